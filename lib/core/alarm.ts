@@ -1,0 +1,44 @@
+import { clearImmediate, clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { startTimer } from './start-timer.js';
+
+const REAL_CLOCK = { setTimeout, clearTimeout };
+
+/** Real, monotonic milliseconds. */
+export function now(): number {
+  return process.uptime() * 1000;
+}
+
+/**
+ * One pending call that can be moved or dropped. It runs on real time, for work that follows real
+ * processes and files: those go on while a test has faked the global timers.
+ */
+export class Alarm {
+  #stop: (() => void) | undefined;
+
+  /** Calls back after `ms`, in place of any call that is pending. */
+  set(ms: number, callback: () => void): void {
+    this.clear();
+    this.#stop = startTimer(ms, callback, REAL_CLOCK);
+  }
+
+  /** Calls back at the end of this turn of the event loop, in place of any call that is pending. */
+  setImmediate(callback: () => void): void {
+    this.clear();
+    const immediate = setImmediate(callback);
+    this.#stop = () => clearImmediate(immediate);
+  }
+
+  /**
+   * Like `set`, but first lets the loop read the I/O that is due. After a stall, timers run before
+   * I/O, so a bare timer would take "not read yet" for "nothing happened".
+   */
+  setAfterIo(ms: number, callback: () => void): void {
+    this.set(ms, () => this.setImmediate(callback));
+  }
+
+  /** Drops the pending call. */
+  readonly clear = (): void => {
+    this.#stop?.();
+    this.#stop = undefined;
+  };
+}

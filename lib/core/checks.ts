@@ -1,0 +1,86 @@
+import { inspect } from 'node:util';
+import { withCode } from './errors.js';
+
+/** Whether a value can have properties of its own. */
+export function isObject(value: unknown): value is object {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
+}
+
+/** Whether `value[name]` can be called. */
+export function hasMethod<K extends PropertyKey>(
+  value: unknown,
+  name: K,
+): value is Record<K, (...args: unknown[]) => unknown> {
+  return isObject(value) && typeof (value as Record<K, unknown>)[name] === 'function';
+}
+
+/** The name of an object's class, for messages. */
+export function classNameOf(value: object): string {
+  return value.constructor?.name || 'Object';
+}
+
+/** Shows a value briefly. Of an object it shows only the class, since the contents may be secret. */
+export function describeValue(value: unknown): string {
+  if (typeof value === 'function') return `function ${value.name || '(anonymous)'}`;
+  if (Array.isArray(value) && value.length === 0) return '[]';
+  if (isObject(value)) return `an instance of ${classNameOf(value)}`;
+  return inspect(value, { maxStringLength: 60 });
+}
+
+function complaint(name: string, requirement: string, value: unknown): string {
+  return `"${name}" must be ${requirement}. Received ${describeValue(value)}`;
+}
+
+/** The error for an argument of the wrong type. */
+export function invalidType(name: string, requirement: string, value: unknown): TypeError {
+  return withCode('ERR_INVALID_ARG_TYPE', new TypeError(complaint(name, requirement, value)));
+}
+
+/** The error for an argument of the right type that still cannot be used. */
+export function invalidValue(name: string, requirement: string, value: unknown): TypeError {
+  return withCode('ERR_INVALID_ARG_VALUE', new TypeError(complaint(name, requirement, value)));
+}
+
+/** The error for a number or a size outside its range. */
+export function outOfRange(name: string, requirement: string, value: unknown): RangeError {
+  return withCode('ERR_OUT_OF_RANGE', new RangeError(complaint(name, requirement, value)));
+}
+
+/** Requires a function. */
+export function checkFunction(name: string, value: unknown): void {
+  if (typeof value !== 'function') throw invalidType(name, 'a function', value);
+}
+
+/** Requires `true` or `false`. */
+export function checkBoolean(name: string, value: unknown): void {
+  if (typeof value !== 'boolean') throw invalidType(name, 'a boolean', value);
+}
+
+/** Requires a string that is not empty and that a system call can take. */
+export function checkText(name: string, value: unknown): void {
+  if (typeof value !== 'string') throw invalidType(name, 'a string', value);
+  if (value === '' || value.includes('\0')) {
+    throw invalidValue(name, 'a non-empty string without null bytes', value);
+  }
+}
+
+/** Requires milliseconds: zero or more, or `Infinity`. */
+export function checkDuration(name: string, value: unknown): void {
+  if (typeof value !== 'number') throw invalidType(name, 'a number of milliseconds', value);
+  if (!(value >= 0)) throw outOfRange(name, '>= 0', value);
+}
+
+/** Requires an integer from `minimum` up, or `Infinity`. */
+export function checkCount(name: string, value: unknown, minimum: number): void {
+  if (typeof value !== 'number') throw invalidType(name, 'a number', value);
+  if (!(value >= minimum) || Math.floor(value) !== value) {
+    throw outOfRange(name, `an integer >= ${minimum}`, value);
+  }
+}
+
+/** Requires one of a few strings. */
+export function checkOneOf(name: string, value: unknown, choices: readonly string[]): void {
+  if (!choices.includes(value as string)) {
+    throw invalidValue(name, `one of ${choices.map((choice) => `'${choice}'`).join(', ')}`, value);
+  }
+}

@@ -1,0 +1,219 @@
+import { inspect, type InspectOptions } from 'node:util';
+import { abort, cancelOnAbort } from './abort-subscription.js';
+import {
+  type CancellablePromise,
+  makeCancellable,
+  markCancelled,
+  setCleanup,
+  wasCancelled,
+} from './cancellable-promise.js';
+import { checkFunction, invalidType } from './checks.js';
+import { blameCaller, debugging, trackWait, untrackWait } from './debug.js';
+import { AbortError, TimeoutError } from './errors.js';
+import { type Label, textOf } from './label.js';
+import { Teardown } from './teardown.js';
+import { isThenable, observe } from './thenables.js';
+import { startTimer } from './start-timer.js';
+import { checkWaitOptions, NO_OPTIONS, type WaitOptions } from './wait-options.js';
+import { warnLate } from './warnings.js';
+
+type State = 'pending' | 'fulfilled' | 'rejected' | 'cancelled';
+
+/** Passed as the options by `startWait`, which applies the real ones where it can catch errors. */
+export const UNCONFIGURED: WaitOptions = Object.freeze({});
+/** The method that applies a label and options. */
+export const configure = Symbol('configure');
+
+/**
+ * A promise together with the means to settle it, cancel it and clean up after it.
+ * The constructor throws on bad options.
+ *
+ * @example
+ * const source = new CompletionSource<string>({ label: 'a reply', timeout: 1000 });
+ * socket.on('reply', source.resolve);
+ * source.defer(() => socket.off('reply', source.resolve));
+ * const reply = await source.promise;
+ */
+export class CompletionSource<T = void> {
+  /** Settles once the source has, and its clean-ups have finished. */
+  readonly promise: CancellablePromise<T>;
+
+  #state: State = 'pending';
+  #result: unknown;
+  #following = false;
+  #label: Label = 'a CompletionSource';
+  #cleanups: (() => unknown)[] | undefined;
+  /** Present from the first clean-up until the promise settles. */
+  #teardown: Teardown | undefined;
+  #controller: AbortController | undefined;
+  #fulfilPromise!: (value: never) => void;
+  #rejectPromise!: (error: unknown) => void;
+
+  /** @param options `label` is what a timeout names: "Timed out after 5 ms waiting for LABEL". */
+  constructor(options: WaitOptions & { label?: string | undefined } = NO_OPTIONS) {
+    const promise = new Promise<T>((resolve, reject) => {
+      this.#fulfilPromise = resolve;
+      this.#rejectPromise = reject;
+    });
+    this.promise = makeCancellable(promise, this.cancel);
+    if (options === UNCONFIGURED) return;
+    const label = options?.label;
+    if (label !== undefined && typeof label !== 'string') {
+      throw invalidType('options.label', 'a string', label);
+    }
+    this[configure](label ?? this.#label, options);
+  }
+
+  /** Where the source stands. A timeout is `'cancelled'`. */
+  get state(): State {
+    return this.#state;
+  }
+
+  /** The result, readable without awaiting; `undefined` while pending. */
+  get outcome(): PromiseSettledResult<T> | undefined {
+    if (this.#state === 'pending') return undefined;
+    return this.#state === 'fulfilled'
+      ? { status: 'fulfilled', value: this.#result as T }
+      : { status: 'rejected', reason: this.#result };
+  }
+
+  /** Aborts when the source is cancelled. `promise` waits for the clean-up of waits on it. */
+  get signal(): AbortSignal {
+    if (this.#controller === undefined) {
+      this.#controller = new AbortController();
+      if (this.#state === 'cancelled') this.#controller.abort(this.#result);
+    }
+    return this.#controller.signal;
+  }
+
+  /**
+   * Fulfils the source, and returns whether this call decided it. Given a thenable, the source
+   * follows it, and stays pending and cancellable until it settles. Works detached.
+   */
+  readonly resolve = (value: T | PromiseLike<T>): boolean => {
+    if (this.#state !== 'pending' || this.#following) return false;
+    try {
+      if (isThenable(value)) return this.#follow(value);
+    } catch (error) {
+      return this.#settle('rejected', error);
+    }
+    return this.#settle('fulfilled', value);
+  };
+
+  /** Rejects the source, and returns whether this call decided it. Works detached. */
+  readonly reject = (error: unknown): boolean =>
+    !this.#following && this.#settle('rejected', error);
+
+  /**
+   * Rejects with `reason`, or an `AbortError`, without counting as an unhandled rejection.
+   * Returns whether this call decided it. Works detached.
+   */
+  readonly cancel = (reason?: unknown): boolean => {
+    if (this.#state !== 'pending') return false;
+    markCancelled(this.promise);
+    return this.#settle('cancelled', reason === undefined ? new AbortError() : reason);
+  };
+
+  /**
+   * Runs `cleanup` once when the source settles, last in first out, or at once if it has settled.
+   * `promise` waits for a promise that it returns, and rejects if it fails.
+   */
+  defer(cleanup: () => unknown): void {
+    checkFunction('cleanup', cleanup);
+    if (this.#state !== 'pending') this.#cleanUpLate(cleanup);
+    else if (this.#cleanups === undefined) this.#cleanups = [cleanup];
+    else this.#cleanups.push(cleanup);
+  }
+
+  /** @internal */
+  [configure](label: Label, options: WaitOptions): void {
+    this.#label = label;
+    if (options !== NO_OPTIONS) this.#applyOptions(options);
+    if (debugging && this.#state === 'pending') trackWait(this, label);
+  }
+
+  /** @internal */
+  [inspect.custom](_depth: number, options: InspectOptions): string {
+    const fields: Record<string, unknown> = { label: textOf(this.#label), state: this.#state };
+    if (this.#state !== 'pending') {
+      fields[this.#state === 'fulfilled' ? 'value' : 'reason'] = this.#result;
+    }
+    return `CompletionSource ${inspect(fields, options)}`;
+  }
+
+  #applyOptions(options: WaitOptions): void {
+    checkWaitOptions(options);
+    const { signal, timeout = Infinity } = options;
+    if (signal?.aborted) {
+      this.cancel(signal.reason);
+      return;
+    }
+    if (signal !== undefined) this.defer(cancelOnAbort(signal, this.promise));
+    if (timeout !== Infinity) this.defer(startTimer(timeout, () => this.#timeOut(timeout)));
+  }
+
+  #timeOut(ms: number): void {
+    const error = new TimeoutError(`Timed out after ${ms} ms waiting for ${textOf(this.#label)}`);
+    if (debugging) blameCaller(error, this);
+    this.#settle('cancelled', error);
+  }
+
+  #follow(thenable: PromiseLike<unknown>): true {
+    if (thenable === this.promise) throw new TypeError('A CompletionSource cannot follow itself');
+    this.#following = true;
+    this.defer(
+      observe(
+        thenable,
+        (value) => this.#settle('fulfilled', value),
+        (error) => this.#settle('rejected', error),
+      ),
+    );
+    return true;
+  }
+
+  #settle(state: Exclude<State, 'pending'>, result: unknown): boolean {
+    if (this.#state !== 'pending') return false;
+    const controller = this.#controller;
+    if (state === 'cancelled' && controller) this.defer(() => abort(controller, result));
+    this.#state = state;
+    this.#result = result;
+    if (this.#cleanups === undefined) this.#deliver();
+    else this.#cleanUp(this.#cleanups);
+    return true;
+  }
+
+  #cleanUp(cleanups: (() => unknown)[]): void {
+    const teardown = (this.#teardown = new Teardown());
+    this.#cleanups = undefined;
+    for (let cleanup; (cleanup = cleanups.pop());) teardown.run(cleanup);
+    if (!teardown.isAsync) return this.#deliver();
+    const finished = teardown.finish(() => this.#deliver());
+    setCleanup(this.promise, finished);
+  }
+
+  #cleanUpLate(cleanup: () => unknown): void {
+    if (this.#teardown !== undefined) return this.#teardown.run(cleanup);
+    const teardown = new Teardown();
+    teardown.run(cleanup);
+    void teardown.finish(() => teardown.errors?.forEach(warnLate));
+  }
+
+  #deliver(): void {
+    if (this.#teardown?.errors !== undefined) this.#addErrors(this.#teardown.errors);
+    this.#teardown = undefined;
+    if (debugging) untrackWait(this);
+    if (this.#state === 'fulfilled') this.#fulfilPromise(this.#result as never);
+    else this.#rejectPromise(this.#result);
+  }
+
+  #addErrors(errors: unknown[]): void {
+    // Nobody need be listening to a cancelled wait, and a failed clean-up must not pass unseen.
+    if (wasCancelled(this.promise)) errors.forEach(warnLate);
+    if (this.#state === 'fulfilled') this.#state = 'rejected';
+    else errors.unshift(this.#result);
+    this.#result =
+      errors.length === 1
+        ? errors[0]
+        : new AggregateError(errors, `Clean-up failed after waiting for ${textOf(this.#label)}`);
+  }
+}

@@ -1,0 +1,24 @@
+/** `setTimeout` turns anything longer into 1 ms. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+type Clock = Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'>;
+
+/**
+ * Calls back once after `ms`, however long that is, and returns the function that stops it.
+ * By default it looks up the global `setTimeout` at each call, so fake timers drive it.
+ */
+export function startTimer(
+  ms: number,
+  callback: () => void,
+  clock: Clock = globalThis,
+): () => void {
+  let timer: NodeJS.Timeout;
+  const schedule = (remaining: number): void => {
+    timer =
+      remaining > LONGEST_TIMER
+        ? clock.setTimeout(schedule, LONGEST_TIMER, remaining - LONGEST_TIMER)
+        : clock.setTimeout(callback, Math.ceil(remaining));
+  };
+  schedule(ms);
+  return () => clock.clearTimeout(timer);
+}

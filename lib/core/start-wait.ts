@@ -1,0 +1,61 @@
+import type { CancellablePromise } from './cancellable-promise.js';
+import { CompletionSource, configure, UNCONFIGURED } from './completion-source.js';
+import type { Label } from './label.js';
+import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
+import { warnLate } from './warnings.js';
+
+/** As much of a source as the parts of an adapter need: they subscribe, and they can fail. */
+export type Scope = Pick<CompletionSource, 'state' | 'defer' | 'reject'>;
+
+/** A source with no label or options yet, for a caller that must defer something before them. */
+export function blankSource<T>(): CompletionSource<T> {
+  return new CompletionSource<T>(UNCONFIGURED);
+}
+
+/** A source with its options applied. Bad options throw. */
+export function openSource<T>(
+  label: Label,
+  options: WaitOptions = NO_OPTIONS,
+): CompletionSource<T> {
+  const source = blankSource<T>();
+  source[configure](label, options);
+  return source;
+}
+
+/**
+ * The frame of every adapter: applies the options, then calls `arm` unless the signal had already
+ * aborted. What either throws rejects the wait.
+ */
+export function startWait<T>(
+  label: Label,
+  options: WaitOptions | undefined,
+  arm: (source: CompletionSource<T>) => void,
+  source: CompletionSource<T> = blankSource(),
+): CancellablePromise<T> {
+  try {
+    source[configure](label, options === undefined ? NO_OPTIONS : options);
+    if (source.state === 'pending') arm(source);
+  } catch (error) {
+    fail(source, error);
+  }
+  return source.promise;
+}
+
+/** Rejects a wait or, if it is too late for that, warns. */
+export function fail(source: Scope, error: unknown): void {
+  if (!source.reject(error)) warnLate(error);
+}
+
+/** Wraps a callback so that what it throws fails the wait, and does not reach whoever calls it. */
+export function guard<A extends unknown[]>(
+  source: Scope,
+  callback: (...args: A) => void,
+): (...args: A) => void {
+  return (...args) => {
+    try {
+      callback(...args);
+    } catch (error) {
+      fail(source, error);
+    }
+  };
+}

@@ -1,0 +1,36 @@
+import { isThenable } from './thenables.js';
+
+/** The clean-ups of one wait as they run: what they threw, and which are still under way. */
+export class Teardown {
+  errors: unknown[] | undefined;
+  #running: Promise<unknown>[] | undefined;
+
+  /** Whether a clean-up returned a promise. */
+  get isAsync(): boolean {
+    return this.#running !== undefined;
+  }
+
+  /** Runs one clean-up now. Its failure is recorded and stops no other. */
+  run(cleanup: () => unknown): void {
+    try {
+      const result = cleanup();
+      if (isThenable(result)) this.#follow(result);
+    } catch (error) {
+      this.#record(error);
+    }
+  }
+
+  /** Calls `done` once every clean-up has finished, including those started meanwhile. */
+  async finish(done: () => void): Promise<void> {
+    for (const running of this.#running ?? []) await running;
+    done();
+  }
+
+  #follow(result: PromiseLike<unknown>): void {
+    (this.#running ??= []).push(Promise.resolve(result).catch((error) => this.#record(error)));
+  }
+
+  #record(error: unknown): void {
+    (this.errors ??= []).push(error);
+  }
+}

@@ -1,0 +1,41 @@
+import { isObject } from './checks.js';
+
+/** Whether `await` would follow a value. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return isObject(value) && typeof (value as PromiseLike<unknown>).then === 'function';
+}
+
+interface Observer {
+  onValue(value: unknown): void;
+  onError(error: unknown): void;
+}
+
+const observersOf = new WeakMap<object, Set<Observer>>();
+
+// A function of its own, so that the reactions close over no observer.
+function startObserving(promise: Promise<unknown>): Set<Observer> {
+  const observers = new Set<Observer>();
+  const tell = (method: keyof Observer) => (result: unknown) => {
+    observersOf.delete(promise);
+    for (const observer of observers) observer[method](result);
+  };
+  promise.then(tell('onValue'), tell('onError'));
+  observersOf.set(promise, observers);
+  return observers;
+}
+
+/**
+ * Like `then`, but returns a function that lets go of the callbacks. A plain `then` on a promise that
+ * stays pending keeps them, and all that they refer to, for ever. The input counts as handled.
+ */
+export function observe<T>(
+  input: T | PromiseLike<T>,
+  onValue: (value: T) => void,
+  onError: (error: unknown) => void,
+): () => void {
+  const promise = Promise.resolve(input);
+  const observers = observersOf.get(promise) ?? startObserving(promise);
+  const observer: Observer = { onValue, onError };
+  observers.add(observer);
+  return () => void observers.delete(observer);
+}

@@ -1,0 +1,30 @@
+import { checkDuration, hasMethod, invalidType } from './checks.js';
+
+/**
+ * The options that every wait takes.
+ *
+ * @example
+ * await waitForEvent(server, 'listening', { signal, timeout: 5000 });
+ */
+export interface WaitOptions {
+  /** Cancels the wait with `signal.reason`. If it is already aborted, nothing is started. */
+  signal?: AbortSignal | undefined;
+  /** Milliseconds until the wait rejects with a `TimeoutError`. Default: `Infinity`. */
+  timeout?: number | undefined;
+}
+
+/** Stands in for options that were left out. */
+export const NO_OPTIONS = Object.freeze({});
+
+/** Requires valid `WaitOptions`. An aborted signal wins over a bad `timeout`. */
+export function checkWaitOptions(options: WaitOptions): void {
+  // A signal in the place of `{ signal }` would otherwise be ignored, and the wait would hang.
+  if (typeof options !== 'object' || options === null || 'aborted' in options) {
+    throw invalidType('options', 'an object such as { signal, timeout }', options);
+  }
+  const { signal, timeout } = options;
+  if (signal !== undefined && !(hasMethod(signal, 'addEventListener') && 'aborted' in signal)) {
+    throw invalidType('options.signal', 'an AbortSignal', signal);
+  }
+  if (timeout !== undefined && !signal?.aborted) checkDuration('options.timeout', timeout);
+}

@@ -1,0 +1,86 @@
+import childProcess from 'node:child_process';
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { ROOT } from './folders.js';
+import { onEnd } from './leak-guard.js';
+
+const { execFile, spawn } = childProcess;
+const kill = process.kill.bind(process);
+
+/** The state letter of a process, or nothing if there is none. */
+export function stateOf(pid) {
+  try {
+    const stat = fs.readFileSync(`/proc/${pid}/stat`, 'latin1');
+    return stat[stat.lastIndexOf(')') + 2];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether a process exists and is no zombie. */
+export const isAlive = (pid) => !['Z', 'X', undefined].includes(stateOf(pid));
+
+/** The numbers in some output. */
+export const pidsIn = (text) => (String(text).match(/\d+/g) ?? []).map(Number);
+
+/** Kills a descendant that the spec started and means to leave. */
+export function killOnEnd(pid) {
+  onEnd(() => isAlive(pid) && kill(pid, 'SIGKILL'));
+}
+
+/** Spawns a child that is killed, with its pipes closed, when the spec ends. */
+export function start(command, args = [], options = {}) {
+  const child = spawn(command, args, options);
+  onEnd(async () => {
+    const running = child.pid !== undefined && child.exitCode === null && child.signalCode === null;
+    if (running && child.kill('SIGKILL')) await once(child, 'exit');
+    for (const stream of child.stdio ?? []) stream?.destroy();
+  });
+  return child;
+}
+
+/** Spawns a shell script. */
+export const shell = (script, options) => start('sh', ['-c', script], options);
+
+/** The arguments for Node to run a module that has the library as `kit`. */
+export const scriptArgs = (code) => [
+  '--input-type=module',
+  '-e',
+  `import * as kit from 'awaitkit';\n${code}`,
+];
+
+/** Spawns such a module. */
+export const startScript = (code, options) =>
+  start(process.execPath, scriptArgs(code), { cwd: ROOT, ...options });
+
+/** Runs a program to its end, however it ends. */
+export function execute(file, args, options) {
+  return new Promise((resolve) => {
+    const settings = { cwd: ROOT, timeout: 240_000, maxBuffer: Infinity, ...options };
+    const child = execFile(file, args, settings, (_, stdout, stderr) =>
+      resolve({ code: child.exitCode, signal: child.signalCode, stdout, stderr }),
+    );
+  });
+}
+
+/** Runs a program that must succeed, and gives its stdout. */
+export async function outputOf(file, args, options) {
+  const { code, signal, stdout, stderr } = await execute(file, args, options);
+  if (code !== 0) throw new Error(`${file} ended with ${signal ?? code}:\n${stdout}\n${stderr}`);
+  return stdout;
+}
+
+/** Runs a module that has the library as `kit`, and gives the JSON that it prints. */
+export async function resultOfScript(code, flags = []) {
+  return JSON.parse(await outputOf(process.execPath, [...flags, ...scriptArgs(code)]));
+}
+
+/** Collects a stream's text in the `text` of what it returns. */
+export function collect(stream) {
+  const output = { text: '' };
+  stream.on('data', (chunk) => (output.text += chunk));
+  return output;
+}
+
+/** How many descriptors this process has open. */
+export const openDescriptors = () => fs.readdirSync('/proc/self/fd').length;
