@@ -2,3 +2,15 @@ export type { CancellablePromise } from './core/cancellable-promise.js';
 export { CompletionSource } from './core/completion-source.js';
 export { AbortError, TimeoutError } from './core/errors.js';
 export type { WaitOptions } from './core/wait-options.js';
+
+export { all } from './compose/all.js';
+export { cancellable } from './compose/cancellable.js';
+export { CompletionMap } from './compose/completion-map.js';
+export { delay } from './compose/delay.js';
+export { race } from './compose/race.js';
+export { waitUntil } from './compose/wait-until.js';
+
+export { EventError } from './events/event-error.js';
+export { fromSubscription } from './events/from-subscription.js';
+export { iterateEvents } from './events/iterate-events.js';
+export { waitForEvent } from './events/wait-for-event.js';

@@ -1,0 +1,64 @@
+import { type CancellablePromise, wasCancelled } from '../core/cancellable-promise.js';
+import { checkBoolean, invalidType } from '../core/checks.js';
+import type { CompletionSource } from '../core/completion-source.js';
+import { isAbortError } from '../core/errors.js';
+import { type InputOptions, startOwningWait } from './inputs.js';
+
+/** The options of `all`. */
+export interface AllOptions extends InputOptions {
+  /** Let every input finish, then reject with one `AggregateError`. Default: `false`. */
+  aggregate?: boolean | undefined;
+}
+
+/**
+ * Gives the values of all inputs, in order. The first failure rejects it and cancels the rest. With
+ * `aggregate` it lets all finish, and rejects with an `AggregateError` of the failures in input order.
+ *
+ * @example
+ * const [lint, test] = await all([run('oxlint'), run('mocha')], { aggregate: true });
+ */
+export function all<T extends readonly unknown[] | []>(
+  inputs: T,
+  options?: AllOptions,
+): CancellablePromise<{ -readonly [K in keyof T]: Awaited<T[K]> }>;
+export function all(inputs: unknown, options?: AllOptions): CancellablePromise<unknown[]> {
+  const list: unknown[] = Array.isArray(inputs) ? [...inputs] : [];
+  return startOwningWait<unknown[]>('all of its inputs', list, options, (source, followed) => {
+    const { aggregate = false } = options ?? {};
+    if (!Array.isArray(inputs)) throw invalidType('inputs', 'an array', inputs);
+    checkBoolean('options.aggregate', aggregate);
+
+    const outcomes = Array.from<PromiseSettledResult<unknown>>({ length: list.length });
+    let remaining = list.length;
+    const record = (index: number, outcome: PromiseSettledResult<unknown>): void => {
+      outcomes[index] = outcome;
+      if (--remaining === 0) conclude(source, list, outcomes);
+    };
+    followed.onValue = (value, index) => record(index, { status: 'fulfilled', value });
+    followed.onError = aggregate
+      ? (reason, index) => record(index, { status: 'rejected', reason })
+      : source.reject;
+    if (remaining === 0) source.resolve([]);
+  });
+}
+
+function conclude(
+  source: CompletionSource<unknown[]>,
+  inputs: unknown[],
+  outcomes: PromiseSettledResult<unknown>[],
+): void {
+  const values: unknown[] = [];
+  const failures: unknown[] = [];
+  const cancellations: unknown[] = [];
+  outcomes.forEach((outcome, index) => {
+    if (outcome.status === 'fulfilled') return values.push(outcome.value);
+    const cancelled = wasCancelled(inputs[index]) || isAbortError(outcome.reason);
+    return (cancelled ? cancellations : failures).push(outcome.reason);
+  });
+  if (failures.length > 0) {
+    source.reject(
+      new AggregateError(failures, `${failures.length} of ${inputs.length} inputs failed`),
+    );
+  } else if (cancellations.length > 0) source.reject(cancellations[0]);
+  else source.resolve(values);
+}

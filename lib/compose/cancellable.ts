@@ -1,0 +1,28 @@
+import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { invalidType } from '../core/checks.js';
+import { isThenable } from '../core/thenables.js';
+import { type InputOptions, startOwningWait } from './inputs.js';
+
+/**
+ * Makes a thenable or a multi-step job cancellable, and rejects as it does. A job gets a signal that
+ * aborts when the wait is cancelled or times out. An input that has `cancel` is cancelled with it.
+ *
+ * @example
+ * const job = cancellable(async (signal) => {
+ *   await run('tsc', { signal });
+ *   await run('mocha', { signal });
+ * }, { timeout: 60_000 });
+ */
+export function cancellable<T>(
+  input: PromiseLike<T> | ((signal: AbortSignal) => T | PromiseLike<T>),
+  options?: InputOptions,
+): CancellablePromise<T> {
+  const started = isThenable(input) ? [input] : [];
+  return startOwningWait<T>('a cancellable job', started, options, (source, inputs) => {
+    inputs.onValue = (value) => source.resolve(value as T);
+    inputs.onError = source.reject;
+    if (isThenable(input)) return;
+    if (typeof input !== 'function') throw invalidType('input', 'a thenable or a function', input);
+    inputs.add([input(source.signal)]);
+  });
+}

@@ -1,0 +1,19 @@
+import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { checkDuration } from '../core/checks.js';
+import { startWait } from '../core/start-wait.js';
+import { startTimer } from '../core/start-timer.js';
+import type { WaitOptions } from '../core/wait-options.js';
+
+/**
+ * Resolves after `ms` milliseconds. Rejects only if it is cancelled or times out first.
+ *
+ * @example
+ * await delay(250, { signal });
+ */
+export function delay(ms: number, options?: WaitOptions): CancellablePromise<void> {
+  const label = (): string => `a delay of ${ms} ms`;
+  return startWait(label, options, (source) => {
+    checkDuration('ms', ms);
+    source.defer(startTimer(ms, source.resolve));
+  });
+}

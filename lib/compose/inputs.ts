@@ -1,0 +1,80 @@
+import { type CancellablePromise, cleanupOf, ignore } from '../core/cancellable-promise.js';
+import { checkBoolean, hasMethod } from '../core/checks.js';
+import type { CompletionSource } from '../core/completion-source.js';
+import { blankSource, startWait } from '../core/start-wait.js';
+import { isThenable, observe } from '../core/thenables.js';
+import type { WaitOptions } from '../core/wait-options.js';
+
+/** The options of a wait that is made of other waits. */
+export interface InputOptions extends WaitOptions {
+  /** Cancel the inputs that are still pending at the end. Default: `true`. */
+  cancelInputs?: boolean | undefined;
+}
+
+/** Cancels an input on behalf of `owner`, and returns its clean-up if that is worth waiting for. */
+export function cancelInput<T>(input: unknown, owner: CompletionSource<T>): unknown {
+  if (!isThenable(input) || !hasMethod(input, 'cancel')) return undefined;
+  const { outcome, state } = owner;
+  input.cancel(state === 'cancelled' ? (outcome as PromiseRejectedResult).reason : undefined);
+  return cleanupOf(input);
+}
+
+/** The inputs of one wait. Those that are still pending when it ends are cancelled. */
+export class Inputs<T> {
+  onValue: (value: unknown, index: number) => void = ignore;
+  onError: (error: unknown, index: number) => void = ignore;
+  readonly #source: CompletionSource<T>;
+  readonly #owned: boolean;
+
+  constructor(source: CompletionSource<T>, owned: boolean) {
+    this.#source = source;
+    this.#owned = owned;
+  }
+
+  /** Starts to follow some inputs. */
+  add(inputs: readonly unknown[]): void {
+    const releases = inputs.map((input, index) => this.#follow(input, index));
+    // Clean-ups run last in first out, and inputs are cancelled in their own order.
+    for (const release of releases.reverse()) this.#source.defer(release);
+  }
+
+  #follow(input: unknown, index: number): () => unknown {
+    let pending = true;
+    const stop = observe(
+      input,
+      (value) => {
+        pending = false;
+        this.onValue(value, index);
+      },
+      (error) => {
+        pending = false;
+        this.onError(error, index);
+      },
+    );
+    return () => {
+      stop();
+      return pending && this.#owned ? cancelInput(input, this.#source) : undefined;
+    };
+  }
+}
+
+/**
+ * `startWait` for a wait that owns `list`. The inputs are running already, so it takes them before
+ * it looks at the options: an aborted signal or a bad argument must end them too.
+ */
+export function startOwningWait<T>(
+  label: string,
+  list: readonly unknown[],
+  options: InputOptions | undefined,
+  arm: (source: CompletionSource<T>, inputs: Inputs<T>) => void,
+): CancellablePromise<T> {
+  const source = blankSource<T>();
+  const { cancelInputs = true } = options ?? {};
+  const inputs = new Inputs(source, Boolean(cancelInputs));
+  inputs.add(list);
+  const checkAndArm = (): void => {
+    checkBoolean('options.cancelInputs', cancelInputs);
+    arm(source, inputs);
+  };
+  return startWait(label, options, checkAndArm, source);
+}

@@ -1,0 +1,38 @@
+import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { invalidType, outOfRange } from '../core/checks.js';
+import { type InputOptions, startOwningWait } from './inputs.js';
+
+/** The winner of a race over a record: a union that `key` discriminates. */
+type Winner<T> = {
+  [K in keyof T]-?: K extends string | number ? { key: `${K}`; value: Awaited<T[K]> } : never;
+}[keyof T];
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+/**
+ * Settles as the first input does, and cancels the others. An array gives the value, and a record
+ * gives `{ key, value }`. With no inputs it rejects with a `RangeError`.
+ *
+ * @example
+ * const { key } = await race({ ready: waitForEvent(child, 'message'), died: waitForExit(child) });
+ */
+export function race<T extends readonly unknown[] | []>(
+  inputs: T,
+  options?: InputOptions,
+): CancellablePromise<Awaited<T[number]>>;
+export function race<T extends object>(
+  inputs: T,
+  options?: InputOptions,
+): CancellablePromise<Winner<T>>;
+export function race(inputs: unknown, options?: InputOptions): CancellablePromise<unknown> {
+  const keys = isRecord(inputs) ? Object.keys(inputs) : undefined;
+  const list = Array.isArray(inputs) ? [...inputs] : keys && Object.values(inputs as object);
+  return startOwningWait('the first input of a race', list ?? [], options, (source, followed) => {
+    if (list === undefined) throw invalidType('inputs', 'an array or a record', inputs);
+    if (list.length === 0) throw outOfRange('inputs', 'at least one input', inputs);
+    followed.onValue = (value, index) => source.resolve(keys ? { key: keys[index], value } : value);
+    followed.onError = source.reject;
+  });
+}

@@ -1,0 +1,44 @@
+import { hasMethod } from '../core/checks.js';
+
+interface Pausable {
+  pause(): unknown;
+  resume(): unknown;
+  closed?: unknown;
+}
+
+/** How many iterators hold each emitter paused. The slowest one sets the pace. */
+const holders = new WeakMap<Pausable, number>();
+
+/** One iterator's hold on an emitter that has `pause` and `resume`. */
+export class Backpressure {
+  readonly #emitter: Pausable;
+  readonly #highWaterMark: number;
+  #holding = false;
+
+  /** Returns nothing for an emitter that cannot pause. */
+  static of(emitter: unknown, highWaterMark: number): Backpressure | undefined {
+    if (!hasMethod(emitter, 'pause') || !hasMethod(emitter, 'resume')) return undefined;
+    return new Backpressure(emitter, highWaterMark);
+  }
+
+  private constructor(emitter: Pausable, highWaterMark: number) {
+    this.#emitter = emitter;
+    this.#highWaterMark = highWaterMark;
+  }
+
+  /** Pauses at the high-water mark, and resumes once half of that has drained. */
+  update(buffered: number): void {
+    const hold = this.#holding
+      ? buffered > this.#highWaterMark / 2
+      : buffered >= this.#highWaterMark;
+    if (hold === this.#holding) return;
+    this.#holding = hold;
+    const emitter = this.#emitter;
+    const count = (holders.get(emitter) ?? 0) + (hold ? 1 : -1);
+    holders.set(emitter, count);
+    // A closed readline throws on both from Node 24, and before that `resume` restarts its input.
+    if (emitter.closed === true) return;
+    if (hold) emitter.pause();
+    else if (count === 0) emitter.resume();
+  }
+}

@@ -1,0 +1,125 @@
+import { checkCount, checkOneOf } from '../core/checks.js';
+import type { CompletionSource } from '../core/completion-source.js';
+import { withCode } from '../core/errors.js';
+import { fail } from '../core/start-wait.js';
+import { Backpressure } from './backpressure.js';
+import type { Feed } from './feed-iterator.js';
+import { Queue } from './queue.js';
+import { type Filter, Sieve } from './sieve.js';
+
+const OVERFLOW_POLICIES = ['error', 'drop-oldest', 'drop-newest'] as const;
+
+/** How many events an iterator takes and holds. */
+export interface BufferOptions {
+  /** End after this many values. Default: `Infinity`. */
+  limit?: number | undefined;
+  /** Pause an emitter that has `pause` and `resume` at this many buffered events. Default: 256. */
+  highWaterMark?: number | undefined;
+  /** The most events to buffer before `overflow` applies. Default: 100,000. */
+  maxBuffered?: number | undefined;
+  /** What to do past `maxBuffered`. Default: `'error'`, which ends with `ERR_BUFFER_OVERFLOW`. */
+  overflow?: (typeof OVERFLOW_POLICIES)[number] | undefined;
+}
+
+/** The events of one iterator between the emitter and the reader, counting those in the filter. */
+export class EventBuffer implements Feed<unknown> {
+  readonly #values = new Queue<unknown>();
+  readonly #life: CompletionSource;
+  readonly #wake: () => void;
+  readonly #sieve: Sieve | undefined;
+  readonly #maxBuffered: number;
+  readonly #overflow: BufferOptions['overflow'];
+  #backpressure: Backpressure | undefined;
+  #remaining: number;
+
+  constructor(
+    emitter: unknown,
+    options: BufferOptions & { filter?: Filter<never> | undefined },
+    life: CompletionSource,
+    wake: () => void,
+  ) {
+    const { limit = Infinity, highWaterMark = 256, maxBuffered = 100_000 } = options;
+    const { overflow = 'error', filter } = options;
+    checkCount('options.limit', limit, 0);
+    checkCount('options.highWaterMark', highWaterMark, 1);
+    checkCount('options.maxBuffered', maxBuffered, 1);
+    checkOneOf('options.overflow', overflow, OVERFLOW_POLICIES);
+    this.#life = life;
+    this.#wake = wake;
+    this.#remaining = limit;
+    this.#maxBuffered = maxBuffered;
+    this.#overflow = overflow;
+    this.#backpressure = Backpressure.of(emitter, highWaterMark);
+    if (filter !== undefined) {
+      this.#sieve = new Sieve(filter, life, (value) => this.#accept(value));
+      this.#sieve.onProgress = () => this.#regulate();
+    }
+    life.defer(() => {
+      this.#regulate(0);
+      this.#backpressure = undefined;
+    });
+    if (limit === 0) life.resolve();
+  }
+
+  get ready(): boolean {
+    return this.#values.size > 0;
+  }
+
+  take(): unknown {
+    const value = this.#values.shift();
+    this.#regulate();
+    return value;
+  }
+
+  clear(): void {
+    this.#values.clear();
+  }
+
+  /** Takes an event from the emitter. */
+  offer(value: unknown): void {
+    const sieve = this.#sieve;
+    if (sieve === undefined) this.#accept(value);
+    else if (sieve.backlog === 0 || this.#makeRoom()) sieve.offer(value);
+    this.#regulate();
+  }
+
+  /** Calls `ending` once the events before it are through the filter. */
+  end(ending: () => void): void {
+    if (this.#sieve) this.#sieve.end(ending);
+    else ending();
+  }
+
+  get #size(): number {
+    return this.#values.size + (this.#sieve?.backlog ?? 0);
+  }
+
+  #accept(value: unknown): void {
+    if (this.#life.state !== 'pending' || !this.#makeRoom()) return;
+    this.#values.push(value);
+    if (--this.#remaining === 0) this.#life.resolve();
+    else this.#wake();
+  }
+
+  #makeRoom(): boolean {
+    if (this.#size < this.#maxBuffered) return true;
+    if (this.#overflow === 'error') this.end(() => this.#life.reject(this.#overflowError()));
+    if (this.#overflow !== 'drop-oldest') return false;
+    if (this.ready) this.#values.shift();
+    else this.#sieve?.dropOldest();
+    return true;
+  }
+
+  #overflowError(): Error {
+    const advice = 'read faster, raise maxBuffered, or set overflow to drop some';
+    const message = `More than ${this.#maxBuffered} events are waiting to be read; ${advice}`;
+    return withCode('ERR_BUFFER_OVERFLOW', new Error(message));
+  }
+
+  #regulate(size?: number): void {
+    try {
+      this.#backpressure?.update(size ?? this.#size);
+    } catch (error) {
+      fail(this.#life, error);
+    }
+  }
+}

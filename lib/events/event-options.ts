@@ -1,0 +1,71 @@
+import { types } from 'node:util';
+import { checkBoolean, classNameOf, invalidType, invalidValue } from '../core/checks.js';
+import type { WaitOptions } from '../core/wait-options.js';
+import type { Emitter, EventName } from './emitter.js';
+import { EventError, quoteName } from './event-error.js';
+import type { Filter } from './sieve.js';
+
+/** The options of `waitForEvent`. */
+export interface EventOptions<T = unknown> extends WaitOptions {
+  /** Give all of the event's arguments as an array. Default: `false`. */
+  multiArgs?: boolean | undefined;
+  /** Only values that it accepts count. Later events queue behind a promised answer. */
+  filter?: Filter<T> | undefined;
+  /** Events that reject, less any that is being awaited. Default: `['error']`. */
+  rejectionEvents?: readonly EventName[] | undefined;
+}
+
+const ERROR_ONLY: readonly EventName[] = ['error'];
+
+function checkName(argument: string, name: unknown): asserts name is EventName {
+  if (typeof name !== 'string' && typeof name !== 'symbol') {
+    throw invalidType(argument, 'a string or a symbol', name);
+  }
+}
+
+/** Checks a list of event names, and returns it without repeats. */
+export function readNameList(argument: string, names: unknown): readonly EventName[] {
+  if (!Array.isArray(names)) throw invalidType(argument, 'an array of event names', names);
+  for (const [index, name] of names.entries()) checkName(`${argument}[${index}]`, name);
+  return [...new Set<EventName>(names)];
+}
+
+/** Checks the name or names to wait for. */
+export function readNames(names: unknown): readonly EventName[] {
+  if (!Array.isArray(names)) {
+    checkName('name', names);
+    return [names];
+  }
+  if (names.length === 0) throw invalidValue('names', 'at least one event name', names);
+  return readNameList('names', names);
+}
+
+/** Checks `rejectionEvents`. */
+export function readRejectionEvents({
+  rejectionEvents,
+}: EventOptions<never>): readonly EventName[] {
+  if (rejectionEvents === undefined) return ERROR_ONLY;
+  return readNameList('options.rejectionEvents', rejectionEvents);
+}
+
+const firstArgument = (args: unknown[]): unknown => args[0];
+// A copy, since the other waits on the event get the same array.
+const allArguments = (args: unknown[]): unknown => args.slice();
+
+/** Checks `multiArgs`, and returns the function that makes a value of an event's arguments. */
+export function readMultiArgs({ multiArgs = false }: EventOptions<never>): typeof firstArgument {
+  checkBoolean('options.multiArgs', multiArgs);
+  return multiArgs ? allArguments : firstArgument;
+}
+
+/** What a rejection event rejects with. */
+export function errorOfEvent(args: unknown[], name: EventName): Error {
+  const [payload] = args;
+  const isError = payload instanceof Error || types.isNativeError(payload);
+  return isError ? payload : new EventError(name, args.slice());
+}
+
+/** The label of a wait for events, such as `event "ready" on Socket`. */
+export function describeEvents(emitter: Emitter, names: EventName | readonly EventName[]): string {
+  return `event ${[names].flat().map(quoteName).join(' or ')} on ${classNameOf(emitter)}`;
+}

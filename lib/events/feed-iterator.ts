@@ -1,0 +1,127 @@
+import {
+  type CancellablePromise,
+  cleanupOf,
+  fulfilled,
+  markHandled,
+  wasCancelled,
+} from '../core/cancellable-promise.js';
+import type { CompletionSource } from '../core/completion-source.js';
+import { type Label, textOf } from '../core/label.js';
+import { openSource, startWait } from '../core/start-wait.js';
+import type { WaitOptions } from '../core/wait-options.js';
+
+/** An async iterator whose reads can be bounded and cancelled one by one. */
+export interface WaitIterator<T> extends AsyncIterable<T>, Disposable, AsyncDisposable {
+  /** Reads one value. A read that is cancelled or times out loses nothing and closes nothing. */
+  next(options?: WaitOptions): CancellablePromise<IteratorResult<T, undefined>>;
+  /** Stops listening, drops what is buffered, and ends pending reads at once. */
+  return(): Promise<IteratorResult<T, undefined>>;
+  [Symbol.asyncIterator](): this;
+}
+
+/** Where an iterator's values come from. */
+export interface Feed<T> {
+  /** Whether `take` has something to give. */
+  readonly ready: boolean;
+  take(): T;
+  /** Drops everything. */
+  clear(): void;
+  /** Called when a reader starts to wait. */
+  demand?(): void;
+}
+
+/**
+ * Starts a feed, which lives as long as `life` is pending. It calls `wake` when it becomes ready, and
+ * ends the iteration by settling `life`.
+ */
+export type StartFeed<T> = (life: CompletionSource, wake: () => void) => Feed<T>;
+
+type Reader<T> = CompletionSource<IteratorResult<T, undefined>>;
+
+/** Hands a feed's values to readers in order, and then its ending, once. */
+export class FeedIterator<T> implements WaitIterator<T> {
+  readonly #life: CompletionSource;
+  readonly #readLabel: Label;
+  readonly #readers = new Set<Reader<T>>();
+  // A Set's iterator is live. Keeping one avoids stepping over deleted entries again at each value.
+  #turns = this.#readers.values();
+  #feed: Feed<T> | undefined;
+  #endingTold = false;
+
+  constructor(label: Label, options: WaitOptions | undefined, start: StartFeed<T>) {
+    const life = (this.#life = openSource(label, options));
+    this.#readLabel = () => `the next value of ${textOf(label)}`;
+    markHandled(life.promise);
+    if (life.state !== 'pending') return;
+    life.defer(this.#serve);
+    try {
+      this.#feed = start(life, this.#serve);
+    } catch (error) {
+      life.reject(error);
+      throw error;
+    }
+  }
+
+  next(options?: WaitOptions): CancellablePromise<IteratorResult<T, undefined>> {
+    const feed = this.#feed;
+    if (options === undefined && feed?.ready && this.#readers.size === 0) {
+      return fulfilled({ done: false, value: feed.take() });
+    }
+    return this.#read(options);
+  }
+
+  async return(): Promise<IteratorResult<T, undefined>> {
+    await this[Symbol.asyncDispose]();
+    return { done: true, value: undefined };
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  [Symbol.dispose](): void {
+    this.#endingTold = true;
+    this.#feed?.clear();
+    this.#feed = undefined;
+    this.#life.resolve();
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    this[Symbol.dispose]();
+    await cleanupOf(this.#life.promise);
+  }
+
+  #read(options: WaitOptions | undefined): CancellablePromise<IteratorResult<T, undefined>> {
+    return startWait(this.#readLabel, options, (reader: Reader<T>) => {
+      this.#readers.add(reader);
+      reader.defer(() => this.#forget(reader));
+      this.#serve();
+      if (reader.state === 'pending') this.#feed?.demand?.();
+    });
+  }
+
+  #forget(reader: Reader<T>): void {
+    this.#readers.delete(reader);
+    // An iterator that stands still keeps every table that its Set has outgrown.
+    if (this.#readers.size === 0) this.#turns = this.#readers.values();
+  }
+
+  readonly #serve = (): void => {
+    while (this.#readers.size > 0) {
+      const feed = this.#feed;
+      if (!feed?.ready && this.#life.state === 'pending') return;
+      const reader = this.#turns.next().value as Reader<T>;
+      if (feed?.ready) reader.resolve({ done: false, value: feed.take() });
+      else this.#tellEnding(reader);
+    }
+  };
+
+  #tellEnding(reader: Reader<T>): void {
+    const { outcome, promise } = this.#life;
+    const told = this.#endingTold;
+    this.#endingTold = true;
+    if (told || outcome?.status !== 'rejected') reader.resolve({ done: true, value: undefined });
+    else if (wasCancelled(promise)) reader.cancel(outcome.reason);
+    else reader.reject(outcome.reason);
+  }
+}

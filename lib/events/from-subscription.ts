@@ -1,0 +1,65 @@
+import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { checkFunction, hasMethod, invalidType } from '../core/checks.js';
+import { startWait } from '../core/start-wait.js';
+import type { WaitOptions } from '../core/wait-options.js';
+import type { Guarded } from './event-types.js';
+import { type Filter, Sieve } from './sieve.js';
+
+/** The options of `fromSubscription`. */
+export interface SubscriptionOptions<T> extends WaitOptions {
+  /** Only values that it accepts count. Later values queue behind a promised answer. */
+  filter?: Filter<T> | undefined;
+}
+
+type Teardown = (() => unknown) | { unsubscribe(): unknown } | { dispose(): unknown } | Disposable;
+type Subscribe<T> = (next: (value: T) => void, fail: (error: unknown) => void) => Teardown;
+
+function toCleanup(teardown: unknown): () => unknown {
+  if (typeof teardown === 'function') return teardown as () => unknown;
+  for (const method of ['unsubscribe', 'dispose', Symbol.dispose] as const) {
+    if (hasMethod(teardown, method)) return () => teardown[method]();
+  }
+  const requirement = 'a function, or have unsubscribe, dispose or Symbol.dispose';
+  throw invalidType('the result of subscribe', requirement, teardown);
+}
+
+/**
+ * Gives the first value of a store, observable or editor-style event, and unsubscribes. Rejects with
+ * what is passed to `fail`, and with what `subscribe` or `filter` throws.
+ *
+ * @example
+ * const price = await fromSubscription<number>((next, error) => prices.subscribe({ next, error }));
+ */
+export function fromSubscription<T, R extends T>(
+  subscribe: Subscribe<T>,
+  options: SubscriptionOptions<T> & Guarded<T, R>,
+): CancellablePromise<R>;
+export function fromSubscription<T>(
+  subscribe: Subscribe<T>,
+  options?: SubscriptionOptions<T>,
+): CancellablePromise<T>;
+export function fromSubscription(
+  subscribe: Subscribe<unknown>,
+  options?: SubscriptionOptions<unknown>,
+): CancellablePromise<unknown> {
+  return startWait<unknown>('a value from a subscription', options, (source) => {
+    const { filter = () => true } = options ?? {};
+    checkFunction('subscribe', subscribe);
+    const sieve = new Sieve(filter, source, source.resolve);
+
+    // A store calls `next` before there is a teardown. Such calls are held until it is deferred, so
+    // that the wait covers the teardown's duration and its failure.
+    let held: (() => void)[] | undefined = [];
+    const act = (action: () => void): void => {
+      if (held) held.push(action);
+      else action();
+    };
+    const teardown = subscribe(
+      (value) => act(() => sieve.offer(value)),
+      (error) => act(() => sieve.end(() => source.reject(error))),
+    );
+    source.defer(toCleanup(teardown));
+    for (const action of held) action();
+    held = undefined;
+  });
+}

@@ -1,0 +1,32 @@
+/** First in, first out, in constant time. `Array.prototype.shift` copies once an array is large. */
+export class Queue<T> {
+  #slots: (T | undefined)[] = [undefined, undefined, undefined, undefined];
+  #head = 0;
+  size = 0;
+
+  push(item: T): void {
+    if (this.size === this.#slots.length) this.#grow();
+    this.#slots[(this.#head + this.size++) & (this.#slots.length - 1)] = item;
+  }
+
+  /** Takes the oldest item. The queue must not be empty. */
+  shift(): T {
+    const item = this.#slots[this.#head] as T;
+    this.#slots[this.#head] = undefined;
+    this.#head = (this.#head + 1) & (this.#slots.length - 1);
+    this.size--;
+    return item;
+  }
+
+  clear(): void {
+    while (this.size > 0) this.shift();
+  }
+
+  /** Doubles the ring, whose length is always a power of two. */
+  #grow(): void {
+    const slots = this.#slots;
+    this.#slots = slots.slice(this.#head).concat(slots.slice(0, this.#head));
+    for (let added = 0; added < slots.length; added++) this.#slots.push(undefined);
+    this.#head = 0;
+  }
+}

@@ -1,0 +1,83 @@
+import { bindContext } from '../core/bind-context.js';
+import { checkFunction } from '../core/checks.js';
+import { fail, type Scope } from '../core/start-wait.js';
+import { isThenable } from '../core/thenables.js';
+import { Queue } from './queue.js';
+
+/** Decides whether a value counts. It may answer with a promise. */
+export type Filter<T> = (value: T) => unknown;
+
+/** Passes values through a user's filter in order, holding later ones back while it thinks. */
+export class Sieve {
+  /** Called when a promised answer has shortened the backlog. */
+  onProgress: (() => void) | undefined;
+  readonly #filter: Filter<unknown>;
+  readonly #wait: Scope;
+  readonly #accept: (value: unknown) => void;
+  #waiting: Queue<unknown> | undefined;
+  #ending: (() => void) | undefined;
+  #busy = false;
+
+  constructor(filter: Filter<never>, wait: Scope, accept: (value: unknown) => void) {
+    checkFunction('options.filter', filter);
+    this.#filter = bindContext(filter as Filter<unknown>);
+    this.#wait = wait;
+    this.#accept = accept;
+  }
+
+  /** How many values have no answer yet. */
+  get backlog(): number {
+    return Number(this.#busy) + (this.#waiting?.size ?? 0);
+  }
+
+  /** Tries a value, once those before it have been answered. */
+  offer(value: unknown): void {
+    if (this.#ending !== undefined) return;
+    if (this.#busy) return (this.#waiting ??= new Queue()).push(value);
+    this.#ask(value);
+    this.#advance();
+  }
+
+  /** Calls `ending` once every value so far has been answered, and takes no more. */
+  end(ending: () => void): void {
+    this.#ending ??= ending;
+    this.#advance();
+  }
+
+  /** Forgets the oldest value that the filter has not seen. */
+  dropOldest(): void {
+    if (this.#waiting?.size) this.#waiting.shift();
+  }
+
+  #advance(): void {
+    while (!this.#busy && this.#waiting?.size) this.#ask(this.#waiting.shift());
+    if (!this.#busy) this.#ending?.();
+  }
+
+  #ask(value: unknown): void {
+    if (this.#wait.state !== 'pending') return;
+    this.#busy = true;
+    try {
+      const answer = this.#filter(value);
+      if (isThenable(answer)) this.#await(answer, value);
+      else this.#conclude(answer, value);
+    } catch (error) {
+      fail(this.#wait, error);
+    }
+  }
+
+  #await(promised: PromiseLike<unknown>, value: unknown): void {
+    Promise.resolve(promised)
+      .then((answer) => {
+        this.#conclude(answer, value);
+        this.#advance();
+        this.onProgress?.();
+      })
+      .catch((error) => fail(this.#wait, error));
+  }
+
+  #conclude(answer: unknown, value: unknown): void {
+    this.#busy = false;
+    if (answer) this.#accept(value);
+  }
+}

@@ -1,0 +1,44 @@
+import { cancellable, delay } from 'awaitkit';
+import { expect } from 'chai';
+import { itRejects, TYPE } from '../support/bad-arguments.js';
+import { rejection, throwing } from '../support/promises.js';
+
+describe('cancellable', () => {
+  const boom = new Error('boom');
+
+  it('settles as a thenable or a job does', async () => {
+    const inputs = [Promise.resolve(1), { then: (resolve) => resolve(2) }, () => 3, async () => 4];
+    expect(await Promise.all(inputs.map((input) => cancellable(input)))).to.eql([1, 2, 3, 4]);
+    expect(await rejection(cancellable(throwing(boom)))).to.equal(boom);
+    expect(await rejection(cancellable(() => Promise.reject(boom)))).to.equal(boom);
+  });
+
+  it('starts a job at once, and stops its steps through the signal', async () => {
+    const steps = [];
+    const job = cancellable(
+      async (signal) => {
+        steps.push('first');
+        await delay(9000, { signal });
+        steps.push('second');
+      },
+      { timeout: 1 },
+    );
+    expect(steps).to.eql(['first']);
+    expect((await rejection(job)).code).to.equal('ETIMEDOUT');
+    expect(steps).to.eql(['first']);
+  });
+
+  it('cancels a wait that the job returns, even if the job itself aborted', async () => {
+    const stop = new AbortController();
+    let inner;
+    cancellable(() => stop.abort('stop') ?? (inner = delay(9000)), { signal: stop.signal });
+    expect(await rejection(inner)).to.equal('stop');
+  });
+
+  it('does not start a job under an aborted signal', async () => {
+    const job = cancellable(throwing(boom), { signal: AbortSignal.abort('early') });
+    expect(await rejection(job)).to.equal('early');
+  });
+
+  itRejects([[TYPE, 'input', () => cancellable(5)]]);
+});
