@@ -14,3 +14,7 @@ export { EventError } from './events/event-error.js';
 export { fromSubscription } from './events/from-subscription.js';
 export { iterateEvents } from './events/iterate-events.js';
 export { waitForEvent } from './events/wait-for-event.js';
+
+export { fromCallback } from './callbacks/from-callback.js';
+export { promisify } from './callbacks/promisify.js';
+export { promisifyAll } from './callbacks/promisify-all.js';

@@ -1,0 +1,81 @@
+import { bindContext } from '../core/bind-context.js';
+import type { CompletionSource } from '../core/completion-source.js';
+import { fail } from '../core/start-wait.js';
+import { isThenable } from '../core/thenables.js';
+import { warnLate } from '../core/warnings.js';
+import type { CallbackOptions } from './callback-options.js';
+
+/** A callback, as a legacy API calls it. */
+export type Done = (...args: unknown[]) => void;
+
+/** How to read a callback's arguments, and what to do when nobody waits for them any more. */
+export interface Convention extends CallbackOptions {
+  /** The keys for several results, as `fs.read` has `bytesRead` and `buffer`. */
+  resultNames?: readonly string[] | undefined;
+}
+
+function resultOf(args: unknown[], convention: Convention): unknown {
+  const { errorFirst = true, multiArgs, resultNames } = convention;
+  const first = errorFirst ? 1 : 0;
+  if (multiArgs) return args.slice(first);
+  if (resultNames === undefined || args.length - first < 2) return args[first];
+  return Object.fromEntries(resultNames.map((name, index) => [name, args[first + index]]));
+}
+
+/** These hooks run only once the wait has been cancelled, so their failure can only be a warning. */
+function bindHook(hook: (argument: unknown) => unknown): (argument: unknown) => unknown {
+  return bindContext((argument) => {
+    try {
+      const result = hook(argument);
+      return isThenable(result) ? Promise.resolve(result).catch(warnLate) : undefined;
+    } catch (error) {
+      return warnLate(error);
+    }
+  });
+}
+
+/** Makes the callback that settles `source`. Only its first call counts. */
+export function createDone(source: CompletionSource<unknown>, convention: Convention): Done {
+  const onLateResult = convention.onLateResult && bindHook(convention.onLateResult);
+  let called = false;
+  return (...args) => {
+    if (called) return;
+    called = true;
+    if (args[0] && convention.errorFirst !== false) source.reject(args[0]);
+    else if (source.state === 'cancelled') onLateResult?.(resultOf(args, convention));
+    else source.resolve(resultOf(args, convention));
+  };
+}
+
+/** Looks after what a legacy call returned: a handle to stop it with, or a promise that may reject. */
+export function trackHandle(
+  source: CompletionSource<unknown>,
+  handle: unknown,
+  convention: Convention,
+): void {
+  if (convention.onCancel !== undefined) deferCancel(source, handle, convention.onCancel);
+  // Calling `then` on a lazy thenable, such as a query builder, would run it a second time.
+  if (isThenable(handle) && isPromise(handle)) watchPromise(source, handle);
+}
+
+function deferCancel(
+  source: CompletionSource<unknown>,
+  handle: unknown,
+  onCancel: (handle: unknown) => unknown,
+): void {
+  const stop = bindHook(onCancel);
+  source.defer(() => (source.state === 'cancelled' ? stop(handle) : undefined));
+}
+
+function watchPromise(source: CompletionSource<unknown>, promise: Promise<unknown>): void {
+  promise.catch((error) => {
+    // A function that serves both styles reports one failure twice.
+    const { outcome } = source;
+    if (outcome?.status !== 'rejected' || outcome.reason !== error) fail(source, error);
+  });
+}
+
+/** Native promises of any realm, and those of libraries such as Bluebird, say what they are. */
+function isPromise(thenable: PromiseLike<unknown>): thenable is Promise<unknown> {
+  return thenable instanceof Promise || thenable.constructor?.name === 'Promise';
+}

@@ -1,0 +1,24 @@
+import { checkBoolean, checkFunction } from '../core/checks.js';
+import { checkWaitOptions, type WaitOptions } from '../core/wait-options.js';
+
+/** The options of a call to a callback API. `T` is its result, and `H` what the call returns. */
+export interface CallbackOptions<T = unknown, H = unknown> extends WaitOptions {
+  /** Give all results as an array. Default: `false`. */
+  multiArgs?: boolean | undefined;
+  /** The callback's first argument is an error, and a falsy one is success. Default: `true`. */
+  errorFirst?: boolean | undefined;
+  /** Stops the call on cancel, abort or timeout. The wait covers a promise that it returns. */
+  onCancel?: ((handle: H) => unknown) | undefined;
+  /** Releases a result that arrives after cancel, abort or timeout. */
+  onLateResult?: ((value: T) => unknown) | undefined;
+}
+
+/** Requires valid `CallbackOptions`. */
+export function checkCallbackOptions(options: CallbackOptions<never, never>): void {
+  checkWaitOptions(options);
+  const { multiArgs, errorFirst, onCancel, onLateResult } = options;
+  if (multiArgs !== undefined) checkBoolean('options.multiArgs', multiArgs);
+  if (errorFirst !== undefined) checkBoolean('options.errorFirst', errorFirst);
+  if (onCancel !== undefined) checkFunction('options.onCancel', onCancel);
+  if (onLateResult !== undefined) checkFunction('options.onLateResult', onLateResult);
+}

@@ -1,0 +1,44 @@
+import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { checkFunction } from '../core/checks.js';
+import { startWait } from '../core/start-wait.js';
+import { NO_OPTIONS } from '../core/wait-options.js';
+import { createDone, type Done, trackHandle } from './call-legacy.js';
+import { type CallbackOptions, checkCallbackOptions } from './callback-options.js';
+
+/**
+ * Makes one call of a callback API, and gives its result. Rejects with the callback's error, with what
+ * `start` throws, and with the rejection of a promise that it returns.
+ *
+ * @example
+ * const fd = await fromCallback<number>((done) => fs.open(path, done), {
+ *   timeout: 1000,
+ *   onLateResult: (fd) => fs.closeSync(fd),
+ * });
+ */
+export function fromCallback<T extends unknown[] = unknown[], H = unknown>(
+  start: (done: (...results: T) => void) => H,
+  options: CallbackOptions<T, H> & { multiArgs: true; errorFirst: false },
+): CancellablePromise<T>;
+export function fromCallback<T extends unknown[] = unknown[], H = unknown>(
+  start: (done: (error: unknown, ...results: T | []) => void) => H,
+  options: CallbackOptions<T, H> & { multiArgs: true },
+): CancellablePromise<T>;
+export function fromCallback<T = unknown, H = unknown>(
+  start: (done: (result?: T) => void) => H,
+  options: CallbackOptions<T, H> & { errorFirst: false },
+): CancellablePromise<T>;
+export function fromCallback<T = unknown, H = unknown>(
+  start: (done: (error?: unknown, result?: T) => void) => H,
+  options?: CallbackOptions<T, H>,
+): CancellablePromise<T>;
+export function fromCallback(
+  start: (done: Done) => unknown,
+  options: CallbackOptions<never, never> = NO_OPTIONS,
+): CancellablePromise<unknown> {
+  return startWait<unknown>('a callback', options, (source) => {
+    checkFunction('start', start);
+    checkCallbackOptions(options);
+    const convention = options as CallbackOptions;
+    trackHandle(source, start(createDone(source, convention)), convention);
+  });
+}

@@ -1,0 +1,50 @@
+import { EventEmitter } from 'node:events';
+import { types } from 'node:util';
+import { hasMethod, invalidType, isObject } from '../core/checks.js';
+import type { Callable } from './promisify-function.js';
+
+/** Names of methods, or patterns for them. */
+export type Patterns = readonly (string | RegExp)[];
+
+/** Whether a function is meant for `new`: a `class`, or a constructor with a prototype to offer. */
+export function isClass(fn: Callable): boolean {
+  const prototype: unknown = fn.prototype;
+  if (!isObject(prototype) || types.isGeneratorFunction(fn)) return false;
+  return (
+    /^class\b/.test(Function.prototype.toString.call(fn)) ||
+    Reflect.ownKeys(prototype).length > 1 ||
+    Object.getPrototypeOf(prototype) !== Object.prototype
+  );
+}
+
+function readPatterns(name: string, patterns: unknown): (key: string) => boolean {
+  const valid = (pattern: unknown): boolean =>
+    typeof pattern === 'string' || pattern instanceof RegExp;
+  if (!Array.isArray(patterns) || !patterns.every(valid)) {
+    throw invalidType(name, 'an array of names and RegExps', patterns);
+  }
+  const list: Patterns = [...patterns];
+  // Unlike `test`, `search` ignores the position that a global RegExp remembers.
+  return (key) =>
+    list.some((each) => (typeof each === 'string' ? each === key : key.search(each) >= 0));
+}
+
+function takesCallbackByDefault(object: object, key: string, fn: Callable): boolean {
+  const isEmitter = hasMethod(object, 'on') && hasMethod(object, 'emit');
+  const inherited = isEmitter ? EventEmitter.prototype : Object.prototype;
+  return !(key in inherited || /.(Sync|Stream)$/.test(key) || isClass(fn));
+}
+
+/** Returns the test for which functions of `object` are promisified. */
+export function selectMethods(
+  object: object,
+  include: Patterns | undefined,
+  exclude: Patterns = [],
+): (key: PropertyKey, fn: Callable) => boolean {
+  const included = include === undefined ? undefined : readPatterns('options.include', include);
+  const excluded = readPatterns('options.exclude', exclude);
+  return (key, fn) =>
+    typeof key === 'string' &&
+    !excluded(key) &&
+    (included ? included(key) : takesCallbackByDefault(object, key, fn));
+}

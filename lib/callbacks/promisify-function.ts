@@ -1,0 +1,75 @@
+import { promisify } from 'node:util';
+import { type CancellablePromise, cleanupOf } from '../core/cancellable-promise.js';
+import { checkFunction, hasMethod } from '../core/checks.js';
+import type { CompletionSource } from '../core/completion-source.js';
+import { startWait } from '../core/start-wait.js';
+import { NO_OPTIONS } from '../core/wait-options.js';
+import { type Convention, createDone, trackHandle } from './call-legacy.js';
+import type { CallbackOptions } from './callback-options.js';
+
+/** Any function, as far as calling it goes. */
+export type Callable = (this: unknown, ...args: unknown[]) => unknown;
+
+type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => void;
+
+/** Node marks `fs.read` and its like with a private symbol, which only its description identifies. */
+function resultNamesOf(fn: Callable): string[] | undefined {
+  const symbols = Object.getOwnPropertySymbols(fn);
+  const key = symbols.find(({ description }) => description === 'customPromisifyArgs');
+  return key && (Reflect.get(fn, key) as string[]);
+}
+
+function callWithCallback(fn: Callable, convention: Convention): Call {
+  return (source, receiver, args) => {
+    args.push(createDone(source, convention));
+    trackHandle(source, Reflect.apply(fn, receiver, args), convention);
+  };
+}
+
+function callCustom(custom: Callable, convention: Convention): Call {
+  checkFunction('fn[util.promisify.custom]', custom);
+  return (source, receiver, args) => {
+    const succeed = createDone(source, convention).bind(undefined, null);
+    const promise = Reflect.apply(custom, receiver, args);
+    Promise.resolve(promise).then(succeed, source.reject);
+    // The promises of exec and execFile carry the ChildProcess that the callback form returns.
+    const { child } = Object(promise) as { child?: unknown };
+    if (child !== undefined) void Object.assign(source.promise, { child });
+    trackHandle(source, child, convention);
+    if (!hasMethod(promise, 'cancel')) return;
+    source.defer(() => {
+      if (source.state === 'cancelled') promise.cancel();
+      return cleanupOf(promise);
+    });
+  };
+}
+
+/** Promisifies one function with options that have been checked. `owner` fixes its `this`. */
+export function promisifyFunction(
+  fn: Callable,
+  options: CallbackOptions,
+  owner?: { object: object; key: PropertyKey },
+): Callable {
+  const { signal, timeout, multiArgs, errorFirst, onCancel, onLateResult } = options;
+  const limits = signal === undefined && timeout === undefined ? NO_OPTIONS : { signal, timeout };
+  const convention = {
+    multiArgs,
+    errorFirst,
+    onCancel,
+    onLateResult,
+    resultNames: resultNamesOf(fn),
+  };
+  const label = `the callback of ${String(owner?.key ?? (fn.name || 'a function'))}`;
+  const custom = Reflect.get(fn, promisify.custom) as Callable | undefined;
+  // These two options describe the callback, so they ask for the form that has one.
+  const useCustom = custom && !multiArgs && errorFirst !== false;
+  const call = useCustom ? callCustom(custom, convention) : callWithCallback(fn, convention);
+
+  function promisified(this: unknown, ...args: unknown[]): CancellablePromise<unknown> {
+    return startWait<unknown>(label, limits, (source) => call(source, owner?.object ?? this, args));
+  }
+  return Object.defineProperties(promisified, {
+    name: { value: fn.name },
+    [promisify.custom]: { value: promisified, configurable: true },
+  });
+}

@@ -1,0 +1,44 @@
+import { checkFunction, invalidType, isObject } from '../core/checks.js';
+import { NO_OPTIONS } from '../core/wait-options.js';
+import { type CallbackOptions, checkCallbackOptions } from './callback-options.js';
+import type { Promisified, PromisifyOptions } from './promisified-types.js';
+import { type Callable, promisifyFunction } from './promisify-function.js';
+
+/**
+ * Turns a callback function, or a method bound to its object, into one that returns cancellable
+ * promises, with the results that `util.promisify` gives. `options` apply to each call. Bad arguments
+ * throw; a call rejects with the callback's error or what the function throws.
+ *
+ * @example
+ * const lookup = promisify(dns.lookup, { timeout: 2000 });
+ * const { address } = await lookup('localhost');
+ */
+export function promisify<
+  F extends Function,
+  Multi extends boolean = false,
+  ErrorFirst extends boolean = true,
+>(fn: F, options?: PromisifyOptions<F, Multi, ErrorFirst>): Promisified<F, Multi, ErrorFirst>;
+export function promisify<
+  T extends object,
+  K extends keyof T,
+  Multi extends boolean = false,
+  ErrorFirst extends boolean = true,
+>(
+  object: T,
+  method: K,
+  options?: PromisifyOptions<T[K], Multi, ErrorFirst>,
+): Promisified<T[K], Multi, ErrorFirst>;
+export function promisify(target: unknown, second?: unknown, third?: unknown): unknown {
+  const isMethod = typeof second === 'string' || typeof second === 'symbol';
+  const given = isMethod ? third : second;
+  const options = (given === undefined ? NO_OPTIONS : given) as CallbackOptions;
+  checkCallbackOptions(options);
+  if (!isMethod) {
+    checkFunction('fn', target);
+    return promisifyFunction(target as Callable, options);
+  }
+  if (!isObject(target)) throw invalidType('object', 'an object', target);
+  const method: unknown = Reflect.get(target, second);
+  checkFunction(`object.${String(second)}`, method);
+  return promisifyFunction(method as Callable, options, { object: target, key: second });
+}

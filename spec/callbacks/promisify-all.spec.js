@@ -1,0 +1,129 @@
+import crypto from 'node:crypto';
+import { EventEmitter } from 'node:events';
+import * as fs from 'node:fs';
+import { inspect } from 'node:util';
+import zlib from 'node:zlib';
+import { promisifyAll, waitForEvent } from 'awaitkit';
+import { expect } from 'chai';
+import xml2js from 'xml2js';
+import { itThrows, TYPE } from '../support/bad-arguments.js';
+import { tempFolder } from '../support/folders.js';
+import { rejection } from '../support/promises.js';
+
+class Base extends EventEmitter {
+  inherited(done) {
+    done(null, this);
+  }
+}
+
+class Counter extends Base {
+  #count = 0;
+  get count() {
+    return this.#count;
+  }
+  set count(value) {
+    this.#count = value;
+  }
+  add(amount, done) {
+    this.emit('added', (this.#count += amount));
+    setImmediate(() => done(null, this.#count));
+  }
+  readSync() {
+    return this.#count;
+  }
+  *[Symbol.iterator]() {
+    yield this.#count;
+  }
+}
+
+describe('promisifyAll', () => {
+  it('serves the ES namespace of node:fs, and lets Sync, Stream and classes pass', async () => {
+    const [files, file] = [promisifyAll(fs), tempFolder()('file')];
+    await files.writeFile(file, 'text');
+    expect([await files.readFile(file, 'utf8'), await files.exists(file)]).to.eql(['text', true]);
+    expect(files.statSync(file)).to.be.instanceOf(files.Stats);
+    expect(files.realpathSync.native(file)).to.equal(file);
+    expect(String(await files.createReadStream(file).toArray())).to.equal('text');
+    expect([files.ReadStream, files.constants]).to.eql([fs.ReadStream, fs.constants]);
+    expect(Object.keys(files)).to.eql(Object.keys(fs));
+    expect(await { ...files }.readFile(file, 'utf8')).to.equal('text');
+  });
+
+  it('serves node:zlib and node:crypto', async () => {
+    const { gzip, gunzip, Gzip } = promisifyAll(zlib);
+    expect([String(await gunzip(await gzip('text'))), Gzip]).to.eql(['text', zlib.Gzip]);
+    const secrets = promisifyAll(crypto, { exclude: [/^create/g] });
+    const args = ['password', 'salt', 2, 8, 'sha256'];
+    expect(await secrets.pbkdf2(...args)).to.eql(crypto.pbkdf2Sync(...args));
+    expect(secrets.createHash('sha1')).to.be.instanceOf(crypto.Hash);
+    expect(secrets.createHmac('sha1', 'key')).to.be.instanceOf(crypto.Hmac);
+  });
+
+  it('serves xml2js, a package from the age of callbacks, and its Parser', async () => {
+    const xml = promisifyAll(xml2js);
+    expect(await xml.parseString('<a><b>1</b></a>')).to.eql({ a: { b: ['1'] } });
+    const parser = promisifyAll(new xml.Parser({ explicitArray: false }));
+    expect(await parser.parseString('<a><b>1</b></a>')).to.eql({ a: { b: '1' } });
+    expect((await rejection(parser.parseString('<a></b>'))).message).to.include('close tag');
+  });
+
+  it('serves an instance with private fields, inherited methods and events', async () => {
+    const original = new Counter();
+    const counter = promisifyAll(original);
+    const added = waitForEvent(counter, 'added');
+    counter.count = 1;
+    expect([await counter.add(2), await added, counter.count, counter.readSync()]).to.eql([
+      3, 3, 3, 3,
+    ]);
+    expect(await counter.inherited()).to.equal(original);
+    expect([[...counter], String(counter), 'add' in counter]).to.eql([
+      [3],
+      '[object Object]',
+      true,
+    ]);
+    expect(counter).to.be.instanceOf(Counter);
+    expect(inspect(counter)).to.equal(inspect(original));
+  });
+
+  it('is a live view that leaves even a frozen original as it is', async () => {
+    const original = { get: (done) => done(null, 1) };
+    const view = promisifyAll(original);
+    expect(view.get).to.equal(view.get);
+    original.get = (done) => done(null, 2);
+    expect(await view.get()).to.equal(2);
+    expect(await promisifyAll(Object.freeze({ ...original })).get()).to.equal(2);
+    delete view.get;
+    expect([Reflect.ownKeys(original), Object.hasOwn(view, 'get')]).to.eql([[], false]);
+  });
+
+  it('serves a module that is a function, or a class', async () => {
+    const main = Object.assign((value, done) => done(null, value), {
+      twice: (n, done) => done(null, 2 * n),
+    });
+    const view = promisifyAll(main);
+    expect([await view(1), await view.call(null, 2), await view.twice(3)]).to.eql([1, 2, 6]);
+    expect(new (promisifyAll(Counter))()).to.be.instanceOf(Counter);
+  });
+
+  it('takes only what is included, even a Sync name, less what is excluded', async () => {
+    const method = (done) => (done ? done(null, 'promised') : 'plain');
+    const object = { fullSync: method, getA: method, getB: method, other: method };
+    const view = promisifyAll(object, {
+      include: ['fullSync', /^get/],
+      exclude: ['getB'],
+      multiArgs: true,
+    });
+    const results = await Promise.all(Object.values(view).map((call) => call()));
+    expect(results).to.eql([['promised'], ['promised'], 'plain', 'plain']);
+  });
+
+  it("promisifies an emitter's method names on what is no emitter", async () => {
+    expect(await promisifyAll({ once: (done) => done(null, 1) }).once()).to.equal(1);
+  });
+
+  itThrows([
+    [TYPE, 'object', () => promisifyAll('fs')],
+    [TYPE, 'options.include', () => promisifyAll({}, { include: 'read' })],
+    [TYPE, 'options.exclude', () => promisifyAll({}, { exclude: [5] })],
+  ]);
+});
