@@ -18,3 +18,9 @@ export { waitForEvent } from './events/wait-for-event.js';
 export { fromCallback } from './callbacks/from-callback.js';
 export { promisify } from './callbacks/promisify.js';
 export { promisifyAll } from './callbacks/promisify-all.js';
+
+export { ProcessError } from './process/process-error.js';
+export { run } from './process/run.js';
+export { terminate } from './process/terminate.js';
+export { waitForExit } from './process/wait-for-exit.js';
+export { waitForOutput } from './process/wait-for-output.js';

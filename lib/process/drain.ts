@@ -1,0 +1,43 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Socket } from 'node:net';
+import { Alarm } from '../core/alarm.js';
+import type { Scope } from '../core/start-wait.js';
+import { subscribe } from '../events/subscribe.js';
+import { openPipes } from './output-pipes.js';
+
+/** How long pipes get to close after the exit. Only a descendant keeps them open longer. */
+const GRACE = 250;
+/** More than the kernel holds for one pipe, so whatever comes after this much is a descendant's. */
+const KERNEL_BUFFER = 512 * 1024;
+
+/** Returns a test, to call once a turn of the loop, for whether an exited child's bytes are all read. */
+function progressOf(pipe: Socket): () => boolean {
+  const limit = pipe.bytesRead + KERNEL_BUFFER;
+  let emptyAt: number | undefined;
+  return () => {
+    if (pipe.destroyed) return true;
+    // An empty stream is reading. If a whole turn then brings nothing, the kernel has nothing.
+    const isEmpty = pipe.readableLength === 0;
+    const isDry = isEmpty && emptyAt === pipe.bytesRead;
+    emptyAt = isEmpty ? pipe.bytesRead : undefined;
+    return isDry || pipe.bytesRead - pipe.readableLength > limit;
+  };
+}
+
+/** Calls back when the readers of a child that has exited have all that it wrote. */
+export function drain(scope: Scope, child: ChildProcess, callback: () => void): void {
+  const pipes = openPipes(child) as Socket[];
+  if (pipes.length === 0 && !child.connected) return callback();
+
+  const alarm = new Alarm();
+  const unfinished = new Set(pipes.map(progressOf));
+  const look = (again: boolean): void => {
+    for (const isDrained of unfinished) if (isDrained()) unfinished.delete(isDrained);
+    if (unfinished.size === 0) callback();
+    else if (again) alarm.setImmediate(() => look(false));
+    else alarm.setAfterIo(5, () => look(true));
+  };
+  alarm.setAfterIo(GRACE, () => look(true));
+  scope.defer(alarm.clear);
+  scope.defer(subscribe(child, 'close', callback));
+}

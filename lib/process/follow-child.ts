@@ -1,0 +1,45 @@
+import type { ChildProcess } from 'node:child_process';
+import { getSystemErrorName } from 'node:util';
+import { guard, type Scope } from '../core/start-wait.js';
+import { errorOfEvent } from '../events/event-options.js';
+import { subscribe } from '../events/subscribe.js';
+import { drain } from './drain.js';
+import { poll } from './poll.js';
+import { hasExited } from './process-target.js';
+import { relieveUnreadPipes } from './unread-pipes.js';
+
+/** How a process ended. Both fields are `null` where that cannot be known. */
+export interface ExitStatus {
+  exitCode: number | null;
+  signal: NodeJS.Signals | null;
+}
+
+/** How a child ended, if it has. */
+export function statusOf(child: ChildProcess | undefined): ExitStatus {
+  return { exitCode: child?.exitCode ?? null, signal: child?.signalCode ?? null };
+}
+
+/** Once its `error` event has passed, all that remains of a failed spawn is a negative exit code. */
+function rebuildSpawnError({ exitCode, spawnfile, spawnargs }: ChildProcess): Error {
+  const code = getSystemErrorName(exitCode as number);
+  const syscall = `spawn ${spawnfile}`;
+  const fields = { errno: exitCode, code, syscall, path: spawnfile, spawnargs: spawnargs.slice(1) };
+  return Object.assign(new Error(`${syscall} ${code}`), fields);
+}
+
+/** Calls back when a child has exited and its output has been read. Its errors reject `scope`. */
+export function followChild(scope: Scope, child: ChildProcess, callback: () => void): void {
+  const done = guard(scope, callback);
+  if (hasExited(child)) {
+    if (child.pid === undefined) throw rebuildSpawnError(child);
+    return drain(scope, child, done);
+  }
+  const onExit = guard(scope, () => {
+    relieveUnreadPipes(child);
+    drain(scope, child, done);
+  });
+  scope.defer(subscribe(child, 'exit', onExit));
+  scope.defer(subscribe(child, 'error', (args, name) => scope.reject(errorOfEvent(args, name))));
+  // No event tells of a full pipe without also changing how the stream flows.
+  poll(scope, 16, 64, () => relieveUnreadPipes(child));
+}

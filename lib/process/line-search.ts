@@ -1,0 +1,65 @@
+import { invalidType } from '../core/checks.js';
+import type { CompletionSource } from '../core/completion-source.js';
+import { type Block, cleanUnfinished, type LineReader } from './line-reader.js';
+
+/** Checks a pattern, and returns a RegExp that has no memory between lines. */
+export function readPattern(pattern: unknown): RegExp {
+  if (typeof pattern === 'string')
+    return new RegExp(pattern.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&'));
+  if (pattern instanceof RegExp) return new RegExp(pattern, pattern.flags.replace(/[gy]/g, ''));
+  throw invalidType('pattern', 'a string or a RegExp', pattern);
+}
+
+/** One wait's search through some readers' lines. The first match resolves the source. */
+export class LineSearch {
+  readonly #source: CompletionSource<RegExpExecArray>;
+  readonly #pattern: RegExp;
+  readonly #readers: LineReader[];
+
+  constructor(source: CompletionSource<RegExpExecArray>, pattern: RegExp, readers: LineReader[]) {
+    this.#source = source;
+    this.#pattern = pattern;
+    this.#readers = readers;
+  }
+
+  /** Tries the lines so far, and then each new one. Calls `onMiss` after each try that fails. */
+  start(partial: boolean, onMiss: () => void): void {
+    for (const reader of this.#readers) {
+      const listener = (block: Block | undefined, unfinished: string): void => {
+        if (block && this.#tryBlock(reader, block, 0)) return;
+        if (!partial || !this.#tryUnfinished(reader, unfinished)) onMiss();
+      };
+      reader.listeners.add(listener);
+      this.#source.defer(() => reader.listeners.delete(listener));
+    }
+    const backlog = this.#readers.flatMap((reader) =>
+      reader.blocks.map((block) => ({ reader, block })),
+    );
+    backlog.sort((a, b) => a.block.order - b.block.order);
+    if (backlog.some(({ reader, block }) => this.#tryBlock(reader, block, block.used))) return;
+    if (!partial || !this.tryUnfinishedLines()) onMiss();
+  }
+
+  /** Tries the lines that have no ending, and returns whether one matched. */
+  tryUnfinishedLines(): boolean {
+    return this.#readers.some((reader) => this.#tryUnfinished(reader, reader.unfinished));
+  }
+
+  #tryBlock(reader: LineReader, block: Block, from: number): boolean {
+    const { text } = block;
+    for (let start = from, end; (end = text.indexOf('\n', start)) >= 0; start = end + 1) {
+      const match = this.#pattern.exec(text.slice(start, end));
+      if (match === null) continue;
+      reader.consume(block, end + 1);
+      return this.#source.resolve(match);
+    }
+    return false;
+  }
+
+  #tryUnfinished(reader: LineReader, line: string): boolean {
+    const match = line === '' ? null : this.#pattern.exec(cleanUnfinished(line));
+    if (match === null) return false;
+    reader.consumeAll();
+    return this.#source.resolve(match);
+  }
+}

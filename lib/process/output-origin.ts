@@ -1,0 +1,41 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Readable } from 'node:stream';
+import { classNameOf, hasMethod, invalidType, invalidValue } from '../core/checks.js';
+import { commandLine } from './command-line.js';
+import { isChildProcess } from './process-target.js';
+import { type RunRecord, runRecords } from './run-record.js';
+
+/** Which of a process's streams to read. */
+export type From = 'stdout' | 'stderr' | 'both';
+
+/** A run, a child or a stream, in the one shape that `waitForOutput` works with. */
+export interface Origin {
+  /** Empty for a stream. */
+  command: string;
+  /** How messages call it. */
+  name: string;
+  run?: RunRecord | undefined;
+  child?: ChildProcess | undefined;
+  streams: [name: string, stream: Readable][];
+}
+
+/** Checks what output is to be read from. */
+export function readOrigin(target: unknown, from: From): Origin {
+  const run = runRecords.get(target as object);
+  if (run === undefined && !isChildProcess(target)) {
+    if (!hasMethod(target, 'on') || !hasMethod(target, 'isPaused')) {
+      throw invalidType('source', 'the result of run(), a ChildProcess or a Readable', target);
+    }
+    const streams: Origin['streams'] = [['output', target as unknown as Readable]];
+    return { command: '', name: classNameOf(target), streams };
+  }
+  const child = run ? run.child : (target as ChildProcess);
+  const command = run?.command ?? commandLine((target as ChildProcess).spawnargs);
+  const origin: Origin = { command, name: `\`${command}\``, run, child, streams: [] };
+  if (child?.pid === undefined) return origin;
+  for (const name of from === 'both' ? (['stdout', 'stderr'] as const) : [from]) {
+    if (child[name]) origin.streams.push([name, child[name]]);
+  }
+  if (origin.streams.length > 0) return origin;
+  throw invalidValue('options.from', `a stream that ${origin.name} has as stdio 'pipe'`, from);
+}

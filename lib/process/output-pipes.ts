@@ -1,0 +1,17 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Readable } from 'node:stream';
+
+/** Node marks a stream that it gave to another child as stdio. Reading it here would steal the data. */
+function isLentToChild(stream: Readable): boolean {
+  const symbols = Object.getOwnPropertySymbols(stream);
+  return symbols.some(({ description }) => description === 'kIsUsedAsStdio');
+}
+
+/** The pipes from a child that are still open, and that this process is the one to read. */
+export function openPipes(child: ChildProcess): Readable[] {
+  // After EMFILE there is no `stdio` at all.
+  const streams = (child.stdio?.slice(1) ?? []) as (Readable | null | undefined)[];
+  return streams.filter(
+    (stream): stream is Readable => !!stream && !stream.destroyed && !isLentToChild(stream),
+  );
+}

@@ -1,0 +1,75 @@
+import fs from 'node:fs';
+import { codeOf } from '../../core/errors.js';
+import { opaqueEntry, type Platform, type ProcessEntry, sendSignal } from './platform.js';
+
+interface Stat extends ProcessEntry {
+  parent: number;
+  group: number;
+}
+
+const GONE_OR_HIDDEN = new Set(['ENOENT', 'ESRCH', 'EACCES', 'EPERM']);
+
+/** Any other failure, such as EMFILE, says nothing about the process and must not read as "gone". */
+function unlessGone<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (GONE_OR_HIDDEN.has(String(codeOf(error)))) return undefined;
+    throw error;
+  }
+}
+
+const readText = (path: string): string | undefined =>
+  unlessGone(() => fs.readFileSync(path, 'latin1'));
+
+function parseStat(pid: number, text: string | undefined): Stat[] {
+  if (!text) return [];
+  // The name in brackets may itself hold spaces and brackets. proc(5) numbers the state as field 3.
+  const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
+  const field = (number: number): string => String(fields[number - 3]);
+  // A process whose main thread has ended shows as a zombie while its other threads go on.
+  if ('ZX'.includes(field(3)) && Number(field(20)) <= 1) return [];
+  return [
+    {
+      pid,
+      started: field(22),
+      running: field(3) === 'R',
+      leadsSession: Number(field(6)) === pid,
+      parent: Number(field(4)),
+      group: Number(field(5)),
+    },
+  ];
+}
+
+const readStat = (pid: number): Stat[] => parseStat(pid, readText(`/proc/${pid}/stat`));
+
+function readAll(): Stat[] {
+  return fs.readdirSync('/proc').map(Number).filter(Number.isInteger).flatMap(readStat);
+}
+
+/** Each thread has its own list of the children that it started. */
+function readChildren(pid: number): Stat[] {
+  const threads = unlessGone(() => fs.readdirSync(`/proc/${pid}/task`)) ?? [];
+  const lists = threads.map((thread) => readText(`/proc/${pid}/task/${thread}/children`));
+  return (lists.join(' ').match(/\d+/g) ?? []).map(Number).flatMap(readStat);
+}
+
+/** Linux, from `/proc`. */
+export const linux: Platform = {
+  inspect: (pids) =>
+    pids.flatMap((pid) => {
+      const text = readText(`/proc/${pid}/stat`);
+      // Mounted with `hidepid`, /proc leaves out other users' processes, but they still refuse signal 0.
+      const hidden = text === undefined && sendSignal(pid, 0) !== undefined;
+      return hidden ? [opaqueEntry(pid)] : parseStat(pid, text);
+    }),
+  childrenOf(pids) {
+    // Kernels built without CONFIG_PROC_CHILDREN have no lists of children.
+    const hasLists = fs.existsSync('/proc/thread-self/children');
+    const candidates = hasLists ? pids.flatMap(readChildren) : readAll();
+    const parents = new Set(pids);
+    return candidates.filter(({ parent }) => parents.has(parent));
+  },
+  groupOf: (id) => readAll().filter(({ group }) => group === id),
+  signal: sendSignal,
+};

@@ -1,0 +1,15 @@
+import { Alarm } from '../core/alarm.js';
+import { guard, type Scope } from '../core/start-wait.js';
+
+/** Calls `look` until `scope` ends, at pauses that double from `shortest` to `longest` ms. */
+export function poll(scope: Scope, shortest: number, longest: number, look: () => void): void {
+  const alarm = new Alarm();
+  let pause = shortest;
+  const tick = guard(scope, () => {
+    look();
+    pause = Math.min(pause * 2, longest);
+    if (scope.state === 'pending') alarm.set(pause, tick);
+  });
+  alarm.set(pause, tick);
+  scope.defer(alarm.clear);
+}

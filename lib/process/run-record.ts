@@ -1,0 +1,13 @@
+import type { ChildProcess } from 'node:child_process';
+import { EventEmitter } from 'node:events';
+
+/** What `waitForOutput` needs to know of a run. To await the run would hide its failure. */
+export class RunRecord extends EventEmitter<{ end: [] }> {
+  command = '';
+  child: ChildProcess | undefined;
+  /** Set, and `end` emitted, once the tree has gone. */
+  outcome: PromiseSettledResult<unknown> | undefined;
+}
+
+/** The record of each promise that `run` has returned. */
+export const runRecords = new WeakMap<object, RunRecord>();

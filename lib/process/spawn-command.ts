@@ -1,0 +1,67 @@
+import childProcess, { type ChildProcess } from 'node:child_process';
+import fs from 'node:fs';
+import { invalidValue } from '../core/checks.js';
+import { codeOf } from '../core/errors.js';
+import { loadCrossSpawn } from '#lazy-dependencies';
+import { quote } from './command-line.js';
+import type { RunSettings } from './run-options.js';
+
+/** Starts a command. If that fails, by a throw or by an `error` event, the error names the cause. */
+export function spawnCommand(settings: RunSettings): ChildProcess {
+  const explain = (error: unknown): void =>
+    explainSpawnError(error as NodeJS.ErrnoException, settings);
+  try {
+    const child = spawn(settings);
+    // This also hears the failure, which comes a tick later, of a run that is cancelled at once.
+    return child.pid === undefined ? child.once('error', explain) : child;
+  } catch (error) {
+    explain(error);
+    throw error;
+  }
+}
+
+/** The arguments stay text, with a shell or without. */
+function spawn({ command, args, spawn: options }: RunSettings): ChildProcess {
+  const isWindows = process.platform === 'win32';
+  if (!options.shell) {
+    // Elsewhere cross-spawn only passes the call on, so it is not worth loading.
+    return (isWindows ? loadCrossSpawn() : childProcess).spawn(command, args, options);
+  }
+  if (isWindows && args.length > 0) {
+    const requirement = 'empty with a shell on Windows, which has no safe quoting; drop `shell`';
+    throw invalidValue('args', requirement, args);
+  }
+  // Node would join the arguments as they are, and the shell would run whatever is in them.
+  return childProcess.spawn([command, ...args.map(quote)].join(' '), [], options);
+}
+
+function problemWith(cwd: string | URL): string | undefined {
+  try {
+    if (!fs.statSync(cwd).isDirectory()) return 'is not a folder';
+    fs.accessSync(cwd, fs.constants.X_OK);
+    return undefined;
+  } catch (error) {
+    return codeOf(error) === 'ENOENT' ? 'does not exist' : 'cannot be entered';
+  }
+}
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'the command, or the interpreter that it names, was not found',
+  EACCES: 'the command may not be executed',
+  ENOTDIR: 'a part of its path is not a folder',
+  E2BIG: 'the arguments and environment are too long',
+  EMFILE: 'this process has too many open files (see ulimit -n)',
+};
+
+/** Puts the real cause of a failed spawn in its message. Node blames the command even for `cwd`. */
+function explainSpawnError(error: NodeJS.ErrnoException, settings: RunSettings): void {
+  if (!error.syscall?.startsWith('spawn')) return;
+  const { cwd } = settings.spawn;
+  const problem = cwd && problemWith(cwd);
+  const cause = problem
+    ? `the working folder ${String(cwd)} ${problem}`
+    : CAUSES[String(error.code)];
+  const message = `Could not start \`${settings.command}\`: ${cause ?? 'the system refused'} (${error.code})`;
+  error.stack = String(error.stack).replace(error.message, () => message);
+  error.message = message;
+}

@@ -1,0 +1,19 @@
+import type { Readable } from 'node:stream';
+
+const taps = new WeakSet<object>();
+
+/**
+ * Sees a stream's data until it closes, and keeps it flowing. Other readers lose nothing, and may
+ * pause it for as long as they are attached.
+ */
+export function tap(stream: Readable, onData: (chunk: Buffer | string) => void): void {
+  const resumeIfAlone = (): void => {
+    if (stream.listeners('data').every((listener) => taps.has(listener))) stream.resume();
+  };
+  // `unpipe` and readline's `close` pause the stream as they leave, and nothing would resume it.
+  const onPause = (): void => process.nextTick(resumeIfAlone);
+  taps.add(onData);
+  stream.on('data', onData).on('pause', onPause);
+  stream.once('close', () => stream.off('data', onData).off('pause', onPause));
+  if (stream.isPaused()) resumeIfAlone();
+}

@@ -1,0 +1,30 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Readable } from 'node:stream';
+import { withCode } from '../core/errors.js';
+import { openPipes } from './output-pipes.js';
+import { describeTarget } from './process-target.js';
+
+const UNREAD_LIMIT = 16 * 1024 * 1024;
+
+function isUnread(pipe: Readable): boolean {
+  return !pipe.readableFlowing && pipe.listenerCount('data') + pipe.listenerCount('readable') === 0;
+}
+
+function limitError(child: ChildProcess, pipe: Readable): Error {
+  const index = (child.stdio as unknown[]).indexOf(pipe);
+  const name = ['stdin', 'stdout', 'stderr'][index] ?? `stdio[${index}]`;
+  const problem = `${describeTarget(child)} wrote more than 16 MiB to ${name}, which nothing reads`;
+  const advice = `Read it, discard it with child.${name}.resume(), or spawn with stdio 'ignore'`;
+  return withCode('ERR_OUTPUT_LIMIT', new Error(`${problem}. ${advice}`));
+}
+
+/** Lets full pipes that nobody reads buffer more, so that the child can go on. Throws past the limit. */
+export function relieveUnreadPipes(child: ChildProcess): void {
+  for (const pipe of openPipes(child).filter(isUnread)) {
+    if (pipe.readableLength > UNREAD_LIMIT) throw limitError(child, pipe);
+    if (pipe.readableLength < pipe.readableHighWaterMark) continue;
+    // Asking for more than there is raises the stream's limit and takes nothing, unless it has ended.
+    const rest: unknown = pipe.read(UNREAD_LIMIT + 1);
+    if (rest !== null) pipe.unshift(rest, pipe.readableEncoding ?? undefined);
+  }
+}

@@ -1,0 +1,57 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Worker } from 'node:worker_threads';
+import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { hasMethod } from '../core/checks.js';
+import type { CompletionSource } from '../core/completion-source.js';
+import { startWait } from '../core/start-wait.js';
+import type { WaitOptions } from '../core/wait-options.js';
+import { subscribe } from '../events/subscribe.js';
+import { type ExitStatus, followChild, statusOf } from './follow-child.js';
+import { currentPlatform } from './platform/current-platform.js';
+import { poll } from './poll.js';
+import { checkPid, describeTarget, isChildProcess } from './process-target.js';
+
+function isWorker(value: unknown): value is Worker {
+  return hasMethod(value, 'terminate') && 'threadId' in value;
+}
+
+function followWorker(source: CompletionSource<ExitStatus>, worker: Worker): void {
+  if (worker.threadId === -1) return void source.resolve(statusOf(undefined));
+  const onExit = ([code]: unknown[]): unknown =>
+    source.resolve({ exitCode: Number(code), signal: null });
+  source.defer(subscribe(worker, 'exit', onExit));
+  source.defer(subscribe(worker, 'error', ([error]) => source.reject(error)));
+}
+
+function followPid(source: CompletionSource<ExitStatus>, pid: number): void {
+  const platform = currentPlatform();
+  const startTime = (): string | undefined => platform.inspect([pid])[0]?.started;
+  const started = startTime();
+  if (started === undefined) return void source.resolve(statusOf(undefined));
+  poll(source, 4, 100, () => {
+    if (startTime() !== started) source.resolve(statusOf(undefined));
+  });
+}
+
+/**
+ * Gives the way that a child, a worker or any process ended, also long afterwards. It only observes:
+ * cancelling never kills, and a non-zero code is a result. Rejects on a failed spawn, on a worker's
+ * uncaught error, and with `ERR_OUTPUT_LIMIT` past 16 MiB in a pipe that nobody reads.
+ *
+ * @example
+ * const { exitCode } = await waitForExit(child, { timeout: 10_000 });
+ */
+export function waitForExit(
+  target: ChildProcess | Worker | number,
+  options?: WaitOptions,
+): CancellablePromise<ExitStatus> {
+  const label = (): string => `${describeTarget(target)} to exit`;
+  return startWait<ExitStatus>(label, options, (source) => {
+    if (isChildProcess(target)) followChild(source, target, () => source.resolve(statusOf(target)));
+    else if (isWorker(target)) followWorker(source, target);
+    else {
+      checkPid(target, 1, 'a ChildProcess, a Worker or a pid');
+      followPid(source, target);
+    }
+  });
+}

@@ -1,0 +1,98 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Readable } from 'node:stream';
+import { Alarm, now } from '../core/alarm.js';
+import { type CancellablePromise, markHandled } from '../core/cancellable-promise.js';
+import { checkBoolean, checkOneOf } from '../core/checks.js';
+import { startWait } from '../core/start-wait.js';
+import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
+import { subscribe } from '../events/subscribe.js';
+import { excerpt } from './excerpt.js';
+import { followChild, statusOf } from './follow-child.js';
+import { LineReader } from './line-reader.js';
+import { LineSearch, readPattern } from './line-search.js';
+import { type From, type Origin, readOrigin } from './output-origin.js';
+import { describeEnd, ProcessError } from './process-error.js';
+import { hasExited } from './process-target.js';
+import type { RunPromise } from './run.js';
+
+/** The options of `waitForOutput`. */
+export interface OutputOptions extends WaitOptions {
+  /** Also try the unfinished line, for prompts. Default: `false`. */
+  partial?: boolean | undefined;
+  /** Which of a process's streams to read. Default: `'both'`. */
+  from?: From | undefined;
+}
+
+/** Pipes close just before the exit is reported, and the exit makes the better message. */
+const EXIT_GRACE = 250;
+
+/**
+ * Gives the match in the first line that contains a string or matches a RegExp. The next call on the
+ * same source goes on after it. Rejects with a `ProcessError` if the output or the process ends first.
+ *
+ * @example
+ * const [, port] = await waitForOutput(server, /port (\d+)/, { timeout: 30_000 });
+ */
+export function waitForOutput(
+  target: RunPromise<unknown> | ChildProcess | Readable,
+  pattern: string | RegExp,
+  options: OutputOptions = NO_OPTIONS,
+): CancellablePromise<RegExpExecArray> {
+  let origin: Origin;
+  const wanted = (): string => `output ${typeof pattern === 'string' ? `"${pattern}"` : pattern}`;
+  const label = (): string => `${wanted()} from ${origin.name}${excerpt(tailsOf(origin))}`;
+  const started = now();
+
+  return startWait<RegExpExecArray>(label, options, (source) => {
+    const { partial = false, from = 'both' } = options;
+    const regExp = readPattern(pattern);
+    checkBoolean('options.partial', partial);
+    checkOneOf('options.from', from, ['stdout', 'stderr', 'both']);
+    const { run, child, streams } = (origin = readOrigin(target, from));
+    const readers = streams.map(([, stream]) => LineReader.of(stream));
+    const search = new LineSearch(source, regExp, readers);
+
+    const giveUp = (): void => {
+      if (search.tryUnfinishedLines()) return;
+      const failed = run?.outcome?.status === 'rejected' ? run.outcome : undefined;
+      if (failed) markHandled(target as Promise<unknown>);
+      // A run that never started has no output to show, only its error.
+      if (failed && !child) source.reject(failed.reason);
+      else source.reject(endedError(origin, wanted(), now() - started, failed?.reason));
+    };
+    const alarm = new Alarm();
+    source.defer(alarm.clear);
+    search.start(partial, () => {
+      if (readers.length === 0 || !readers.every(({ ended }) => ended)) return;
+      if (child) alarm.setAfterIo(EXIT_GRACE, () => hasExited(child) || giveUp());
+      else source.reject(streams[0]?.[1].errored ?? endedError(origin, wanted(), now() - started));
+    });
+    if (source.state !== 'pending') return;
+
+    for (const [, stream] of streams) {
+      source.defer(subscribe(stream, 'error', ([error]) => source.reject(error)));
+    }
+    if (run?.outcome) giveUp();
+    else if (run) source.defer(subscribe(run, 'end', giveUp));
+    else if (child) followChild(source, child, giveUp);
+  });
+}
+
+/** A run reads both of its streams anyway, so its messages can show the one that was not searched. */
+function tailsOf({ run, child, streams }: Origin): Map<string, string> {
+  const shown = run ? Object.entries({ stdout: child?.stdout, stderr: child?.stderr }) : streams;
+  return new Map(shown.map(([name, stream]) => [name, stream ? LineReader.of(stream).recent : '']));
+}
+
+function endedError(origin: Origin, wanted: string, durationMs: number, cause?: unknown): Error {
+  const { name, command, child } = origin;
+  const status = statusOf(child);
+  const tails = tailsOf(origin);
+  const ending = child && hasExited(child) ? describeEnd(status) : 'closed its output';
+  const stdout = tails.get('stdout') ?? tails.get('output') ?? '';
+  return new ProcessError(
+    `${name} ${ending} before ${wanted}${excerpt(tails)}`,
+    { ...status, command, stdout, stderr: tails.get('stderr') ?? '', durationMs },
+    cause === undefined ? undefined : { cause },
+  );
+}

@@ -1,0 +1,129 @@
+import { once } from 'node:events';
+import fs from 'node:fs';
+import { expect } from 'chai';
+import { ROOT, tempFolder } from '../support/folders.js';
+import {
+  collect,
+  isAlive,
+  killOnEnd,
+  pidsIn,
+  resultOfScript,
+  start,
+  startScript,
+} from '../support/processes.js';
+import { until } from '../support/promises.js';
+
+/** A script that owns a shell with a sleeping child, and prints their pids. */
+const owner = ({ prefix = '', options = '{}', then = 'await server;' }) => `
+  const server = kit.run('sh', ['-c', "${prefix} sleep 25 & echo ready $$ $!; wait"], ${options});
+  console.log((await kit.waitForOutput(server, /ready.*/))[0]);
+  ${then}`;
+
+async function follow(child) {
+  const [output, errors] = [collect(child.stdout), collect(child.stderr)];
+  const closed = once(child, 'close');
+  const pids = pidsIn(await until(() => /ready.*\r?\n/.exec(output.text)));
+  pids.forEach(killOnEnd);
+  expect(pids).to.have.length(2);
+  return { child, pids, closed, output, errors };
+}
+
+describe('when a script ends, the tree of its run', () => {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    it(`ends too on ${signal}, of which the script still dies`, async () => {
+      const { child, pids, closed } = await follow(startScript(owner({})));
+      child.kill(signal);
+      expect([await closed, pids.filter(isAlive)]).to.eql([[null, signal], []]);
+    });
+  }
+
+  const endings = {
+    'process.exit': ['process.exit(5)', 5],
+    'an uncaught error': ['throw new Error()', 1],
+    'an exit just after a cancel': ['server.cancel(); process.exit(6)', 6],
+  };
+  for (const [name, [then, code]] of Object.entries(endings)) {
+    it(`is forced on ${name} if it ignores SIGTERM`, async () => {
+      const script = owner({ prefix: "trap '' TERM;", options: '{ forceAfter: 50 }', then });
+      const { pids, closed } = await follow(startScript(script));
+      expect([await closed, pids.filter(isAlive)]).to.eql([[code, null], []]);
+    });
+  }
+
+  it('stays with cleanup: false', async () => {
+    const script = owner({ options: '{ cleanup: false }', then: 'process.exit()' });
+    const { pids, closed } = await follow(startScript(script));
+    await closed;
+    expect(pids.filter(isAlive)).to.eql(pids);
+  });
+
+  it("is left to the script's own signal handler", async () => {
+    const handler = "process.on('SIGTERM', () => console.log('handled', server.child.signalCode));";
+    const { child, pids, closed, output } = await follow(startScript(handler + owner({})));
+    child.kill('SIGTERM');
+    await until(() => output.text.includes('handled null'));
+    expect(pids.filter(isAlive)).to.eql(pids);
+    child.kill('SIGINT');
+    await closed;
+  });
+
+  it('is reported if it cannot be ended, and the exit code stays', async () => {
+    const then = "process.kill = () => { throw new Error('refused') }; process.exit(5)";
+    const { closed, errors } = await follow(startScript(owner({ then })));
+    expect(await closed).to.eql([5, null]);
+    expect(errors.text).to.include('could not end a child process: Error: refused');
+  });
+
+  it('ends when the signal comes just as the child starts', async () => {
+    const script = startScript(`
+      import childProcess from 'node:child_process';
+      const { spawn } = childProcess;
+      childProcess.spawn = (...args) => {
+        const child = spawn(...args);
+        console.log(child.pid);
+        process.kill(process.pid, 'SIGTERM');
+        return child;
+      };
+      await kit.run('sleep', ['25']);`);
+    const output = collect(script.stdout);
+    expect(await once(script, 'close')).to.eql([null, 'SIGTERM']);
+    killOnEnd(Number(output.text));
+    expect([Number(output.text) > 1, isAlive(Number(output.text))]).to.eql([true, false]);
+  });
+
+  it('does not swallow a signal that comes as the last child ends', async () => {
+    const script = startScript(`
+      const last = kit.run('true');
+      last.child.on('exit', () => process.kill(process.pid, 'SIGTERM'));
+      await last;`);
+    expect(await once(script, 'close')).to.eql([null, 'SIGTERM']);
+  });
+
+  it('ends on Ctrl-C at a real terminal, with a descendant that the terminal does not reach', async () => {
+    const file = tempFolder()('owner.mjs');
+    const library = `import * as kit from '${ROOT}dist/index.js';`;
+    fs.writeFileSync(file, library + owner({ prefix: "trap '' INT; setsid" }));
+    const env = { ...process.env, SHELL: '/bin/sh', NODE: process.execPath, FILE: file };
+    const { child, pids, closed } = await follow(
+      start('script', ['-qefc', 'exec "$NODE" "$FILE"', '/dev/null'], { env }),
+    );
+    child.stdin.write('\x03');
+    expect([await closed, pids.filter(isAlive)]).to.eql([[130, null], []]);
+  });
+
+  it('has a hook only while there is a child', async () => {
+    const counts = await resultOfScript(`
+      const { emit } = process;
+      const count = () => process.listenerCount('SIGTERM') + (process.emit !== emit);
+      const counts = [count()];
+      const [first, second] = [kit.run('true'), kit.run('cat', { stdio: 'pipe' })];
+      await first;
+      counts.push(count());
+      second.child.stdin.end();
+      await second;
+      counts.push(count());
+      await kit.run('no-such-command').catch(() => {});
+      console.log(JSON.stringify([...counts, count()]));`);
+    expect(counts).to.eql([0, 2, 0, 0]);
+  });
+});
