@@ -24,3 +24,9 @@ export { run } from './process/run.js';
 export { terminate } from './process/terminate.js';
 export { waitForExit } from './process/wait-for-exit.js';
 export { waitForOutput } from './process/wait-for-output.js';
+
+export { waitForChange } from './fs/wait-for-change.js';
+export { waitForFile } from './fs/wait-for-file.js';
+export { waitForRemoval } from './fs/wait-for-removal.js';
+export { watchChanges } from './fs/watch-changes.js';
+export type { FileChange } from './fs/watch-options.js';

@@ -1,0 +1,51 @@
+import fs, { type Stats } from 'node:fs';
+import { codeOf } from '../core/errors.js';
+
+const NO_THROW = { throwIfNoEntry: false } as const;
+
+/** Whether an error means that nothing is at a path. */
+export function meansAbsent(error: unknown): boolean {
+  const code = codeOf(error);
+  return code === 'ENOENT' || code === 'ENOTDIR';
+}
+
+/** Whether an error comes from a limit of this process or machine, and says nothing about the path. */
+export function meansExhausted(error: unknown): boolean {
+  const code = codeOf(error);
+  return code === 'EMFILE' || code === 'ENFILE' || code === 'ENOMEM';
+}
+
+/** What is at a path, without following a link there. Behind a loop of links there is nothing. */
+export function lstatIfPresent(path: string): Stats | undefined {
+  try {
+    return fs.lstatSync(path, NO_THROW);
+  } catch (error) {
+    if (meansAbsent(error) || codeOf(error) === 'ELOOP') return undefined;
+    throw error;
+  }
+}
+
+/** What a path leads to. Any failure but absence throws. */
+export function statIfPresent(path: string): Stats | undefined {
+  try {
+    return fs.statSync(path);
+  } catch (error) {
+    if (meansAbsent(error)) return undefined;
+    throw error;
+  }
+}
+
+/** Throws the system's error if a path exists and may not be read. */
+export function checkReadable(path: string): void {
+  const { R_OK, X_OK } = fs.constants;
+  try {
+    fs.accessSync(path, fs.statSync(path).isDirectory() ? R_OK | X_OK : R_OK);
+  } catch (error) {
+    if (!meansAbsent(error) && codeOf(error) !== 'ELOOP') throw error;
+  }
+}
+
+/** Tells a folder from one that took its place. The inode alone does not: it is usually reused. */
+export function identityOf(stats: Stats): string {
+  return `${stats.dev}:${stats.ino}:${stats.birthtimeMs}`;
+}

@@ -1,0 +1,25 @@
+import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { startWait } from '../core/start-wait.js';
+import { NO_OPTIONS } from '../core/wait-options.js';
+import { describePaths, type PathLike } from './paths.js';
+import { startBatches } from './start-batches.js';
+import type { ChangeOptions, FileChange } from './watch-options.js';
+
+/**
+ * Gives the first batch of changes at or below some paths. It takes its snapshot before it returns,
+ * which blocks for a large tree. Rejects with the system's error if a named path cannot be read, and
+ * with `ERR_WATCH_LIMIT` past `maxEntries`.
+ *
+ * @example
+ * const changes = await waitForChange('.', { ignore: ['node_modules', '.git'] });
+ */
+export function waitForChange(
+  paths: PathLike | readonly PathLike[],
+  options: ChangeOptions = NO_OPTIONS,
+): CancellablePromise<FileChange[]> {
+  const label = (): string => `a change in ${describePaths(paths)}`;
+  return startWait<FileChange[]>(label, options, (source) => {
+    const batches = startBatches(source, paths, options, () => source.resolve(batches.take()));
+    batches.demand();
+  });
+}

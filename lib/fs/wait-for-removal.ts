@@ -1,0 +1,26 @@
+import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { startWait } from '../core/start-wait.js';
+import { NO_OPTIONS } from '../core/wait-options.js';
+import { statIfPresent } from './disk.js';
+import { describePaths, type PathLike, readPath } from './paths.js';
+import { watchExistence } from './watch-existence.js';
+import type { PollOptions } from './watch-options.js';
+
+/**
+ * Resolves when a path does not exist, at once if it does not now. Any other failure to stat rejects.
+ *
+ * @example
+ * await waitForRemoval('.git/index.lock', { timeout: 10_000 });
+ */
+export function waitForRemoval(
+  path: PathLike,
+  options: PollOptions = NO_OPTIONS,
+): CancellablePromise<void> {
+  const label = (): string => `${describePaths(path)} to be removed`;
+  return startWait(label, options, (source) => {
+    const absolute = readPath(path);
+    watchExistence(source, absolute, options, () => {
+      if (!statIfPresent(absolute)) source.resolve();
+    });
+  });
+}

@@ -1,0 +1,20 @@
+import { NO_OPTIONS } from '../core/wait-options.js';
+import { FeedIterator, type WaitIterator } from '../events/feed-iterator.js';
+import { describePaths, type PathLike } from './paths.js';
+import { startBatches } from './start-batches.js';
+import type { ChangeOptions, FileChange } from './watch-options.js';
+
+/**
+ * Iterates over batches of changes. Those made while the reader is busy merge into the next batch.
+ * Bad arguments throw at once; what rejects `waitForChange` rejects a read.
+ *
+ * @example
+ * for await (const changes of watchChanges('src', { signal })) await build(changes);
+ */
+export function watchChanges(
+  paths: PathLike | readonly PathLike[],
+  options: ChangeOptions = NO_OPTIONS,
+): WaitIterator<FileChange[]> {
+  const label = (): string => `changes in ${describePaths(paths)}`;
+  return new FeedIterator(label, options, (life, wake) => startBatches(life, paths, options, wake));
+}

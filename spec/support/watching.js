@@ -1,0 +1,60 @@
+import fs from 'node:fs';
+import { relative } from 'node:path';
+import { watchChanges } from 'awaitkit';
+import { expect } from 'chai';
+import { onEnd } from './leak-guard.js';
+import { stub } from './stub.js';
+
+/** Runs a suite with kernel events and again with polling. `body` gets the options for that. */
+export function describeBothModes(title, body) {
+  describe(`${title}, with kernel events,`, () => body({}));
+  describe(`${title}, with poll,`, () => body({ poll: 10 }));
+}
+
+/** A batch as lines such as `created a/b`. */
+export function show(batch, root) {
+  return batch.map(({ type, path }) => `${type} ${relative(root, path) || '.'}`);
+}
+
+/** Watches for the length of the spec. Returns a function that reads one batch and checks it. */
+export function follow(root, paths, options) {
+  const batches = watchChanges(paths, options);
+  onEnd(() => batches.return());
+  return async (...expected) => {
+    const { value } = await batches.next({ timeout: 10_000 });
+    expect(show(value, root)).to.eql(expected);
+  };
+}
+
+/** How many kernel watches this process has. */
+export function kernelWatches() {
+  const isInotify = (fd) =>
+    fs.existsSync(`/proc/self/fdinfo/${fd}`) &&
+    fs.readlinkSync(`/proc/self/fd/${fd}`).includes('inotify');
+  const info = fs
+    .readdirSync('/proc/self/fd')
+    .filter(isInotify)
+    .map((fd) => fs.readFileSync(`/proc/self/fdinfo/${fd}`, 'utf8'));
+  return info.join('').match(/^inotify/gm)?.length ?? 0;
+}
+
+/** Makes every time in a stat the same, as on a file system whose clock has not ticked. */
+export function coarsenStats() {
+  stub(fs, 'lstatSync', (lstat) => (...args) => {
+    const stats = lstat(...args);
+    return stats && Object.assign(stats, { mtimeMs: 0, ctimeMs: 0, birthtimeMs: 0, ino: 1 });
+  });
+}
+
+/** Records the paths that a function of `fs` is called with. */
+export function recordCalls(name) {
+  const paths = [];
+  stub(
+    fs,
+    name,
+    (original) =>
+      (path, ...rest) =>
+        paths.push(path) && original(path, ...rest),
+  );
+  return paths;
+}
