@@ -1,0 +1,52 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Stats } from 'node:fs';
+import * as kit from 'awaitkit';
+import { expectTypeOf } from 'expect-type';
+
+declare const text: kit.CancellablePromise<string>;
+declare const count: Promise<number>;
+declare const signal: AbortSignal | undefined;
+
+// core
+new kit.CompletionSource({ signal, timeout: undefined }).resolve();
+expectTypeOf(new kit.CompletionSource<number>().outcome).toEqualTypeOf<
+  PromiseSettledResult<number> | undefined
+>();
+expectTypeOf(text.then(Number)).toEqualTypeOf<Promise<number>>();
+
+// compose
+expectTypeOf(await kit.race([text, count, true as boolean])).toEqualTypeOf<
+  string | number | boolean
+>();
+expectTypeOf(await kit.race({ text, count })).toEqualTypeOf<
+  { key: 'text'; value: string } | { key: 'count'; value: number }
+>();
+expectTypeOf(await kit.all([text, count], { aggregate: true })).toEqualTypeOf<[string, number]>();
+expectTypeOf(await kit.all([text, count] as const)).toEqualTypeOf<[string, number]>();
+expectTypeOf(await kit.all([1, 2].map(() => text))).toEqualTypeOf<string[]>();
+expectTypeOf(await kit.cancellable(count)).toEqualTypeOf<number>();
+expectTypeOf(await kit.cancellable(async ({ aborted }) => aborted)).toEqualTypeOf<boolean>();
+expectTypeOf(await kit.waitUntil(async () => [new Date()].at(1))).toEqualTypeOf<Date>();
+expectTypeOf(await new kit.CompletionMap<number, string>().wait(1)).toEqualTypeOf<string>();
+
+// process
+{
+  await using server = kit.run('npm', ['start'], { cwd: '.', buffer: false, forceAfter: 1 });
+  expectTypeOf(server.child).toEqualTypeOf<ChildProcess | undefined>();
+  expectTypeOf(await kit.waitForOutput(server, /up/)).toEqualTypeOf<RegExpExecArray>();
+}
+expectTypeOf((await kit.run('ls')).stdout).toEqualTypeOf<string>();
+expectTypeOf((await kit.run('ls', { encoding: 'buffer' })).stdout).toEqualTypeOf<Buffer>();
+expectTypeOf((await kit.waitForExit(1)).signal).toEqualTypeOf<NodeJS.Signals | null>();
+
+// fs
+expectTypeOf(await kit.waitForChange(['a', new URL('file:///b')])).toEqualTypeOf<
+  kit.FileChange[]
+>();
+expectTypeOf(await kit.waitForFile('a', { stableFor: 1 })).toEqualTypeOf<Stats>();
+{
+  using changes = kit.watchChanges('a');
+  for await (const batch of changes) expectTypeOf(batch).toEqualTypeOf<kit.FileChange[]>();
+}
+// @ts-expect-error: not a kind of change
+await kit.waitForChange('a', { types: ['renamed'] });
