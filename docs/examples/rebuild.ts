@@ -1,0 +1,29 @@
+// Rebuilds on each change, and first cancels a build that is still running.
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { AbortError, type CancellablePromise, run, watchChanges } from 'awaitkit';
+
+const src = fs.mkdtempSync(join(tmpdir(), 'awaitkit-'));
+const save = (text: string): void => fs.writeFileSync(join(src, 'main.js'), text);
+
+const batches = watchChanges(src, { include: '**/*.js' });
+let build: CancellablePromise<unknown> | undefined;
+
+// The stand-in for an editor: a version that is slow to build, and then a quick one.
+const versions = ['setTimeout(() => {}, 20_000)', 'console.log("built the second version")'];
+save(versions.shift() as string);
+
+for await (const _ of batches) {
+  // Resolves once the old build's processes have gone, so two builds never overlap.
+  await build?.[Symbol.asyncDispose]();
+  build = run(process.execPath, ['main.js'], { cwd: src, stdio: 'inherit' });
+  build.catch((error) => console.log(error instanceof AbortError ? 'cancelled a build' : error));
+
+  const next = versions.shift();
+  if (next === undefined) break;
+  save(next);
+}
+
+await build;
+fs.rmSync(src, { recursive: true });
