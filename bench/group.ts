@@ -1,0 +1,25 @@
+/** Does the work once in this process, checks its results, and gives its cost. */
+export type Contender = (scratch: string) => Promise<number>;
+
+/** One kind of work, done by awaitkit and by its peers. */
+export interface Group {
+  /** What `npm run bench -- NAME` selects it by. */
+  name: string;
+  work: string;
+  unit: string;
+  /** The first is what the ratios are over. */
+  contenders: Record<string, Contender>;
+  /** The least ratio that is aimed for, by contender. */
+  targets?: Record<string, number>;
+  /** Makes files in the scratch folder, once for all rounds. */
+  prepare?(scratch: string): void;
+  rounds?: number;
+}
+
+/** The modules in `groups/`, in the order of the table. */
+export const MODULES = ['events', 'callbacks', 'processes', 'files', 'imports'];
+
+/** Loads the groups of one module, and so no library that only the others need. */
+export async function loadGroups(module: string): Promise<Group[]> {
+  return ((await import(`./groups/${module}.js`)) as { groups: Group[] }).groups;
+}

@@ -1,0 +1,46 @@
+import util from 'node:util';
+import { promisify } from 'awaitkit';
+import pify from 'pify';
+import type { Contender, Group } from '../group.js';
+import { check, mapValues, nanosecondsEach } from '../measure.js';
+
+type Legacy = (value: number, done: (error: null, result: number) => void) => void;
+type Wrap = (legacy: Legacy) => (value: number) => Promise<unknown>;
+
+const wrappers: Record<string, Wrap> = {
+  awaitkit: (legacy) => promisify(legacy),
+  'util.promisify': (legacy) => util.promisify(legacy),
+  pify: (legacy) => pify(legacy),
+};
+
+function calls(legacy: Legacy): (wrap: Wrap) => Contender {
+  return (wrap) => () => {
+    const call = wrap(legacy);
+    return nanosecondsEach(1_000_000, async (count) => {
+      for (let index = 0; index < count; index++) check(await call(index), index);
+    });
+  };
+}
+
+export const groups: Group[] = [
+  {
+    name: 'promisify',
+    work: 'Call a promisified function that answers at once',
+    unit: 'ns',
+    contenders: mapValues(
+      wrappers,
+      calls((value, done) => done(null, value)),
+    ),
+    targets: { 'util.promisify': 0.75 },
+  },
+  {
+    name: 'promisify',
+    work: 'The same, answering on the next tick',
+    unit: 'ns',
+    contenders: mapValues(
+      wrappers,
+      calls((value, done) => process.nextTick(done, null, value)),
+    ),
+    targets: { 'util.promisify': 0.75 },
+  },
+];

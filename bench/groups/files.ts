@@ -1,0 +1,139 @@
+import { EventEmitter, once } from 'node:events';
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Contender, Group } from '../group.js';
+import { check, mapValues, median, milliseconds } from '../measure.js';
+
+/** Resolves once it is armed, with the function that closes it. */
+type Watch = (folder: string, onPath: (path: string) => void) => Promise<() => Promise<unknown>>;
+type Load = () => Promise<Watch>;
+
+const awaitkit: Load = async () => {
+  const { watchChanges } = await import('awaitkit');
+  return async (folder, onPath) => {
+    const batches = watchChanges(folder, { debounce: 0 });
+    void (async () => {
+      for await (const batch of batches) for (const { path } of batch) onPath(path);
+    })();
+    return () => batches.return();
+  };
+};
+
+const watchers: Record<string, Load> = {
+  awaitkit,
+  async chokidar() {
+    const { watch } = await import('chokidar');
+    return async (folder, onPath) => {
+      const watcher = watch(folder, { ignoreInitial: true }).on('change', onPath);
+      await once(watcher, 'ready');
+      return () => watcher.close();
+    };
+  },
+  async '@parcel/watcher'() {
+    const { subscribe } = await import('@parcel/watcher');
+    return async (folder, onPath) => {
+      const subscription = await subscribe(folder, (_, events) =>
+        events.forEach(({ path }) => onPath(path)),
+      );
+      return () => subscription.unsubscribe();
+    };
+  },
+};
+
+/** Ten files in each folder, and a hundred folders in each one above. */
+function makeTree(scratch: string, files: number): void {
+  if (fs.existsSync(join(scratch, `${files}`))) return;
+  for (let index = 0; index < files; index++) {
+    const folder = join(
+      scratch,
+      `${files}`,
+      `${Math.floor(index / 1000)}`,
+      `${Math.floor(index / 10) % 100}`,
+    );
+    fs.mkdirSync(folder, { recursive: true });
+    fs.writeFileSync(join(folder, `${index % 10}`), 'text');
+  }
+}
+
+/** `write` changes a file, and gives the milliseconds until the watcher reports it. */
+type Measure = (armed: { armMs: number; write(): Promise<number> }) => Promise<number> | number;
+
+function watching(files: number, measure: Measure): (load: Load) => Contender {
+  return (load) => async (scratch) => {
+    const [watch, reports] = [await load(), new EventEmitter()];
+    const folder = join(scratch, `${files}`);
+    const started = performance.now();
+    const close = await watch(folder, (path) => reports.emit('path', path));
+    const armMs = performance.now() - started;
+    const write = async (): Promise<number> => {
+      // Long enough for each watcher to forget the write before.
+      await sleep(120);
+      const file = join(folder, '9', '99', '9');
+      const reported = once(reports, 'path', { signal: AbortSignal.timeout(10_000) });
+      fs.appendFileSync(file, '.');
+      return milliseconds(async () => check((await reported)[0], file));
+    };
+    const cost = await measure({ armMs, write });
+    await write();
+    await close();
+    return cost;
+  };
+}
+
+const armTime: Measure = ({ armMs }) => armMs;
+
+const latency: Measure = async ({ write }) => {
+  const delays = [];
+  for (let count = 0; count < 15; count++) delays.push(await write());
+  return median(delays);
+};
+
+const idleCpu: Measure = async () => {
+  // The collector tidies up after the start for some seconds.
+  await sleep(15_000);
+  const before = process.cpuUsage();
+  await sleep(20_000);
+  const { user, system } = process.cpuUsage(before);
+  return (100 * (user + system)) / 20e6;
+};
+
+const prepare = (scratch: string): void => makeTree(scratch, 10_000);
+
+export const groups: Group[] = [
+  {
+    name: 'arm',
+    work: 'Arm 10,000 files in 1,000 folders',
+    unit: 'ms',
+    contenders: mapValues(watchers, watching(10_000, armTime)),
+    targets: { chokidar: 4 },
+    prepare,
+  },
+  {
+    name: 'latency',
+    work: 'From a write to its report, with `debounce: 0`',
+    unit: 'ms',
+    contenders: mapValues(watchers, watching(10_000, latency)),
+    prepare,
+    rounds: 3,
+  },
+  {
+    name: 'idle',
+    work: 'CPU of an idle watch on 10,000 files',
+    unit: '% of a core',
+    contenders: mapValues(watchers, watching(10_000, idleCpu)),
+    prepare,
+    rounds: 1,
+  },
+  {
+    name: 'scale',
+    work: '10,000 watched files',
+    unit: 'ms',
+    contenders: {
+      awaitkit: watching(10_000, armTime)(awaitkit),
+      '100,000': watching(100_000, armTime)(awaitkit),
+    },
+    prepare: (scratch) => [10_000, 100_000].forEach((files) => makeTree(scratch, files)),
+    rounds: 3,
+  },
+];

@@ -1,0 +1,68 @@
+// Runs each contender in a fresh process, in turns, and prints the medians as a table of ratios.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import os from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { type Group, loadGroups, MODULES } from './group.js';
+import { median } from './measure.js';
+
+const CONTENDER = fileURLToPath(new URL('contender.js', import.meta.url));
+
+const show = (value: number): string => Number(value.toPrecision(3)).toLocaleString('en');
+
+function measure(group: Group, address: string[], scratch: string): Map<string, number> {
+  const costs = new Map(Object.keys(group.contenders).map((name) => [name, [] as number[]]));
+  group.prepare?.(scratch);
+  for (let round = 0; round < (group.rounds ?? 7); round++) {
+    for (const [name, samples] of costs) {
+      const args = ['--expose-gc', '--no-warnings', CONTENDER, ...address, name, scratch];
+      samples.push(Number(execFileSync(process.execPath, args, { encoding: 'utf8' })));
+    }
+  }
+  return new Map([...costs].map(([name, samples]) => [name, median(samples)]));
+}
+
+function print({ work, unit, targets }: Group, costs: Map<string, number>): void {
+  const [[, ours], ...peers] = [...costs] as [[string, number], ...[string, number][]];
+  for (const [peer, theirs] of peers) {
+    const [ratio, target] = [theirs / ours, targets?.[peer]];
+    const verdict = target === undefined ? '' : `${target}${ratio < target ? ' (missed)' : ''}`;
+    const cells = [
+      work,
+      peer,
+      `${show(ours)} ${unit}`,
+      `${show(theirs)} ${unit}`,
+      show(ratio),
+      verdict,
+    ];
+    console.log(`| ${cells.join(' | ')} |`);
+  }
+}
+
+const wanted = process.argv.slice(2);
+const all = [];
+for (const module of MODULES) {
+  const groups = await loadGroups(module);
+  all.push(...groups.map((group, index) => ({ group, address: [module, String(index)] })));
+}
+const names = new Set(all.map(({ group }) => group.name));
+const unknown = wanted.find((name) => !names.has(name));
+if (unknown !== undefined) {
+  console.error(`There is no group "${unknown}". The groups are: ${[...names].join(', ')}`);
+  process.exit(2);
+}
+
+console.log(
+  `Node ${process.version}, ${os.type()}, ${os.cpus().length} × ${os.cpus()[0]?.model}\n`,
+);
+console.log('| Work | Against | awaitkit | Theirs | Ratio | Target |\n|---|---|---|---|---|---|');
+const scratch = fs.mkdtempSync(join(fs.realpathSync(os.tmpdir()), 'awaitkit-bench-'));
+try {
+  for (const { group, address } of all) {
+    if (wanted.length === 0 || wanted.includes(group.name))
+      print(group, measure(group, address, scratch));
+  }
+} finally {
+  fs.rmSync(scratch, { recursive: true });
+}
