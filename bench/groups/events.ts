@@ -25,14 +25,22 @@ function oneByOne(wait: Wait, options?: WaitOptions, total = 500_000): Contender
     });
 }
 
-function crowd(wait: Wait, count: number): Contender {
-  const [emitter, signal] = [new EventEmitter(), newSignal()];
-  return () =>
-    milliseconds(async () => {
-      const waits = Array.from({ length: count }, () => wait(emitter, { signal }));
-      emitter.emit('tick', 1);
-      check((await Promise.all(waits)).filter((result) => valueOf(result) === 1).length, count);
+function crowd(wait: Wait, size: number, warmUps = 30): Contender {
+  const settle = async (count: number): Promise<void> => {
+    const [emitter, signal] = [new EventEmitter(), newSignal()];
+    const waits = Array.from({ length: count }, () => wait(emitter, { signal }));
+    emitter.emit('tick', 1);
+    check((await Promise.all(waits)).filter((result) => valueOf(result) === 1).length, count);
+  };
+  return async () => {
+    for (let round = 0; round < warmUps; round++) await settle(2000);
+    // Several in a row, since whether a collection falls within one is luck.
+    const repeats = warmUps > 0 ? 5 : 1;
+    const total = await milliseconds(async () => {
+      for (let round = 0; round < repeats; round++) await settle(size);
     });
+    return total / repeats;
+  };
 }
 
 function heapEach(wait: Wait, emitterCount: number): Contender {
@@ -114,6 +122,13 @@ export const groups: Group[] = [
     unit: 'ms',
     contenders: mapValues(pair, (wait) => crowd(wait, 10_000)),
     targets: { 'events.once': 25 },
+    rounds: 5,
+  },
+  {
+    name: 'crowd',
+    work: 'The same, with no warm-up',
+    unit: 'ms',
+    contenders: mapValues(pair, (wait) => crowd(wait, 10_000, 0)),
   },
   {
     name: 'heap',

@@ -57,7 +57,7 @@ function makeTree(scratch: string, files: number): void {
 }
 
 /** `write` changes a file, and gives the milliseconds until the watcher reports it. */
-type Measure = (armed: { armMs: number; write(): Promise<number> }) => Promise<number> | number;
+type Measure = (armed: { armMs: number; write: () => Promise<number> }) => Promise<number> | number;
 
 function watching(files: number, measure: Measure): (load: Load) => Contender {
   return (load) => async (scratch) => {

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { util } from '../core/builtins.js';
 import type { Callable } from './promisify-function.js';
 
 /** A proxy whose properties come from `read`, and which otherwise behaves as `object`. */
@@ -9,7 +9,9 @@ export function createView(
 ): object {
   // A proxy may not differ from the frozen properties of its target, so the target is a stand-in.
   // A bound function can be called and constructed, and has no such properties.
-  const standIn = Object.assign(main?.bind(undefined) ?? {}, { [inspect.custom]: () => object });
+  const standIn = Object.assign(main?.bind(undefined) ?? {}, {
+    [util.inspect.custom]: () => object,
+  });
   return new Proxy(standIn, {
     get: (_, key) => read(key),
     set: (_, key, value) => Reflect.set(object, key, value),

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import { types } from 'node:util';
+import { util } from '../core/builtins.js';
 import { hasMethod, invalidType, isObject } from '../core/checks.js';
 import type { Callable } from './promisify-function.js';
 
@@ -9,7 +9,7 @@ export type Patterns = readonly (string | RegExp)[];
 /** Whether a function is meant for `new`: a `class`, or a constructor with a prototype to offer. */
 export function isClass(fn: Callable): boolean {
   const prototype: unknown = fn.prototype;
-  if (!isObject(prototype) || types.isGeneratorFunction(fn)) return false;
+  if (!isObject(prototype) || util.types.isGeneratorFunction(fn)) return false;
   return (
     /^class\b/.test(Function.prototype.toString.call(fn)) ||
     Reflect.ownKeys(prototype).length > 1 ||

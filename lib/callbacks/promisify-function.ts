@@ -1,10 +1,10 @@
-import { promisify } from 'node:util';
+import { util } from '../core/builtins.js';
 import { type CancellablePromise, cleanupOf } from '../core/cancellable-promise.js';
 import { checkFunction, hasMethod } from '../core/checks.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { type Convention, createDone, trackHandle } from './call-legacy.js';
+import { type Convention, createDone, type Done, trackHandle } from './call-legacy.js';
 import type { CallbackOptions } from './callback-options.js';
 
 /** Any function, as far as calling it goes. */
@@ -19,10 +19,16 @@ function resultNamesOf(fn: Callable): string[] | undefined {
   return key && (Reflect.get(fn, key) as string[]);
 }
 
+/** Appending to `args` would reallocate it, which takes a fifth of the time of a short call. */
+function callWith(fn: Callable, receiver: unknown, args: unknown[], done: Done): unknown {
+  if (args.length === 1) return fn.call(receiver, args[0], done);
+  if (args.length === 2) return fn.call(receiver, args[0], args[1], done);
+  return fn.call(receiver, ...args, done);
+}
+
 function callWithCallback(fn: Callable, convention: Convention): Call {
   return (source, receiver, args) => {
-    args.push(createDone(source, convention));
-    trackHandle(source, Reflect.apply(fn, receiver, args), convention);
+    trackHandle(source, callWith(fn, receiver, args, createDone(source, convention)), convention);
   };
 }
 
@@ -60,7 +66,7 @@ export function promisifyFunction(
     resultNames: resultNamesOf(fn),
   };
   const label = `the callback of ${String(owner?.key ?? (fn.name || 'a function'))}`;
-  const custom = Reflect.get(fn, promisify.custom) as Callable | undefined;
+  const custom = Reflect.get(fn, util.promisify.custom) as Callable | undefined;
   // These two options describe the callback, so they ask for the form that has one.
   const useCustom = custom && !multiArgs && errorFirst !== false;
   const call = useCustom ? callCustom(custom, convention) : callWithCallback(fn, convention);
@@ -70,6 +76,6 @@ export function promisifyFunction(
   }
   return Object.defineProperties(promisified, {
     name: { value: fn.name },
-    [promisify.custom]: { value: promisified, configurable: true },
+    [util.promisify.custom]: { value: promisified, configurable: true },
   });
 }

@@ -1,29 +1,45 @@
 import { addAbortListener } from 'node:events';
-import { type CancellablePromise, cleanupOf } from './cancellable-promise.js';
+import { type CancellablePromise, cleanupOf, ignore } from './cancellable-promise.js';
+import type { Cleanup } from './cleanup.js';
 
 type Wait = CancellablePromise<unknown>;
+type ListenerOptions = Parameters<AbortSignal['addEventListener']>[2];
+
+let unstoppable: ListenerOptions;
+
+/**
+ * The options with which `addAbortListener` adds a listener that `stopImmediatePropagation()` cannot
+ * silence. They are borrowed once, since that function takes longer than all the rest of a wait.
+ */
+function borrowOptions(): ListenerOptions {
+  const { signal } = new AbortController();
+  let borrowed: ListenerOptions;
+  signal.addEventListener = (_type: unknown, _listener: unknown, options: ListenerOptions) => {
+    borrowed = options;
+  };
+  addAbortListener(signal, ignore);
+  return { ...(borrowed as object), once: false };
+}
 
 /** The waits on one signal. They share a listener, since a signal adds each one in linear time. */
 class Subscribers {
   readonly waits = new Set<Wait>();
   readonly #signal: AbortSignal;
-  #listening: Disposable | undefined;
 
   constructor(signal: AbortSignal) {
     this.#signal = signal;
   }
 
   add(wait: Wait): void {
-    // Unlike addEventListener, this survives another listener's stopImmediatePropagation().
-    this.#listening ??= addAbortListener(this.#signal, this.#cancelAll);
+    if (this.waits.size === 0) {
+      this.#signal.addEventListener('abort', this.#cancelAll, (unstoppable ??= borrowOptions()));
+    }
     this.waits.add(wait);
   }
 
   delete(wait: Wait): void {
     this.waits.delete(wait);
-    if (this.waits.size > 0) return;
-    this.#listening?.[Symbol.dispose]();
-    this.#listening = undefined;
+    if (this.waits.size === 0) this.#signal.removeEventListener('abort', this.#cancelAll);
   }
 
   readonly #cancelAll = (): void => {
@@ -33,13 +49,23 @@ class Subscribers {
 
 const bySignal = new WeakMap<AbortSignal, Subscribers>();
 
-/** Cancels `wait` when `signal` aborts, and returns the function that undoes this. */
-export function cancelOnAbort(signal: AbortSignal, wait: Wait): () => void {
-  const known = bySignal.get(signal);
-  const subscribers = known ?? new Subscribers(signal);
-  if (known === undefined) bySignal.set(signal, subscribers);
-  subscribers.add(wait);
-  return () => subscribers.delete(wait);
+/** Cancels a wait when a signal aborts, until it is run as a clean-up. */
+export class AbortSubscription implements Cleanup {
+  earlier: Cleanup | undefined;
+  readonly #subscribers: Subscribers;
+  readonly #wait: Wait;
+
+  constructor(signal: AbortSignal, wait: Wait) {
+    const known = bySignal.get(signal);
+    this.#subscribers = known ?? new Subscribers(signal);
+    this.#wait = wait;
+    if (known === undefined) bySignal.set(signal, this.#subscribers);
+    this.#subscribers.add(wait);
+  }
+
+  run(): void {
+    this.#subscribers.delete(this.#wait);
+  }
 }
 
 /** Aborts a controller, and returns the clean-up of the waits that this cancelled, if any is slow. */

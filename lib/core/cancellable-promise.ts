@@ -14,6 +14,9 @@ export interface CancellablePromise<T> extends Promise<T>, Disposable, AsyncDisp
 const cancelled = new WeakSet<object>();
 const cleanups = new WeakMap<object, Promise<unknown>>();
 
+const DISPOSE: typeof Symbol.dispose = Symbol.dispose;
+const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose;
+
 function dispose(this: CancellablePromise<unknown>): void {
   this.cancel();
 }
@@ -31,8 +34,8 @@ export function makeCancellable<T>(
 ): CancellablePromise<T> {
   const result = promise as CancellablePromise<T>;
   result.cancel = cancel;
-  result[Symbol.dispose] = dispose;
-  result[Symbol.asyncDispose] = asyncDispose;
+  result[DISPOSE] = dispose;
+  result[ASYNC_DISPOSE] = asyncDispose;
   return result;
 }
 

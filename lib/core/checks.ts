@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { util } from './builtins.js';
 import { withCode } from './errors.js';
 
 /** Whether a value can have properties of its own. */
@@ -24,7 +24,7 @@ export function describeValue(value: unknown): string {
   if (typeof value === 'function') return `function ${value.name || '(anonymous)'}`;
   if (Array.isArray(value) && value.length === 0) return '[]';
   if (isObject(value)) return `an instance of ${classNameOf(value)}`;
-  return inspect(value, { maxStringLength: 60 });
+  return util.inspect(value, { maxStringLength: 60 });
 }
 
 function complaint(name: string, requirement: string, value: unknown): string {

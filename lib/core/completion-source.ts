@@ -1,5 +1,6 @@
-import { inspect, type InspectOptions } from 'node:util';
-import { abort, cancelOnAbort } from './abort-subscription.js';
+import type { InspectOptions } from 'node:util';
+import { abort, AbortSubscription } from './abort-subscription.js';
+import { util } from './builtins.js';
 import {
   type CancellablePromise,
   makeCancellable,
@@ -8,6 +9,7 @@ import {
   wasCancelled,
 } from './cancellable-promise.js';
 import { checkFunction, invalidType } from './checks.js';
+import { CallCleanup, type Cleanup } from './cleanup.js';
 import { blameCaller, debugging, trackWait, untrackWait } from './debug.js';
 import { AbortError, TimeoutError } from './errors.js';
 import { type Label, textOf } from './label.js';
@@ -23,6 +25,8 @@ type State = 'pending' | 'fulfilled' | 'rejected' | 'cancelled';
 export const UNCONFIGURED: WaitOptions = Object.freeze({});
 /** The method that applies a label and options. */
 export const configure = Symbol('configure');
+/** The method that defers a ready-made `Cleanup`. */
+export const own = Symbol('own');
 
 /**
  * A promise together with the means to settle it, cancel it and clean up after it.
@@ -42,10 +46,13 @@ export class CompletionSource<T = void> {
   #result: unknown;
   #following = false;
   #label: Label = 'a CompletionSource';
-  #cleanups: (() => unknown)[] | undefined;
+  /** The latest, which links to the rest. */
+  #cleanups: Cleanup | undefined;
   /** Present from the first clean-up until the promise settles. */
   #teardown: Teardown | undefined;
   #controller: AbortController | undefined;
+  #boundResolve: ((value: unknown) => boolean) | undefined;
+  #boundReject: ((error: unknown) => boolean) | undefined;
   #fulfilPromise!: (value: never) => void;
   #rejectPromise!: (error: unknown) => void;
 
@@ -90,29 +97,20 @@ export class CompletionSource<T = void> {
    * Fulfils the source, and returns whether this call decided it. Given a thenable, the source
    * follows it, and stays pending and cancellable until it settles. Works detached.
    */
-  readonly resolve = (value: T | PromiseLike<T>): boolean => {
-    if (this.#state !== 'pending' || this.#following) return false;
-    try {
-      if (isThenable(value)) return this.#follow(value);
-    } catch (error) {
-      return this.#settle('rejected', error);
-    }
-    return this.#settle('fulfilled', value);
-  };
+  get resolve(): (value: T | PromiseLike<T>) => boolean {
+    return (this.#boundResolve ??= this.#resolve.bind(this));
+  }
 
   /** Rejects the source, and returns whether this call decided it. Works detached. */
-  readonly reject = (error: unknown): boolean =>
-    !this.#following && this.#settle('rejected', error);
+  get reject(): (error: unknown) => boolean {
+    return (this.#boundReject ??= this.#reject.bind(this));
+  }
 
   /**
    * Rejects with `reason`, or an `AbortError`, without counting as an unhandled rejection.
    * Returns whether this call decided it. Works detached.
    */
-  readonly cancel = (reason?: unknown): boolean => {
-    if (this.#state !== 'pending') return false;
-    markCancelled(this.promise);
-    return this.#settle('cancelled', reason === undefined ? new AbortError() : reason);
-  };
+  readonly cancel: (reason?: unknown) => boolean = this.#cancel.bind(this);
 
   /**
    * Runs `cleanup` once when the source settles, last in first out, or at once if it has settled.
@@ -120,9 +118,14 @@ export class CompletionSource<T = void> {
    */
   defer(cleanup: () => unknown): void {
     checkFunction('cleanup', cleanup);
-    if (this.#state !== 'pending') this.#cleanUpLate(cleanup);
-    else if (this.#cleanups === undefined) this.#cleanups = [cleanup];
-    else this.#cleanups.push(cleanup);
+    this[own](new CallCleanup(cleanup));
+  }
+
+  /** @internal */
+  [own](cleanup: Cleanup): void {
+    if (this.#state !== 'pending') return this.#cleanUpLate(cleanup);
+    cleanup.earlier = this.#cleanups;
+    this.#cleanups = cleanup;
   }
 
   /** @internal */
@@ -133,12 +136,12 @@ export class CompletionSource<T = void> {
   }
 
   /** @internal */
-  [inspect.custom](_depth: number, options: InspectOptions): string {
+  [util.inspect.custom](_depth: number, options: InspectOptions): string {
     const fields: Record<string, unknown> = { label: textOf(this.#label), state: this.#state };
     if (this.#state !== 'pending') {
       fields[this.#state === 'fulfilled' ? 'value' : 'reason'] = this.#result;
     }
-    return `CompletionSource ${inspect(fields, options)}`;
+    return `CompletionSource ${util.inspect(fields, options)}`;
   }
 
   #applyOptions(options: WaitOptions): void {
@@ -148,7 +151,7 @@ export class CompletionSource<T = void> {
       this.cancel(signal.reason);
       return;
     }
-    if (signal !== undefined) this.defer(cancelOnAbort(signal, this.promise));
+    if (signal !== undefined) this[own](new AbortSubscription(signal, this.promise));
     if (timeout !== Infinity) this.defer(startTimer(timeout, () => this.#timeOut(timeout)));
   }
 
@@ -156,6 +159,26 @@ export class CompletionSource<T = void> {
     const error = new TimeoutError(`Timed out after ${ms} ms waiting for ${textOf(this.#label)}`);
     if (debugging) blameCaller(error, this);
     this.#settle('cancelled', error);
+  }
+
+  #resolve(value: unknown): boolean {
+    if (this.#state !== 'pending' || this.#following) return false;
+    try {
+      if (isThenable(value)) return this.#follow(value);
+    } catch (error) {
+      return this.#settle('rejected', error);
+    }
+    return this.#settle('fulfilled', value);
+  }
+
+  #reject(error: unknown): boolean {
+    return !this.#following && this.#settle('rejected', error);
+  }
+
+  #cancel(reason?: unknown): boolean {
+    if (this.#state !== 'pending') return false;
+    markCancelled(this.promise);
+    return this.#settle('cancelled', reason === undefined ? new AbortError() : reason);
   }
 
   #follow(thenable: PromiseLike<unknown>): true {
@@ -182,16 +205,16 @@ export class CompletionSource<T = void> {
     return true;
   }
 
-  #cleanUp(cleanups: (() => unknown)[]): void {
+  #cleanUp(cleanups: Cleanup): void {
     const teardown = (this.#teardown = new Teardown());
     this.#cleanups = undefined;
-    for (let cleanup; (cleanup = cleanups.pop());) teardown.run(cleanup);
+    teardown.runAll(cleanups);
     if (!teardown.isAsync) return this.#deliver();
     const finished = teardown.finish(() => this.#deliver());
     setCleanup(this.promise, finished);
   }
 
-  #cleanUpLate(cleanup: () => unknown): void {
+  #cleanUpLate(cleanup: Cleanup): void {
     if (this.#teardown !== undefined) return this.#teardown.run(cleanup);
     const teardown = new Teardown();
     teardown.run(cleanup);

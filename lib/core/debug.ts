@@ -1,8 +1,8 @@
-import { debuglog } from 'node:util';
+import { util } from './builtins.js';
 import { type Label, textOf } from './label.js';
 
 /** Whether `NODE_DEBUG` names awaitkit. */
-export const debugging: boolean = debuglog('awaitkit').enabled;
+export const debugging: boolean = util.debuglog('awaitkit').enabled;
 
 const pending = new Map<object, { label: Label; frames: string[] }>();
 

@@ -1,7 +1,8 @@
-/** What a wait is for, in words that follow "waiting for". A function puts off building the text. */
-export type Label = string | (() => string);
+/** What a wait is for, in words that follow "waiting for". All but a string put off building them. */
+export type Label = string | (() => string) | { describe(): string };
 
 /** The text of a label. */
 export function textOf(label: Label): string {
-  return typeof label === 'string' ? label : label();
+  if (typeof label === 'string') return label;
+  return typeof label === 'function' ? label() : label.describe();
 }

@@ -1,11 +1,16 @@
 import type { CancellablePromise } from './cancellable-promise.js';
-import { CompletionSource, configure, UNCONFIGURED } from './completion-source.js';
+import type { Cleanup } from './cleanup.js';
+import { CompletionSource, configure, type own, UNCONFIGURED } from './completion-source.js';
 import type { Label } from './label.js';
 import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
 import { warnLate } from './warnings.js';
 
-/** As much of a source as the parts of an adapter need: they subscribe, and they can fail. */
-export type Scope = Pick<CompletionSource, 'state' | 'defer' | 'reject'>;
+/**
+ * As much of a source as the parts of an adapter need: they subscribe, and they can fail.
+ */
+export interface Scope extends Pick<CompletionSource, 'state' | 'defer' | 'reject'> {
+  [own](cleanup: Cleanup): void;
+}
 
 /** A source with no label or options yet, for a caller that must defer something before them. */
 export function blankSource<T>(): CompletionSource<T> {

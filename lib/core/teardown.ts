@@ -1,3 +1,4 @@
+import type { Cleanup } from './cleanup.js';
 import { isThenable } from './thenables.js';
 
 /** The clean-ups of one wait as they run: what they threw, and which are still under way. */
@@ -11,12 +12,23 @@ export class Teardown {
   }
 
   /** Runs one clean-up now. Its failure is recorded and stops no other. */
-  run(cleanup: () => unknown): void {
+  run(cleanup: Cleanup): void {
     try {
-      const result = cleanup();
+      const result = cleanup.run();
       if (isThenable(result)) this.#follow(result);
     } catch (error) {
       this.#record(error);
+    }
+  }
+
+  /** Runs a step and all those deferred before it. */
+  runAll(latest: Cleanup): void {
+    for (let cleanup: Cleanup | undefined = latest; cleanup !== undefined;) {
+      const { earlier }: Cleanup = cleanup;
+      // A subscription can outlive its wait, and must keep nothing of it.
+      cleanup.earlier = undefined;
+      this.run(cleanup);
+      cleanup = earlier;
     }
   }
 

@@ -14,85 +14,68 @@ export type Emitter =
   | { addListener: Method; removeListener: Method }
   | { addEventListener: Method; removeEventListener: Method };
 
+/** An emitter, seen as having every method. Which ones it has is checked before each is called. */
 type Methods = Record<
   'on' | 'off' | 'addListener' | 'removeListener' | 'addEventListener' | 'removeEventListener',
   (name: EventName, listener: Listener) => unknown
-> & { listeners?: (name: EventName) => unknown };
-
-/** One of the ways that emitters spell "add a listener" and "remove it". */
-export interface Dialect {
-  add(emitter: Methods, name: EventName, listener: Listener): unknown;
-  remove(emitter: Methods, name: EventName, listener: Listener): unknown;
-}
-
-const ON: Dialect = {
-  add: (emitter, name, listener) => emitter.on(name, listener),
-  remove: (emitter, name, listener) => emitter.off(name, listener),
-};
-const ADD_LISTENER: Dialect = {
-  add: (emitter, name, listener) => emitter.addListener(name, listener),
-  remove: (emitter, name, listener) => emitter.removeListener(name, listener),
-};
-const ADD_EVENT_LISTENER: Dialect = {
-  add: (emitter, name, listener) => emitter.addEventListener(name, listener),
-  remove: (emitter, name, listener) => emitter.removeEventListener(name, listener),
-};
+> & { listeners?: (name: EventName) => unknown; getMaxListeners?: () => number };
 
 const both = (add: unknown, remove: unknown): boolean =>
   typeof add === 'function' && typeof remove === 'function';
 
-function dialectOf(emitter: Methods): Dialect {
-  if (isObject(emitter)) {
-    if (both(emitter.on, emitter.off)) return ON;
-    if (both(emitter.addListener, emitter.removeListener)) return ADD_LISTENER;
-    if (both(emitter.addEventListener, emitter.removeEventListener)) return ADD_EVENT_LISTENER;
-  }
+/** Requires one of the three pairs of methods. */
+export function checkEmitter(emitter: Emitter): void {
+  const it = emitter as Methods;
+  if (
+    isObject(it) &&
+    (both(it.on, it.off) ||
+      both(it.addListener, it.removeListener) ||
+      both(it.addEventListener, it.removeEventListener))
+  )
+    return;
   const pairs = 'on/off, addListener/removeListener or addEventListener/removeEventListener';
   throw invalidType('emitter', `an object with ${pairs}`, emitter);
 }
 
-/** One event of one emitter, behind the same methods whatever kind of emitter it is. */
-export class Channel {
-  readonly emitter: Methods;
-  readonly name: EventName;
-  readonly #dialect: Dialect;
+/** Adds a listener with the first pair of methods that the emitter has. */
+export function addListener(emitter: Emitter, name: EventName, listener: Listener): void {
+  const it = emitter as Methods;
+  if (both(it.on, it.off)) it.on(name, listener);
+  else if (both(it.addListener, it.removeListener)) it.addListener(name, listener);
+  else it.addEventListener(name, listener);
+}
 
-  constructor(emitter: Emitter, name: EventName) {
-    this.emitter = emitter as Methods;
-    this.name = name;
-    this.#dialect = dialectOf(this.emitter);
+/** Undoes `addListener`. */
+export function removeListener(emitter: Emitter, name: EventName, listener: Listener): void {
+  const it = emitter as Methods;
+  if (both(it.on, it.off)) it.off(name, listener);
+  else if (both(it.addListener, it.removeListener)) it.removeListener(name, listener);
+  else it.removeEventListener(name, listener);
+}
+
+/** The listeners of an event in order; none, if the emitter does not tell. */
+export function listenersOf(emitter: Emitter, name: EventName): readonly unknown[] {
+  const it = emitter as Methods;
+  if (typeof it.listeners === 'function') {
+    const listeners = it.listeners(name);
+    return Array.isArray(listeners) ? listeners : [];
   }
+  return emitter instanceof EventTarget ? getEventListeners(emitter, name) : [];
+}
 
-  /** Whether a listener that is removed in the middle of an emit misses it, as on an EventTarget. */
-  get skipsRemoved(): boolean {
-    return this.emitter instanceof EventTarget;
-  }
+/** Whether an emit calls the listeners that there were at its start. An EventTarget does not. */
+export function emitsToCopy(emitter: Emitter): boolean {
+  return typeof (emitter as Methods).listeners === 'function';
+}
 
-  add(listener: Listener): void {
-    this.#dialect.add(this.emitter, this.name, listener);
-  }
-
-  remove(listener: Listener): void {
-    this.#dialect.remove(this.emitter, this.name, listener);
-  }
-
-  /** The current listeners in order; none, if the emitter does not tell. */
-  listeners(): readonly unknown[] {
-    const { emitter, name } = this;
-    if (typeof emitter.listeners === 'function') {
-      const listeners = emitter.listeners(name);
-      return Array.isArray(listeners) ? listeners : [];
-    }
-    return emitter instanceof EventTarget ? getEventListeners(emitter, name) : [];
-  }
-
-  /** How many listeners the event can have without a warning. */
-  limit(): number {
-    try {
-      return getMaxListeners(this.emitter as unknown as EventTarget) || Infinity;
-    } catch {
-      // Not one of Node's emitters, so it has no such warning.
-      return Infinity;
-    }
+/** How many listeners an event can have without a warning. */
+export function listenerLimitOf(emitter: Emitter): number {
+  const it = emitter as Methods;
+  if (typeof it.getMaxListeners === 'function') return it.getMaxListeners() || Infinity;
+  try {
+    return emitsToCopy(emitter) ? Infinity : getMaxListeners(emitter as EventTarget) || Infinity;
+  } catch {
+    // Node 20 and 22 throw for an EventTarget whose limit is 0, which means none.
+    return Infinity;
   }
 }

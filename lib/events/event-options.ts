@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { util } from '../core/builtins.js';
 import { checkBoolean, classNameOf, invalidType, invalidValue } from '../core/checks.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import type { Emitter, EventName } from './emitter.js';
@@ -61,7 +61,7 @@ export function readMultiArgs({ multiArgs = false }: EventOptions<never>): typeo
 /** What a rejection event rejects with. */
 export function errorOfEvent(args: unknown[], name: EventName): Error {
   const [payload] = args;
-  const isError = payload instanceof Error || types.isNativeError(payload);
+  const isError = payload instanceof Error || util.types.isNativeError(payload);
   return isError ? payload : new EventError(name, args.slice());
 }
 

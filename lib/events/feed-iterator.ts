@@ -65,14 +65,14 @@ export class FeedIterator<T> implements WaitIterator<T> {
   next(options?: WaitOptions): CancellablePromise<IteratorResult<T, undefined>> {
     const feed = this.#feed;
     if (options === undefined && feed?.ready && this.#readers.size === 0) {
-      return fulfilled({ done: false, value: feed.take() });
+      return fulfilled({ value: feed.take(), done: false });
     }
     return this.#read(options);
   }
 
   async return(): Promise<IteratorResult<T, undefined>> {
     await this[Symbol.asyncDispose]();
-    return { done: true, value: undefined };
+    return { value: undefined, done: true };
   }
 
   [Symbol.asyncIterator](): this {
@@ -111,7 +111,7 @@ export class FeedIterator<T> implements WaitIterator<T> {
       const feed = this.#feed;
       if (!feed?.ready && this.#life.state === 'pending') return;
       const reader = this.#turns.next().value as Reader<T>;
-      if (feed?.ready) reader.resolve({ done: false, value: feed.take() });
+      if (feed?.ready) reader.resolve({ value: feed.take(), done: false });
       else this.#tellEnding(reader);
     }
   };
@@ -120,7 +120,7 @@ export class FeedIterator<T> implements WaitIterator<T> {
     const { outcome, promise } = this.#life;
     const told = this.#endingTold;
     this.#endingTold = true;
-    if (told || outcome?.status !== 'rejected') reader.resolve({ done: true, value: undefined });
+    if (told || outcome?.status !== 'rejected') reader.resolve({ value: undefined, done: true });
     else if (wasCancelled(promise)) reader.cancel(outcome.reason);
     else reader.reject(outcome.reason);
   }

@@ -1,7 +1,7 @@
 import { type CancellablePromise, wasCancelled } from '../core/cancellable-promise.js';
 import { blankSource, startWait } from '../core/start-wait.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
-import type { Emitter, EventName } from './emitter.js';
+import { checkEmitter, type Emitter, type EventName } from './emitter.js';
 import { type BufferOptions, EventBuffer } from './event-buffer.js';
 import {
   describeEvents,
@@ -14,7 +14,7 @@ import {
 } from './event-options.js';
 import type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './event-types.js';
 import { FeedIterator, type WaitIterator } from './feed-iterator.js';
-import { type Receiver, subscribe } from './subscribe.js';
+import { subscribe } from './subscribe.js';
 
 /** The options of `iterateEvents`. `timeout` spans the iterator's whole life. */
 export interface IterateOptions<T = unknown> extends EventOptions<T>, BufferOptions {
@@ -87,19 +87,22 @@ export function iterateEvents(
   const label = (): string => `an iteration over ${describeEvents(emitter, name)}`;
   return new CollectingIterator(label, options, (life, wake) => {
     const { resolutionEvents = [] } = options;
+    checkEmitter(emitter);
     const names = readNames(name);
     const resolutions = readNameList('options.resolutionEvents', resolutionEvents);
     const rejections = readRejectionEvents(options);
     const valueOf = readMultiArgs(options);
     const buffer = new EventBuffer(emitter, options, life, wake);
 
-    const listen = (event: EventName, receive: Receiver): void =>
-      life.defer(subscribe(emitter, event, receive));
-    for (const event of names) listen(event, (args) => buffer.offer(valueOf(args)));
-    for (const event of resolutions) listen(event, () => buffer.end(life.resolve));
+    for (const event of names)
+      subscribe(life, emitter, event, (args) => buffer.offer(valueOf(args)));
+    for (const event of resolutions)
+      subscribe(life, emitter, event, () => buffer.end(life.resolve));
     for (const event of rejections) {
       if (names.includes(event) || resolutions.includes(event)) continue;
-      listen(event, (args) => buffer.end(() => life.reject(errorOfEvent(args, event))));
+      subscribe(life, emitter, event, (args) =>
+        buffer.end(() => life.reject(errorOfEvent(args, event))),
+      );
     }
     return buffer;
   });

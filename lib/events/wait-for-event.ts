@@ -2,17 +2,9 @@ import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import type { Emitter, EventName } from './emitter.js';
-import {
-  describeEvents,
-  errorOfEvent,
-  type EventOptions,
-  readMultiArgs,
-  readNames,
-  readRejectionEvents,
-} from './event-options.js';
+import type { EventOptions } from './event-options.js';
 import type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './event-types.js';
-import { Sieve } from './sieve.js';
-import { type Receiver, subscribe } from './subscribe.js';
+import { EventWait } from './event-wait.js';
 
 /**
  * Gives the first argument of the next event with one of these names. Rejects on an `error` event
@@ -46,24 +38,6 @@ export function waitForEvent(
   name: Names<EventName>,
   options: EventOptions<never> = NO_OPTIONS,
 ): CancellablePromise<unknown> {
-  const label = (): string => describeEvents(emitter, name);
-  return startWait<unknown>(label, options, (source) => {
-    const names = readNames(name);
-    const rejections = readRejectionEvents(options);
-    const valueOf = readMultiArgs(options);
-    const { filter } = options;
-    const sieve = filter === undefined ? undefined : new Sieve(filter, source, source.resolve);
-
-    const receive: Receiver = (args, event) => {
-      if (names.includes(event)) {
-        if (sieve) sieve.offer(valueOf(args));
-        else source.resolve(valueOf(args));
-      } else if (sieve) sieve.end(() => source.reject(errorOfEvent(args, event)));
-      else source.reject(errorOfEvent(args, event));
-    };
-    for (const event of names) source.defer(subscribe(emitter, event, receive));
-    for (const event of rejections) {
-      if (!names.includes(event)) source.defer(subscribe(emitter, event, receive));
-    }
-  });
+  const wait = new EventWait(emitter, name);
+  return startWait<unknown>(wait, options, (source) => wait.arm(source, options));
 }

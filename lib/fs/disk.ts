@@ -1,4 +1,5 @@
-import fs, { type Stats } from 'node:fs';
+import type { Stats } from 'node:fs';
+import { fs } from '../core/builtins.js';
 import { codeOf } from '../core/errors.js';
 
 const NO_THROW = { throwIfNoEntry: false } as const;

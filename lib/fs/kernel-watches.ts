@@ -1,5 +1,6 @@
-import fs, { type FSWatcher } from 'node:fs';
+import type { FSWatcher } from 'node:fs';
 import { Alarm } from '../core/alarm.js';
+import { fs } from '../core/builtins.js';
 import { codeOf } from '../core/errors.js';
 import { warn } from '../core/warnings.js';
 

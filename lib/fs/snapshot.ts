@@ -1,4 +1,5 @@
-import fs, { type Stats } from 'node:fs';
+import type { Stats } from 'node:fs';
+import { fs } from '../core/builtins.js';
 import { codeOf, withCode } from '../core/errors.js';
 import { identityOf, lstatIfPresent, meansExhausted } from './disk.js';
 import { type Entry, FileEntry, FolderEntry, type Kind } from './entries.js';

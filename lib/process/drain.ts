@@ -39,5 +39,5 @@ export function drain(scope: Scope, child: ChildProcess, callback: () => void): 
   };
   alarm.setAfterIo(GRACE, () => look(true));
   scope.defer(alarm.clear);
-  scope.defer(subscribe(child, 'close', callback));
+  subscribe(scope, child, 'close', callback);
 }

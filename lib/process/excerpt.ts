@@ -1,4 +1,4 @@
-import { stripVTControlCharacters } from 'node:util';
+import { util } from '../core/builtins.js';
 
 /** How much of a stream's end an excerpt is made from. */
 export const EXCERPT_SIZE = 2048;
@@ -7,7 +7,8 @@ const EXCERPT_LINES = 10;
 /** The last lines of each stream that has any, to append to a message. */
 export function excerpt(tails: Iterable<readonly [name: string, text: string]>): string {
   const sections = [...tails].map(([name, text]) => {
-    const lines = stripVTControlCharacters(text)
+    const lines = util
+      .stripVTControlCharacters(text)
       .trimEnd()
       .split(/\r\n|\n|\r/);
     const shown = lines.slice(-EXCERPT_LINES).join('\n  ');

@@ -59,7 +59,7 @@ export class Execution {
         stream,
         guard(source, () => this.#overflow(name)),
       );
-      source.defer(subscribe(stream, 'error', ([error]) => source.reject(error)));
+      subscribe(source, stream, 'error', ([error]) => source.reject(error));
     }
     followChild(source, child, () => this.#conclude());
     if (input !== undefined) writeInput(source, input, child.stdin);

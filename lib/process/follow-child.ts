@@ -1,5 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
-import { getSystemErrorName } from 'node:util';
+import { util } from '../core/builtins.js';
 import { guard, type Scope } from '../core/start-wait.js';
 import { errorOfEvent } from '../events/event-options.js';
 import { subscribe } from '../events/subscribe.js';
@@ -21,7 +21,7 @@ export function statusOf(child: ChildProcess | undefined): ExitStatus {
 
 /** Once its `error` event has passed, all that remains of a failed spawn is a negative exit code. */
 function rebuildSpawnError({ exitCode, spawnfile, spawnargs }: ChildProcess): Error {
-  const code = getSystemErrorName(exitCode as number);
+  const code = util.getSystemErrorName(exitCode as number);
   const syscall = `spawn ${spawnfile}`;
   const fields = { errno: exitCode, code, syscall, path: spawnfile, spawnargs: spawnargs.slice(1) };
   return Object.assign(new Error(`${syscall} ${code}`), fields);
@@ -38,8 +38,8 @@ export function followChild(scope: Scope, child: ChildProcess, callback: () => v
     relieveUnreadPipes(child);
     drain(scope, child, done);
   });
-  scope.defer(subscribe(child, 'exit', onExit));
-  scope.defer(subscribe(child, 'error', (args, name) => scope.reject(errorOfEvent(args, name))));
+  subscribe(scope, child, 'exit', onExit);
+  subscribe(scope, child, 'error', (args, name) => scope.reject(errorOfEvent(args, name)));
   // No event tells of a full pipe without also changing how the stream flows.
   poll(scope, 16, 64, () => relieveUnreadPipes(child));
 }

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
-import { stripVTControlCharacters } from 'node:util';
+import { util } from '../core/builtins.js';
 import { Capture } from './capture.js';
 import { EXCERPT_SIZE } from './excerpt.js';
 import { tap } from './tap.js';
@@ -27,7 +27,7 @@ export interface Block {
 
 /** An unfinished line without colours, even one whose last colour code is half there. */
 export function cleanUnfinished(line: string): string {
-  return stripVTControlCharacters(line.replace(UNFINISHED_ESCAPE, ''));
+  return util.stripVTControlCharacters(line.replace(UNFINISHED_ESCAPE, ''));
 }
 
 let lastOrder = 0;
@@ -118,7 +118,7 @@ export class LineReader {
   }
 
   #addBlock(lines: string): Block {
-    const block = { text: stripVTControlCharacters(lines), order: ++lastOrder, used: 0 };
+    const block = { text: util.stripVTControlCharacters(lines), order: ++lastOrder, used: 0 };
     this.blocks.push(block);
     this.#held += block.text.length + BLOCK_COST;
     return block;

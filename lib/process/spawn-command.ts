@@ -1,5 +1,5 @@
 import childProcess, { type ChildProcess } from 'node:child_process';
-import fs from 'node:fs';
+import { fs } from '../core/builtins.js';
 import { invalidValue } from '../core/checks.js';
 import { codeOf } from '../core/errors.js';
 import { loadCrossSpawn } from '#lazy-dependencies';

@@ -19,8 +19,8 @@ function followWorker(source: CompletionSource<ExitStatus>, worker: Worker): voi
   if (worker.threadId === -1) return void source.resolve(statusOf(undefined));
   const onExit = ([code]: unknown[]): unknown =>
     source.resolve({ exitCode: Number(code), signal: null });
-  source.defer(subscribe(worker, 'exit', onExit));
-  source.defer(subscribe(worker, 'error', ([error]) => source.reject(error)));
+  subscribe(source, worker, 'exit', onExit);
+  subscribe(source, worker, 'error', ([error]) => source.reject(error));
 }
 
 function followPid(source: CompletionSource<ExitStatus>, pid: number): void {

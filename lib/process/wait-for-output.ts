@@ -70,10 +70,10 @@ export function waitForOutput(
     if (source.state !== 'pending') return;
 
     for (const [, stream] of streams) {
-      source.defer(subscribe(stream, 'error', ([error]) => source.reject(error)));
+      subscribe(source, stream, 'error', ([error]) => source.reject(error));
     }
     if (run?.outcome) giveUp();
-    else if (run) source.defer(subscribe(run, 'end', giveUp));
+    else if (run) subscribe(source, run, 'end', giveUp);
     else if (child) followChild(source, child, giveUp);
   });
 }

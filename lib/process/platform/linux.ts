@@ -1,4 +1,4 @@
-import fs from 'node:fs';
+import { fs } from '../../core/builtins.js';
 import { codeOf } from '../../core/errors.js';
 import { opaqueEntry, type Platform, type ProcessEntry, sendSignal } from './platform.js';
 

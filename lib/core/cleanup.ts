@@ -1,0 +1,23 @@
+/**
+ * One step of a source's clean-up. Subscriptions are such steps themselves, and so link into the
+ * source without a closure or an array: that is a third of the memory of a pending wait.
+ */
+export interface Cleanup {
+  /** The step that was deferred before this one, and so runs after it. The source sets it. */
+  earlier: Cleanup | undefined;
+  run(): unknown;
+}
+
+/** A step that calls a function. */
+export class CallCleanup implements Cleanup {
+  earlier: Cleanup | undefined;
+  readonly #callback: () => unknown;
+
+  constructor(callback: () => unknown) {
+    this.#callback = callback;
+  }
+
+  run(): unknown {
+    return this.#callback.call(undefined);
+  }
+}

@@ -1,0 +1,60 @@
+import type { CompletionSource } from '../core/completion-source.js';
+import { checkEmitter, type Emitter, type EventName } from './emitter.js';
+import {
+  describeEvents,
+  errorOfEvent,
+  type EventOptions,
+  readMultiArgs,
+  readNames,
+  readRejectionEvents,
+} from './event-options.js';
+import type { Names } from './event-types.js';
+import { Sieve } from './sieve.js';
+import { type Receiver, subscribe } from './subscribe.js';
+
+/** One call of `waitForEvent`. It is one object and no closures, since thousands may be pending. */
+export class EventWait implements Receiver {
+  readonly #emitter: Emitter;
+  #names: Names<EventName>;
+  #source!: CompletionSource<unknown>;
+  #valueOf!: (args: unknown[]) => unknown;
+  #sieve: Sieve | undefined;
+
+  constructor(emitter: Emitter, names: Names<EventName>) {
+    this.#emitter = emitter;
+    this.#names = names;
+  }
+
+  describe(): string {
+    return describeEvents(this.#emitter, this.#names);
+  }
+
+  arm(source: CompletionSource<unknown>, options: EventOptions<never>): void {
+    const emitter = this.#emitter;
+    checkEmitter(emitter);
+    const names = readNames(this.#names);
+    const rejections = readRejectionEvents(options);
+    if (typeof this.#names === 'object') this.#names = names;
+    this.#source = source;
+    this.#valueOf = readMultiArgs(options);
+    if (options.filter !== undefined)
+      this.#sieve = new Sieve(options.filter, source, source.resolve);
+    for (const name of names) subscribe(source, emitter, name, this);
+    for (const name of rejections) if (!this.#awaits(name)) subscribe(source, emitter, name, this);
+  }
+
+  receive(args: unknown[], name: EventName): void {
+    if (!this.#awaits(name)) this.#fail(errorOfEvent(args, name));
+    else if (this.#sieve) this.#sieve.offer(this.#valueOf(args));
+    else this.#source.resolve(this.#valueOf(args));
+  }
+
+  #awaits(name: EventName): boolean {
+    return typeof this.#names === 'object' ? this.#names.includes(name) : this.#names === name;
+  }
+
+  #fail(error: Error): void {
+    if (this.#sieve) this.#sieve.end(() => this.#source.reject(error));
+    else this.#source.reject(error);
+  }
+}
