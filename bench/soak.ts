@@ -1,0 +1,88 @@
+// A million waits on one emitter and one signal, then a thousand watch and run cycles. It fails if
+// the heap or the number of descriptors grows. `npm run soak` runs it under a heap cap.
+import { EventEmitter, getEventListeners } from 'node:events';
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import * as kit from 'awaitkit';
+import { check, heapInUse } from './measure.js';
+
+/** Less than one leaked pointer for each wait, or a kilobyte for each cycle. */
+const HEAP_SLACK = 750_000;
+
+const emitter = new EventEmitter();
+const { signal } = new AbortController();
+const forever = new Promise(() => {});
+const replies = new kit.CompletionMap<number, number>();
+const ticks = kit.iterateEvents<number>(emitter, 'tick', { signal });
+const echo = kit.promisify(
+  (value: number, done: (error: null, value: number) => void) => done(null, value),
+  { signal },
+);
+const tick = (): kit.CancellablePromise<unknown> => kit.waitForEvent(emitter, 'tick', { signal });
+const never = (timeout?: number): kit.CancellablePromise<unknown> =>
+  kit.waitForEvent(emitter, 'never', { signal, timeout });
+
+/** Twelve waits, counting inputs, in seven chains that each give `value`. */
+function mixedWaits(value: number): Promise<unknown>[] {
+  const cancelled = never(60_000);
+  cancelled.cancel(value);
+  return [
+    kit.waitForEvent(emitter, 'tick', { signal, timeout: 60_000, filter: async () => true }),
+    kit.race([tick(), never(), forever], { signal }),
+    kit.all([tick(), echo(value)], { signal }).then(([first]) => first),
+    kit.cancellable((inner) => kit.waitForEvent(emitter, 'tick', { signal: inner }), { signal }),
+    replies.wait(replies.size, { signal }),
+    cancelled.catch((reason) => reason),
+    never(0).catch(() => value),
+  ];
+}
+
+async function waitCycle(index: number): Promise<void> {
+  const waits = Array.from({ length: 84 }, () => mixedWaits(index)).flat();
+  const read = ticks.next({ signal });
+  emitter.emit('tick', index);
+  for (let key = 0; key < 84; key++) replies.resolve(key, index);
+  for (const result of await Promise.all(waits)) check(result, index);
+  check((await read).value, index);
+}
+
+const folder = fs.mkdtempSync(join(tmpdir(), 'awaitkit-soak-'));
+
+async function watchAndRunCycle(index: number): Promise<void> {
+  const changed = kit.waitForChange(folder, { signal, debounce: 0, include: '**/file' });
+  const script = 'mkdir -p a/b; echo "$0" >> a/b/file; echo ready; exec sleep 25';
+  await using child = kit.run('sh', ['-c', script, String(index)], { cwd: folder, signal });
+  await kit.waitForOutput(child, 'ready', { signal });
+  check((await changed)[0]?.path, join(folder, 'a/b/file'));
+}
+
+async function soak(
+  name: string,
+  cycles: number,
+  cycle: (index: number) => Promise<void>,
+): Promise<void> {
+  const samples: { heap: number; descriptors: number }[] = [];
+  for (let index = 1; index <= cycles; index++) {
+    await cycle(index);
+    if (index % (cycles / 5) > 0) continue;
+    samples.push({ heap: heapInUse(), descriptors: fs.readdirSync('/dev/fd').length });
+  }
+  const heaps = samples.map(({ heap }) => heap);
+  const descriptors = samples.map((sample) => sample.descriptors);
+  const megabytes = heaps.map((heap) => (heap / 1e6).toFixed(2));
+  console.log(
+    `${name}\n  heap in MB:  ${megabytes.join(' ')}\n  descriptors: ${descriptors.join(' ')}`,
+  );
+  if (Math.max(...heaps) - (heaps[0] as number) > HEAP_SLACK) throw new Error('The heap grew');
+  check(new Set(descriptors).size, 1);
+}
+
+try {
+  await soak('1,008,000 mixed waits', 1000, waitCycle);
+  await soak('1,000 watch and run cycles', 1000, watchAndRunCycle);
+} finally {
+  await ticks.return();
+  fs.rmSync(folder, { recursive: true });
+}
+check(emitter.eventNames().length + getEventListeners(signal, 'abort').length + replies.size, 0);

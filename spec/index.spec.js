@@ -1,0 +1,55 @@
+import { createRequire } from 'node:module';
+import * as awaitkit from 'awaitkit';
+import { expect } from 'chai';
+import { resultOfScript } from './support/processes.js';
+
+describe('the package', () => {
+  it('has exactly these exports', () => {
+    expect(Object.keys(awaitkit)).to.eql([
+      'AbortError',
+      'CompletionMap',
+      'CompletionSource',
+      'EventError',
+      'ProcessError',
+      'TimeoutError',
+      'all',
+      'cancellable',
+      'delay',
+      'fromCallback',
+      'fromSubscription',
+      'iterateEvents',
+      'promisify',
+      'promisifyAll',
+      'race',
+      'run',
+      'terminate',
+      'waitForChange',
+      'waitForEvent',
+      'waitForExit',
+      'waitForFile',
+      'waitForOutput',
+      'waitForRemoval',
+      'waitUntil',
+      'watchChanges',
+    ]);
+  });
+
+  it('gives require and import the same functions, under their own names', () => {
+    const required = createRequire(import.meta.url)('awaitkit');
+    for (const [name, value] of Object.entries(awaitkit)) {
+      expect(required[name]).to.equal(value);
+      expect(value.name).to.equal(name);
+    }
+  });
+
+  it('loads no dependency until it is needed', async () => {
+    const loaded = await resultOfScript(`
+      import { createRequire } from 'node:module';
+      const { cache } = createRequire(process.cwd() + '/');
+      const loaded = () => [...new Set(Object.keys(cache).join().match(/picomatch|signal-exit|cross-spawn/g))];
+      const atFirst = loaded();
+      await kit.run('true');
+      console.log(JSON.stringify([atFirst, loaded()]));`);
+    expect(loaded).to.eql([[], ['signal-exit']]);
+  });
+});
