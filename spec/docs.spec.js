@@ -1,0 +1,88 @@
+import fs from 'node:fs';
+import { dirname, join } from 'node:path';
+import * as awaitkit from 'awaitkit';
+import { expect } from 'chai';
+import { codeBlocks } from './support/code-blocks.js';
+import { ROOT, tempFolder, write } from './support/folders.js';
+import { execute, outputOf } from './support/processes.js';
+
+const filesIn = (folder, ending) =>
+  fs
+    .readdirSync(join(ROOT, folder), { recursive: true })
+    .filter((name) => name.endsWith(ending))
+    .map((name) => join(folder, name));
+const read = (file) => fs.readFileSync(join(ROOT, file), 'utf8');
+const pages = ['README.md', ...filesIn('docs', '.md')];
+
+/** The errors of the compiler on modules that can import the package and its dev dependencies. */
+async function compile(modules) {
+  const at = tempFolder();
+  fs.mkdirSync(at('node_modules'));
+  fs.symlinkSync(ROOT, at('node_modules/awaitkit'));
+  for (const name of ['@types', 'rxjs'])
+    fs.symlinkSync(join(ROOT, 'node_modules', name), at('node_modules', name));
+  fs.copyFileSync(join(ROOT, 'spec/types/consumers/tsconfig.json'), at('tsconfig.json'));
+  for (const [name, code] of modules) write(at(`${name}.mts`), code);
+  const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
+  const { code, stdout } = await execute(process.execPath, [tsc, '--pretty', 'false'], {
+    cwd: at(),
+  });
+  expect(modules.length).to.be.above(5);
+  return code === 0 ? [] : stdout.trim().split('\n');
+}
+
+describe('the docs', () => {
+  it('have only code blocks that compile', async () => {
+    const blocks = pages.flatMap((page) =>
+      codeBlocks(page).map((block, index) => ({ ...block, name: `${page}-${index}` })),
+    );
+    for (const { language, name } of blocks)
+      expect(language, name).to.be.oneOf(['ts', 'sh', 'text']);
+    const modules = blocks
+      .filter(({ language }) => language === 'ts')
+      .map(({ name, code }) => [name, code]);
+    expect(await compile(modules)).to.eql([]);
+  }).timeout(120_000);
+
+  it('have only JSDoc examples that compile, but for the names that they take as given', async () => {
+    const builtins = "import dns from 'node:dns'; import fs from 'node:fs';";
+    const imports = `${builtins} import { ${Object.keys(awaitkit).join()} } from 'awaitkit';\n`;
+    const modules = filesIn('lib', '.ts').flatMap((file) =>
+      [...read(file).matchAll(/@example\n([^]*?)\*\//g)].map(([, lines], index) => [
+        `${file}-${index}`,
+        imports + lines.replace(/^ +\*/gm, ''),
+      ]),
+    );
+    const unknownName = /Cannot find name|No value exists in scope|implicitly has an 'any' type/;
+    expect((await compile(modules)).filter((line) => !unknownName.test(line))).to.eql([]);
+  }).timeout(120_000);
+
+  it('link only to files that exist', () => {
+    const links = pages.flatMap((page) =>
+      [...read(page).matchAll(/\]\((?!https:)([^)#]+)/g)].map(([, link]) =>
+        join(ROOT, dirname(page), link),
+      ),
+    );
+    expect(links).not.to.eql([]);
+    expect(links.filter((link) => !fs.existsSync(link))).to.eql([]);
+  });
+});
+
+describe('the examples', () => {
+  const outputs = {
+    'child-deadline': /^past the deadline\n.*SIGTERM.*\n$/,
+    'dev-server': /^tests passed\n$/,
+    download: /^downloaded 10000 bytes\n$/,
+    'existing-watcher': /^saw config.json\n$/,
+    rebuild: /^cancelled a build\nbuilt the second version\n$/,
+    tour: /^callback: .*\nevent: .*\nprocess: .* 0\nfile: +created hello.txt\ntimeout: .*\ncancel: .*\n$/,
+    'wait-for-port': /^port \d+ is open\n$/,
+  };
+  for (const file of filesIn('docs/examples', '.ts')) {
+    it(`run ${file}, which exits by itself`, async () => {
+      const name = /([\w-]+)\.ts$/.exec(file)[1];
+      const output = await outputOf(process.execPath, [`build/docs/examples/${name}.js`]);
+      expect(output).to.match(outputs[name]);
+    });
+  }
+});
