@@ -13,10 +13,12 @@ export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => void;
 
 /** Node marks `fs.read` and its like with a private symbol, which only its description identifies. */
-function resultNamesOf(fn: Callable): string[] | undefined {
+function resultNamesOf(fn: object | null): string[] | undefined {
+  if (fn === null) return undefined;
   const symbols = Object.getOwnPropertySymbols(fn);
   const key = symbols.find(({ description }) => description === 'customPromisifyArgs');
-  return key && (Reflect.get(fn, key) as string[]);
+  // Wrappers such as those of graceful-fs inherit it from the function that they replace.
+  return key ? (Reflect.get(fn, key) as string[]) : resultNamesOf(Reflect.getPrototypeOf(fn));
 }
 
 /** Appending to `args` would reallocate it, which takes a fifth of the time of a short call. */

@@ -39,8 +39,9 @@ export class EventWait implements Receiver {
     this.#valueOf = readMultiArgs(options);
     if (options.filter !== undefined)
       this.#sieve = new Sieve(options.filter, source, source.resolve);
-    for (const name of names) subscribe(source, emitter, name, this);
+    // In this order, a wait for `newListener` does not hear its own listener for `error`.
     for (const name of rejections) if (!this.#awaits(name)) subscribe(source, emitter, name, this);
+    for (const name of names) subscribe(source, emitter, name, this);
   }
 
   receive(args: unknown[], name: EventName): void {

@@ -111,6 +111,8 @@ export class FeedIterator<T> implements WaitIterator<T> {
       const feed = this.#feed;
       if (!feed?.ready && this.#life.state === 'pending') return;
       const reader = this.#turns.next().value as Reader<T>;
+      // Before `take`, which may resume an emitter that emits at once, and so come back here.
+      this.#forget(reader);
       if (feed?.ready) reader.resolve({ value: feed.take(), done: false });
       else this.#tellEnding(reader);
     }

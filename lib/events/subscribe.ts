@@ -30,6 +30,8 @@ class Member implements Cleanup {
   receiver: Receiver | undefined;
   /** How many had joined when this one did. */
   readonly ticket: number;
+  /** Its listener is being added. What an emitter replays at that point is for it alone. */
+  arriving = false;
   readonly #crowd: Crowd;
 
   constructor(crowd: Crowd, receiver: Receiver, ticket: number) {
@@ -78,7 +80,9 @@ class Crowd implements Cleanup {
     // emitters let go of things (a signal handler, an IPC channel).
     this.listener = this.#makeListener(member.ticket);
     if (!hasRoom) removeListener(emitter, name, previous);
+    member.arriving = true;
     addListener(emitter, name, this.listener);
+    member.arriving = false;
     if (hasRoom) removeListener(emitter, name, previous);
     return member;
   }
@@ -102,12 +106,18 @@ class Crowd implements Cleanup {
   }
 
   #deliver(lastTicket: number, ...args: unknown[]): void {
+    const { name } = this;
+    const members = this.#members;
+    if (members === undefined) return this.#first?.receive(args, name);
+    const newest = members.at(-1);
+    if (newest?.arriving && newest.ticket === lastTicket)
+      return newest.receiver?.receive(args, name);
+
     const last = Math.min(lastTicket, this.#joined);
-    this.#first?.receive(args, this.name);
-    if (this.#members === undefined) return;
-    for (const member of this.#members) {
+    this.#first?.receive(args, name);
+    for (const member of members) {
       if (member.ticket > last) break;
-      member.receiver?.receive(args, this.name);
+      member.receiver?.receive(args, name);
     }
   }
 }

@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { Alarm } from '../core/alarm.js';
 import type { Scope } from '../core/start-wait.js';
 import { subscribe } from '../events/subscribe.js';
-import { openPipes } from './output-pipes.js';
+import { isUnread, openPipes } from './output-pipes.js';
 
 /** How long pipes get to close after the exit. Only a descendant keeps them open longer. */
 const GRACE = 250;
@@ -15,7 +15,7 @@ function progressOf(pipe: Socket): () => boolean {
   const limit = pipe.bytesRead + KERNEL_BUFFER;
   let emptyAt: number | undefined;
   return () => {
-    if (pipe.destroyed) return true;
+    if (pipe.destroyed || isUnread(pipe)) return true;
     // An empty stream is reading. If a whole turn then brings nothing, the kernel has nothing.
     const isEmpty = pipe.readableLength === 0;
     const isDry = isEmpty && emptyAt === pipe.bytesRead;

@@ -81,7 +81,7 @@ export class Execution {
   async #finish(): Promise<void> {
     const { outcome, promise, state } = this.#source;
     try {
-      await this.#owned.release();
+      await this.#owned.release(state === 'cancelled');
       // Only the run's own timeout: a reason that came from outside may be shared, and stays as it is.
       if (state === 'cancelled' && !wasCancelled(promise)) {
         const { stdout, stderr } = this.#result();

@@ -15,3 +15,8 @@ export function openPipes(child: ChildProcess): Readable[] {
     (stream): stream is Readable => !!stream && !stream.destroyed && !isLentToChild(stream),
   );
 }
+
+/** Whether a pipe has no reader, and is not being discarded either. */
+export function isUnread(pipe: Readable): boolean {
+  return !pipe.readableFlowing && pipe.listenerCount('data') + pipe.listenerCount('readable') === 0;
+}

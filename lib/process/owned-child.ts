@@ -34,10 +34,10 @@ export class OwnedChild {
   }
 
   /** Ends whatever is left of the tree, and closes the pipes. */
-  async release(): Promise<void> {
+  async release(cancelled: boolean): Promise<void> {
     const { child } = this;
     // Without `cleanup`, a command that finishes by itself may leave a daemon on purpose.
-    const keepsGroup = child && hasExited(child) && !this.#settings.cleanup;
+    const keepsGroup = !cancelled && child && hasExited(child) && !this.#settings.cleanup;
     try {
       const termination = keepsGroup ? undefined : this.#terminate();
       if (child && termination) await this.#awaitEnd(child, termination);
@@ -54,9 +54,13 @@ export class OwnedChild {
   #terminate(): Termination | undefined {
     const { child } = this;
     if (child?.pid === undefined) return undefined;
-    const groupOnly = hasExited(child);
-    if (!groupOnly || this.#settings.spawn.detached) {
-      this.#termination ??= new Termination({ pid: child.pid, groupOnly }, this.#settings.kill);
+    const root = {
+      pid: child.pid,
+      detached: this.#settings.spawn.detached,
+      reaped: hasExited(child),
+    };
+    if (!root.reaped || root.detached) {
+      this.#termination ??= new Termination(root, this.#settings.kill);
     }
     return this.#termination;
   }

@@ -9,8 +9,10 @@ const LONGEST_FREEZE = 500;
 /** Where a tree starts. */
 export interface Root {
   pid: number;
-  /** The process has been reaped, so the pid stands only for the group that it led. */
-  groupOnly?: boolean;
+  /** The pid is also that of a group of its descendants, even once it has exited. */
+  detached?: boolean | undefined;
+  /** The pid itself may be someone else's by now. */
+  reaped?: boolean;
 }
 
 /** A process and the descendants seen so far. They stay members when their parent dies. */
@@ -22,11 +24,11 @@ export class ProcessTree {
   readonly #refusals = new Map<number, Error>();
   #group: number | undefined;
 
-  constructor({ pid, groupOnly }: Root, descend: boolean) {
-    const [root] = groupOnly ? [] : this.#platform.inspect([pid]);
+  constructor({ pid, detached, reaped }: Root, descend: boolean) {
+    const [root] = reaped ? [] : this.#platform.inspect([pid]);
     this.#descend = descend;
     if (root) this.#members.set(pid, root);
-    if (groupOnly || root?.leadsSession) this.#group = pid;
+    if (detached || root?.leadsSession) this.#group = pid;
   }
 
   get isGone(): boolean {

@@ -1,14 +1,10 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { withCode } from '../core/errors.js';
-import { openPipes } from './output-pipes.js';
+import { isUnread, openPipes } from './output-pipes.js';
 import { describeTarget } from './process-target.js';
 
 const UNREAD_LIMIT = 16 * 1024 * 1024;
-
-function isUnread(pipe: Readable): boolean {
-  return !pipe.readableFlowing && pipe.listenerCount('data') + pipe.listenerCount('readable') === 0;
-}
 
 function limitError(child: ChildProcess, pipe: Readable): Error {
   const index = (child.stdio as unknown[]).indexOf(pipe);

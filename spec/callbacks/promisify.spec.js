@@ -39,6 +39,11 @@ describe('promisify', () => {
     );
   });
 
+  it('finds result names that a wrapper inherits, as those of graceful-fs do', async () => {
+    const read = Object.setPrototypeOf((done) => done(null, 1, 'bytes'), fs.read);
+    expect(await promisify(read)()).to.eql({ bytesRead: 1, buffer: 'bytes' });
+  });
+
   it('forwards this, or binds a method, and keeps the name', async () => {
     const key = Symbol('key');
     function who(done) {

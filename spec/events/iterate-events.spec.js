@@ -195,6 +195,14 @@ describe('iterateEvents', () => {
       await events.return();
     });
 
+    it('keeps order when resume emits at once', async () => {
+      const events = iterateEvents(emitter, 'a', { highWaterMark: 1, limit: 3 });
+      emitter.resume = () => emit(2, 3);
+      emit(1);
+      expect((await events.next({ timeout: 9000 })).value).to.equal(1);
+      expect(await drain(events)).to.eql([2, 3]);
+    });
+
     it('ends with what pause throws', async () => {
       emitter.pause = throwing(boom);
       const events = iterateEvents(emitter, 'a', { highWaterMark: 1 });

@@ -1,5 +1,5 @@
 import { EventEmitter, getEventListeners } from 'node:events';
-import { waitForEvent } from 'awaitkit';
+import { iterateEvents, waitForEvent } from 'awaitkit';
 import { expect } from 'chai';
 import EventEmitter3 from 'eventemitter3';
 import fc from 'fast-check';
@@ -108,6 +108,18 @@ describe('waits that share a listener', () => {
       expect(await Promise.all(waits)).to.eql(Array(100).fill(1));
       expect(emitter.getMaxListeners()).to.equal(10);
     }
+  });
+
+  it('do not hear what an emitter replays for a newcomer', async () => {
+    const emitter = new EventEmitter();
+    let count = 0;
+    emitter.on = (name, listener) => listener(count++) ?? emitter.addListener(name, listener);
+    const both = [1, 2].map(() => iterateEvents(emitter, 'a', { rejectionEvents: [], limit: 2 }));
+    emitter.emit('a', 'live');
+    expect(await Promise.all(both.map((events) => events.toArray()))).to.eql([
+      [0, 'live'],
+      [1, 'live'],
+    ]);
   });
 
   it('do not join a listener that was copied to another event', async () => {

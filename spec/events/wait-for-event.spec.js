@@ -67,6 +67,12 @@ describe('waitForEvent', () => {
     );
   });
 
+  it('does not hear its own listeners being added', async () => {
+    const wait = waitForEvent(emitter, 'newListener');
+    emitter.once('a', () => {}).emit('a');
+    expect(await wait).to.equal('a');
+  });
+
   it('adds no listener under an aborted signal', async () => {
     emitter.on = throwing(boom);
     const wait = waitForEvent(emitter, 'a', { signal: AbortSignal.abort('early') });

@@ -6,7 +6,7 @@ import { expect } from 'chai';
 import { fakeClock } from '../support/fake-clock.js';
 import { tempFolder } from '../support/folders.js';
 import { isAlive, killOnEnd, pidsIn } from '../support/processes.js';
-import { rejection, until } from '../support/promises.js';
+import { block, rejection, until } from '../support/promises.js';
 import { stub, systemError } from '../support/stub.js';
 
 const sh = (script, options) => run('sh', ['-c', script], options);
@@ -116,6 +116,23 @@ describe('the child of a run', () => {
     );
     expect([reparented, left].map(isAlive)).to.eql([false, false]);
   });
+
+  for (const reaped of [false, true]) {
+    it(`takes that group on a cancel just ${reaped ? 'after' : 'before'} the leader is reaped`, async () => {
+      const wait = sh('sleep 25 & echo ready $!; read go', {
+        detached: true,
+        cleanup: false,
+        stdio: 'pipe',
+      });
+      const [left] = await readyPids(wait);
+      killOnEnd(left);
+      wait.child.kill();
+      if (reaped) await once(wait.child, 'exit');
+      else while (isAlive(wait.child.pid)) block(1);
+      await wait[Symbol.asyncDispose]();
+      expect(isAlive(left)).to.equal(false);
+    });
+  }
 
   it('may leave a daemon with detached and cleanup: false', async () => {
     const { stdout } = await sh('sleep 25 >/dev/null 2>&1 & echo $!', {

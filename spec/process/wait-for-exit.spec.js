@@ -15,7 +15,7 @@ import {
   start,
   stateOf,
 } from '../support/processes.js';
-import { block, expectPending, rejection, sleep, until } from '../support/promises.js';
+import { block, expectPending, rejection, sleep, turn, until } from '../support/promises.js';
 
 const UNKNOWN = { exitCode: null, signal: null };
 
@@ -120,6 +120,15 @@ describe('waitForExit', () => {
         expect([(await output).length, (await exit).exitCode]).to.eql([1_000_000, 0]);
       });
     }
+
+    it('does not wait for a reader that left after the exit', async () => {
+      const child = shell('echo unread');
+      child.stdout.on('readable', Date);
+      await once(child, 'exit');
+      await turn();
+      child.stdout.off('readable', Date).pause();
+      expect((await waitForExit(child, { timeout: 5000 })).exitCode).to.equal(0);
+    });
 
     it('keeps a full buffer of a pipe that has ended', async () => {
       const child = shell('read size; head -c $size /dev/zero; exec >&-; read go');

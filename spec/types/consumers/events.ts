@@ -38,7 +38,7 @@ expectTypeOf(await waitForEvent(store, ['item', 'done'])).toEqualTypeOf<
 // The augmentation changes nothing for users' own code.
 await once(store, 'item');
 await once(new Untyped(), 'anything');
-export const widened: EventEmitter[] = [new Untyped(), new EventEmitter()];
+export const widened: EventEmitter[] = [new Untyped(), store, plain];
 
 // Options
 expectTypeOf(await waitForEvent(store, 'item', { filter: isString })).toEqualTypeOf<string>();
