@@ -17,8 +17,8 @@ function typeOf({ before, after }: NetChange): FileChange['type'] {
 
 /** What a batcher asks of its owner. */
 export interface BatcherHooks {
-  /** Record whatever is known and not yet recorded. */
-  catchUp(): void;
+  /** Record whatever is known and not yet recorded, and return whether more may be on its way. */
+  catchUp(): boolean;
   /** A batch is ready, for the length of this call. */
   onReady(): void;
 }
@@ -95,7 +95,7 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   #close(): void {
-    this.#hooks.catchUp();
+    if (this.#hooks.catchUp()) this.#lastAt = now();
     this.#scheduled = false;
     if (this.#timeLeft() > 0) return this.#schedule();
     if (!this.#hasWantedChange()) return this.clear();

@@ -134,8 +134,9 @@ export class NamedPath {
   #note(folder: FolderEntry, path: string, hint: Hint): void {
     const [name = path, ...rest] = path.split(sep);
     const child = folder.children.get(name);
-    if (rest.length > 0 && child instanceof FolderEntry)
+    if (rest.length > 0 && child instanceof FolderEntry) {
       return this.#note(child, rest.join(sep), hint);
+    }
     const names = this.#hints.get(folder) ?? new Map<string, Hint>();
     this.#hints.set(folder, names.set(name, merge(names.get(name), hint)));
     this.#shared.onHint(this);
@@ -151,8 +152,9 @@ export class NamedPath {
     for (const folder of this.#sharedFolders.splice(0)) {
       const files: [string, FileEntry][] = [];
       for (const [name, entry] of folder.children) {
-        if (entry instanceof FileEntry)
+        if (entry instanceof FileEntry) {
           files.push([snapshot.pathOf(folder.relativeOf(name)), entry]);
+        }
       }
       distrustStaleEvents(files);
     }

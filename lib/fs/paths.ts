@@ -10,8 +10,9 @@ export function readPath(path: unknown, name = 'path'): string {
   // A string that starts so is what `import.meta.resolve` gives, and no sensible relative path.
   const isUrl = path instanceof URL || (typeof path === 'string' && path.startsWith('file://'));
   if (!isUrl && typeof path !== 'string') throw invalidType(name, 'a string or a file: URL', path);
-  if (path instanceof URL && path.protocol !== 'file:')
+  if (path instanceof URL && path.protocol !== 'file:') {
     throw invalidValue(name, 'a file: URL', path.href);
+  }
   const text = isUrl ? fileURLToPath(path) : path;
   checkText(name, text);
   return resolve(text);

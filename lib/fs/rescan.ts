@@ -38,6 +38,11 @@ export class Rescan {
     scope.defer(this.#alarm.clear);
   }
 
+  /** Whether a pass has started and not finished. */
+  get isMidPass(): boolean {
+    return this.#pass !== undefined;
+  }
+
   setPace(pace: Pace): void {
     this.#pace = pace;
     this.#schedule(pace.interval);

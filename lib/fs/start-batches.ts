@@ -15,7 +15,10 @@ export function startBatches(
   const paths = readPaths(given);
   const settings = readScanSettings(options);
   let engine: WatchEngine;
-  const catchUp = (): void => engine.followHints();
+  const catchUp = (): boolean => {
+    engine.followHints();
+    return engine.isMidPoll;
+  };
   const batcher = new Batcher(scope, readBatchSettings(options), { catchUp, onReady });
   try {
     paths.forEach(checkReadable);

@@ -25,6 +25,8 @@ export class WatchEngine {
   readonly #paths: NamedPath[];
   readonly #hinted = new Set<NamedPath>();
   readonly #onLook: () => void;
+  /** The rescans, if they are the only source of changes. */
+  readonly #polls: Rescan[];
 
   constructor(scope: Scope, paths: string[], settings: ScanSettings, listener: EngineListener) {
     const { poll } = settings;
@@ -37,6 +39,7 @@ export class WatchEngine {
       new Rescan(scope, pace, (urgent) => this.#lookAtPaths(urgent)),
       new Rescan(scope, pace, (urgent) => this.#scanTrees(urgent)),
     ];
+    this.#polls = poll === undefined ? [] : rescans;
     const onDoubt = (): void => rescans.forEach((rescan) => rescan.hurry());
     const onExhausted = (): void => rescans.forEach((rescan) => rescan.setPace(FALLBACK));
     const kernel = new KernelWatches({ onDoubt, onExhausted }, poll === undefined);
@@ -64,6 +67,11 @@ export class WatchEngine {
       );
       scope.defer(startUp.clear);
     }
+  }
+
+  /** Whether a poll is half-way, so that it may have seen only a part of one edit. */
+  get isMidPoll(): boolean {
+    return this.#polls.some(({ isMidPass }) => isMidPass);
   }
 
   /** Follows up the kernel events that have been read. */

@@ -93,8 +93,9 @@ describe('kernel events', () => {
     onEnd(() => noisy.return());
     const expectBatch = follow(at('tree'), at('tree'));
     // Events that alternate between two files are not merged by the kernel.
-    for (let count = 0; count < 20_000; count++)
+    for (let count = 0; count < 20_000; count++) {
       fs.appendFileSync(at('noise', count % 2 ? 'a' : 'b'), '.');
+    }
     fs.rmSync(at('tree/sub'), { recursive: true });
     write(at('tree/sub/new'));
     await expectBatch('created sub/new', 'deleted sub/old');

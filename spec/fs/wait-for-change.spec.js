@@ -6,7 +6,8 @@ import { expect } from 'chai';
 import { itRejects, RANGE, TYPE, VALUE } from '../support/bad-arguments.js';
 import { tempFolder, write } from '../support/folders.js';
 import { openDescriptors } from '../support/processes.js';
-import { rejection, sleep } from '../support/promises.js';
+import { block, rejection, sleep } from '../support/promises.js';
+import { stub } from '../support/stub.js';
 import { describeBothModes, kernelWatches, recordCalls, show } from '../support/watching.js';
 
 describeBothModes('waitForChange', (mode) => {
@@ -174,6 +175,18 @@ describeBothModes('waitForChange', (mode) => {
 });
 
 describe('waitForChange', () => {
+  it('does not close a batch in the middle of a slow poll', async () => {
+    const at = tempFolder(['a', 'b', 'c', 'd', 'e']);
+    const changed = waitForChange(at(), { poll: 1, debounce: 5, maxWait: 9000 });
+    for (const name of ['a', 'e']) write(at(name), 'new text');
+    let slowCalls = 12;
+    stub(fs, 'lstatSync', (lstat) => (path, ...rest) => {
+      if (path.startsWith(`${at()}/`) && slowCalls-- > 0) block(10);
+      return lstat(path, ...rest);
+    });
+    expect(show(await changed, at())).to.eql(['modified a', 'modified e']);
+  });
+
   it('names its paths in a timeout', async () => {
     const { message } = await rejection(waitForChange(['a', 'b', 'c', 'd'], { timeout: 1 }));
     expect(message).to.equal(

@@ -40,8 +40,9 @@ function apply({ kind, first, second }, at, size) {
         [a, at(`${size}`)],
         [b, a],
         [at(`${size}`), b],
-      ])
+      ]) {
         fs.renameSync(from, to);
+      }
     } else {
       const target = kind === 'remake' ? dirname(a) : a;
       if (kind !== 'mkdir') fs.rmSync(target, { recursive: true });
