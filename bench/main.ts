@@ -60,8 +60,9 @@ console.log('| Work | Against | awaitkit | Theirs | Ratio | Target |\n|---|---|-
 const scratch = fs.mkdtempSync(join(fs.realpathSync(os.tmpdir()), 'awaitkit-bench-'));
 try {
   for (const { group, address } of all) {
-    if (wanted.length === 0 || wanted.includes(group.name))
+    if (wanted.length === 0 || wanted.includes(group.name)) {
       print(group, measure(group, address, scratch));
+    }
   }
 } finally {
   fs.rmSync(scratch, { recursive: true });

@@ -19,8 +19,9 @@ async function compile(modules) {
   const at = tempFolder();
   fs.mkdirSync(at('node_modules'));
   fs.symlinkSync(ROOT, at('node_modules/awaitkit'));
-  for (const name of ['@types', 'rxjs'])
+  for (const name of ['@types', 'rxjs']) {
     fs.symlinkSync(join(ROOT, 'node_modules', name), at('node_modules', name));
+  }
   fs.copyFileSync(join(ROOT, 'spec/types/consumers/tsconfig.json'), at('tsconfig.json'));
   for (const [name, code] of modules) write(at(`${name}.mts`), code);
   const tsc = join(ROOT, 'node_modules/typescript/bin/tsc');
@@ -36,8 +37,9 @@ describe('the docs', () => {
     const blocks = pages.flatMap((page) =>
       codeBlocks(page).map((block, index) => ({ ...block, name: `${page}-${index}` })),
     );
-    for (const { language, name } of blocks)
+    for (const { language, name } of blocks) {
       expect(language, name).to.be.oneOf(['ts', 'sh', 'text']);
+    }
     const modules = blocks
       .filter(({ language }) => language === 'ts')
       .map(({ name, code }) => [name, code]);

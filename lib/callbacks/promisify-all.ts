@@ -6,6 +6,8 @@ import { isClass, type Patterns, selectMethods } from './method-selection.js';
 import { type Callable, promisifyFunction } from './promisify-function.js';
 import type { View } from './view-types.js';
 
+const CALL_METHODS = new Set<PropertyKey>(['call', 'apply', 'bind']);
+
 /** The options of `promisifyAll`. All but `include` and `exclude` apply to each call. */
 export interface PromisifyAllOptions<Include, Exclude, Multi, ErrorFirst> extends Omit<
   CallbackOptions,
@@ -60,7 +62,7 @@ export function promisifyAll(
     const value: unknown = Reflect.get(object, key);
     if (typeof value !== 'function') return value;
     // `call`, `apply` and `bind` of a module that is a function must act on the view.
-    if (key !== 'toString' && value === Reflect.get(Function.prototype, key) && main) return value;
+    if (CALL_METHODS.has(key) && value === Reflect.get(Function.prototype, key)) return value;
     const original = value as Callable;
     if (adapted.get(key)?.original !== original) {
       adapted.set(key, { original, result: adapt(key, original) });

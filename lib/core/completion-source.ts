@@ -13,9 +13,9 @@ import { CallCleanup, type Cleanup } from './cleanup.js';
 import { blameCaller, debugging, trackWait, untrackWait } from './debug.js';
 import { AbortError, TimeoutError } from './errors.js';
 import { type Label, textOf } from './label.js';
+import { startTimer } from './start-timer.js';
 import { Teardown } from './teardown.js';
 import { isThenable, observe } from './thenables.js';
-import { startTimer } from './start-timer.js';
 import { checkWaitOptions, NO_OPTIONS, type WaitOptions } from './wait-options.js';
 import { warnLate } from './warnings.js';
 

@@ -31,8 +31,9 @@ export function checkEmitter(emitter: Emitter): void {
     (both(it.on, it.off) ||
       both(it.addListener, it.removeListener) ||
       both(it.addEventListener, it.removeEventListener))
-  )
+  ) {
     return;
+  }
   const pairs = 'on/off, addListener/removeListener or addEventListener/removeEventListener';
   throw invalidType('emitter', `an object with ${pairs}`, emitter);
 }

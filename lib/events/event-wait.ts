@@ -37,8 +37,9 @@ export class EventWait implements Receiver {
     if (typeof this.#names === 'object') this.#names = names;
     this.#source = source;
     this.#valueOf = readMultiArgs(options);
-    if (options.filter !== undefined)
+    if (options.filter !== undefined) {
       this.#sieve = new Sieve(options.filter, source, source.resolve);
+    }
     // In this order, a wait for `newListener` does not hear its own listener for `error`.
     for (const name of rejections) if (!this.#awaits(name)) subscribe(source, emitter, name, this);
     for (const name of names) subscribe(source, emitter, name, this);

@@ -94,10 +94,12 @@ export function iterateEvents(
     const valueOf = readMultiArgs(options);
     const buffer = new EventBuffer(emitter, options, life, wake);
 
-    for (const event of names)
+    for (const event of names) {
       subscribe(life, emitter, event, (args) => buffer.offer(valueOf(args)));
-    for (const event of resolutions)
+    }
+    for (const event of resolutions) {
       subscribe(life, emitter, event, () => buffer.end(life.resolve));
+    }
     for (const event of rejections) {
       if (names.includes(event) || resolutions.includes(event)) continue;
       subscribe(life, emitter, event, (args) =>

@@ -110,8 +110,9 @@ class Crowd implements Cleanup {
     const members = this.#members;
     if (members === undefined) return this.#first?.receive(args, name);
     const newest = members.at(-1);
-    if (newest?.arriving && newest.ticket === lastTicket)
+    if (newest?.arriving && newest.ticket === lastTicket) {
       return newest.receiver?.receive(args, name);
+    }
 
     const last = Math.min(lastTicket, this.#joined);
     this.#first?.receive(args, name);

@@ -29,9 +29,9 @@ export function writeInput(scope: Scope, input: Input, stdin: Writable | null | 
   const resume = (): unknown => stream.resume();
   // Not `pipe`, which throws from an event handler on a chunk that is not text or bytes.
   const write = (chunk: unknown): void => {
-    if (!isData(chunk))
+    if (!isData(chunk)) {
       scope.reject(inputError('A chunk of "options.input"', 'a string or bytes', chunk));
-    else if (stdin?.write(chunk) === false) stream.pause();
+    } else if (stdin?.write(chunk) === false) stream.pause();
   };
   const stopWatching = finished(stream, { writable: false }, (error) => {
     if (error) scope.reject(error);

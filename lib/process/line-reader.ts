@@ -25,9 +25,15 @@ export interface Block {
   used: number;
 }
 
+/** Most output has no colours, and looking for their first character is far quicker than the RegExp. */
+function stripColours(text: string): string {
+  const mayHaveAny = text.includes('\x1b') || text.includes('\x9b');
+  return mayHaveAny ? util.stripVTControlCharacters(text) : text;
+}
+
 /** An unfinished line without colours, even one whose last colour code is half there. */
 export function cleanUnfinished(line: string): string {
-  return util.stripVTControlCharacters(line.replace(UNFINISHED_ESCAPE, ''));
+  return stripColours(line.replace(UNFINISHED_ESCAPE, ''));
 }
 
 let lastOrder = 0;
@@ -89,9 +95,10 @@ export class LineReader {
     // A `\r` ends its line at once, so the `\n` of a pair that is split across chunks ends none.
     if (this.#afterReturn && text.startsWith('\n')) text = text.slice(1);
     this.#afterReturn = text.endsWith('\r');
-    text = text.replace(/\r\n?/g, '\n');
+    if (text.includes('\r')) text = text.replace(/\r\n?/g, '\n');
 
-    const cut = text.lastIndexOf('\n') + 1;
+    // Searching backwards is many times slower, which shows on output that has no newlines.
+    const cut = text.includes('\n') ? text.lastIndexOf('\n') + 1 : 0;
     let lines = cut > 0 ? this.#unfinished + text.slice(0, cut) : '';
     this.#unfinished = cut > 0 ? text.slice(cut) : this.#unfinished + text;
     if (this.#unfinished.length > LONGEST_LINE) {
@@ -118,7 +125,7 @@ export class LineReader {
   }
 
   #addBlock(lines: string): Block {
-    const block = { text: util.stripVTControlCharacters(lines), order: ++lastOrder, used: 0 };
+    const block = { text: stripColours(lines), order: ++lastOrder, used: 0 };
     this.blocks.push(block);
     this.#held += block.text.length + BLOCK_COST;
     return block;

@@ -4,8 +4,9 @@ import { type Block, cleanUnfinished, type LineReader } from './line-reader.js';
 
 /** Checks a pattern, and returns a RegExp that has no memory between lines. */
 export function readPattern(pattern: unknown): RegExp {
-  if (typeof pattern === 'string')
+  if (typeof pattern === 'string') {
     return new RegExp(pattern.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&'));
+  }
   if (pattern instanceof RegExp) return new RegExp(pattern, pattern.flags.replace(/[gy]/g, ''));
   throw invalidType('pattern', 'a string or a RegExp', pattern);
 }

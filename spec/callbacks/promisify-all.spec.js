@@ -117,8 +117,10 @@ describe('promisifyAll', () => {
     expect(results).to.eql([['promised'], ['promised'], 'plain', 'plain']);
   });
 
-  it("promisifies an emitter's method names on what is no emitter", async () => {
-    expect(await promisifyAll({ once: (done) => done(null, 1) }).once()).to.equal(1);
+  it('promisifies the method names of emitters and functions on what is neither', async () => {
+    for (const name of ['once', 'call', 'caller']) {
+      expect(await promisifyAll({ [name]: (done) => done(null, 1) })[name]()).to.equal(1);
+    }
   });
 
   itThrows([

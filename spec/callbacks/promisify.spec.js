@@ -68,8 +68,9 @@ describe('promisify', () => {
   it('applies its options to each call', async () => {
     const stop = new AbortController();
     const load = promisify(function load() {}, { timeout: 1, signal: stop.signal });
-    for (const _ of [1, 2])
+    for (const _ of [1, 2]) {
       expect((await rejection(load())).message).to.include('the callback of load');
+    }
     stop.abort('stop');
     expect(await rejection(load())).to.equal('stop');
   });

@@ -80,8 +80,9 @@ describe('CompletionSource', () => {
         const result = outcome.value ?? outcome.reason;
         if (!throws) expect([source.state, first.is(result)]).to.eql([first.state, true]);
         else if (order[0] === 'resolve') expect(result).to.be.instanceOf(SyntaxError);
-        else
+        else {
           expect([first.is(result.errors[0]), result.errors[1].name]).to.eql([true, 'SyntaxError']);
+        }
       }
       // One for each order that starts with cancel, abort or dispose.
       expect(await takeWarnings()).to.have.length(throws ? 360 : 0);

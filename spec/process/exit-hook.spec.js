@@ -99,17 +99,25 @@ describe('when a script ends, the tree of its run', () => {
     expect(await once(script, 'close')).to.eql([null, 'SIGTERM']);
   });
 
-  it('ends on Ctrl-C at a real terminal, with a descendant that the terminal does not reach', async () => {
-    const file = tempFolder()('owner.mjs');
-    const library = `import * as kit from '${ROOT}dist/index.js';`;
-    fs.writeFileSync(file, library + owner({ prefix: "trap '' INT; setsid" }));
-    const env = { ...process.env, SHELL: '/bin/sh', NODE: process.execPath, FILE: file };
-    const { child, pids, closed } = await follow(
-      start('script', ['-qefc', 'exec "$NODE" "$FILE"', '/dev/null'], { env }),
-    );
-    child.stdin.write('\x03');
-    expect([await closed, pids.filter(isAlive)]).to.eql([[130, null], []]);
-  });
+  const terminalTrees = {
+    'which reaches its processes too': 'env --default-signal=INT',
+    'which its processes do not hear': "trap '' INT; setsid",
+  };
+  for (const [name, prefix] of Object.entries(terminalTrees)) {
+    it(`ends on Ctrl-C at a real terminal, ${name}`, async () => {
+      const file = tempFolder()('owner.mjs');
+      const library = `import * as kit from '${ROOT}dist/index.js';`;
+      fs.writeFileSync(file, library + owner({ prefix }));
+      const env = { ...process.env, SHELL: '/bin/sh', NODE: process.execPath, FILE: file };
+      const { child, pids, closed } = await follow(
+        start('script', ['-qefc', 'exec "$NODE" "$FILE"', '/dev/null'], { env }),
+      );
+      await until(() => fs.readFileSync(`/proc/${pids[1]}/comm`, 'utf8') === 'sleep\n');
+      child.stdin.write('\x03');
+      expect(await closed).to.eql([130, null]);
+      await until(() => !pids.some(isAlive), 5000);
+    });
+  }
 
   it('has a hook only while there is a child', async () => {
     const counts = await resultOfScript(`

@@ -32,7 +32,7 @@ describe('the child of a run', () => {
 
   it('gives a TimeoutError with all output, even if it exits 0 on SIGTERM', async () => {
     const clock = fakeClock();
-    const wait = sh('trap "echo bye >&2; exit 0" TERM; echo ready; sleep 25 & wait', {
+    const wait = sh('sleep 25 & trap "echo bye >&2; exit 0" TERM; echo ready; wait', {
       timeout: 500,
     });
     await readyPids(wait);
@@ -151,6 +151,11 @@ describe('the child of a run', () => {
     );
     await wait[Symbol.asyncDispose]();
     expect(wait.child.stdout.destroyed).to.equal(true);
+  });
+
+  it('closes the IPC channel of a failed spawn', async () => {
+    const wait = run('no-such-command', { stdio: ['pipe', 'pipe', 'pipe', 'ipc'] });
+    expect((await rejection(wait)).code).to.equal('ENOENT');
   });
 
   it('closes an IPC channel that a grandchild holds', async () => {

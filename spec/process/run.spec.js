@@ -134,8 +134,9 @@ describe('run', () => {
         Readable.from(big.match(/.{1000}/g)),
         new Blob([big]).stream(),
       ];
-      for (const input of inputs)
+      for (const input of inputs) {
         expect(Number((await run('wc', ['-c'], { input })).stdout)).to.equal(3_000_000);
+      }
       expect((await run('cat', { input: 'a', stdio: [null, 'pipe', 'ignore'] })).stdout).to.equal(
         'a',
       );

@@ -78,7 +78,7 @@ for (const [listing, choose] of Object.entries(listings)) {
     });
 
     it('takes a zombie, or a pid that is free, as gone', async () => {
-      const { pids } = await startTree('sleep 0.1 & echo ready $!; exec sleep 25');
+      const { pids } = await startTree('sleep 0.3 & echo ready $!; exec sleep 25');
       const gone = start('true');
       await once(gone, 'exit');
       choose();

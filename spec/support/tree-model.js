@@ -39,8 +39,9 @@ export class TreeModel {
     this.#started.push(wait);
     const timeOut = () => this.#settle(wait, { error: 'TimeoutError' }, 'timed out');
     if (wait.timeout !== undefined) this.#timers.push([wait.timeout, timeOut]);
-    if (wait.kind === 'delay')
+    if (wait.kind === 'delay') {
       this.#timers.push([wait.ms, () => this.#settle(wait, { value: undefined })]);
+    }
   }
 
   #tick(ms) {

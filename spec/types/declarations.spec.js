@@ -12,8 +12,9 @@ function makeProject(nodeTypes) {
   const copy = (from, to) => fs.cpSync(from, at(to), { recursive: true });
   copy(join(ROOT, 'spec/types/consumers'), '.');
   fs.writeFileSync(at('package.json'), '{ "type": "module" }');
-  for (const name of ['dist', 'package.json'])
+  for (const name of ['dist', 'package.json']) {
     copy(join(ROOT, name), `node_modules/awaitkit/${name}`);
+  }
   for (const name of ['@types/ws', 'eventemitter3', 'expect-type', 'undici-types']) {
     copy(installed(name), `node_modules/${name}`);
   }
