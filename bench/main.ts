@@ -1,11 +1,10 @@
-// Runs each contender in a fresh process, in turns, and prints the medians as a table of ratios.
+// Runs each contender in a fresh process, in turns, and prints a table of ratios.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Group, loadGroups, MODULES } from './group.js';
-import { median } from './measure.js';
 
 const CONTENDER = fileURLToPath(new URL('contender.js', import.meta.url));
 
@@ -20,7 +19,8 @@ function measure(group: Group, address: string[], scratch: string): Map<string, 
       samples.push(Number(execFileSync(process.execPath, args, { encoding: 'utf8' })));
     }
   }
-  return new Map([...costs].map(([name, samples]) => [name, median(samples)]));
+  // Whatever else the machine does only ever adds time, so the best round is the steadiest figure.
+  return new Map([...costs].map(([name, samples]) => [name, Math.min(...samples)]));
 }
 
 function print({ work, unit, targets }: Group, costs: Map<string, number>): void {

@@ -90,8 +90,8 @@ const latency: Measure = async ({ write }) => {
 };
 
 const idleCpu: Measure = async () => {
-  // The collector tidies up after the start for some seconds.
-  await sleep(15_000);
+  // The collector tidies up after the start for up to half a minute.
+  await sleep(30_000);
   const before = process.cpuUsage();
   await sleep(20_000);
   const { user, system } = process.cpuUsage(before);

@@ -21,25 +21,41 @@ function borrowOptions(): ListenerOptions {
   return { ...(borrowed as object), once: false };
 }
 
-/** The waits on one signal. They share a listener, since a signal adds each one in linear time. */
+/**
+ * The waits on one signal. They share a listener, since a signal adds each one in linear time, and
+ * they form a linked list, since a Set would hash and rehash them.
+ */
 class Subscribers {
-  readonly waits = new Set<Wait>();
   readonly #signal: AbortSignal;
+  #first: AbortSubscription | undefined;
+  #last: AbortSubscription | undefined;
 
   constructor(signal: AbortSignal) {
     this.#signal = signal;
   }
 
-  add(wait: Wait): void {
-    if (this.waits.size === 0) {
-      this.#signal.addEventListener('abort', this.#cancelAll, (unstoppable ??= borrowOptions()));
-    }
-    this.waits.add(wait);
+  get waits(): Wait[] {
+    const waits = [];
+    for (let each = this.#first; each; each = each.next) waits.push(each.wait);
+    return waits;
   }
 
-  delete(wait: Wait): void {
-    this.waits.delete(wait);
-    if (this.waits.size === 0) this.#signal.removeEventListener('abort', this.#cancelAll);
+  add(subscription: AbortSubscription): void {
+    subscription.previous = this.#last;
+    if (this.#last) this.#last.next = subscription;
+    else {
+      this.#signal.addEventListener('abort', this.#cancelAll, (unstoppable ??= borrowOptions()));
+      this.#first = subscription;
+    }
+    this.#last = subscription;
+  }
+
+  delete({ previous, next }: AbortSubscription): void {
+    if (previous) previous.next = next;
+    else this.#first = next;
+    if (next) next.previous = previous;
+    else this.#last = previous;
+    if (!this.#first) this.#signal.removeEventListener('abort', this.#cancelAll);
   }
 
   readonly #cancelAll = (): void => {
@@ -52,25 +68,28 @@ const bySignal = new WeakMap<AbortSignal, Subscribers>();
 /** Cancels a wait when a signal aborts, until it is run as a clean-up. */
 export class AbortSubscription implements Cleanup {
   earlier: Cleanup | undefined;
+  /** Its neighbours on the signal. */
+  previous: AbortSubscription | undefined;
+  next: AbortSubscription | undefined;
+  readonly wait: Wait;
   readonly #subscribers: Subscribers;
-  readonly #wait: Wait;
 
   constructor(signal: AbortSignal, wait: Wait) {
     const known = bySignal.get(signal);
     this.#subscribers = known ?? new Subscribers(signal);
-    this.#wait = wait;
+    this.wait = wait;
     if (known === undefined) bySignal.set(signal, this.#subscribers);
-    this.#subscribers.add(wait);
+    this.#subscribers.add(this);
   }
 
   run(): void {
-    this.#subscribers.delete(this.#wait);
+    this.#subscribers.delete(this);
   }
 }
 
 /** Aborts a controller, and returns the clean-up of the waits that this cancelled, if any is slow. */
 export function abort(controller: AbortController, reason: unknown): Promise<unknown> | undefined {
-  const waits = [...(bySignal.get(controller.signal)?.waits ?? [])];
+  const waits = bySignal.get(controller.signal)?.waits ?? [];
   controller.abort(reason);
   const cleanups = waits.map(cleanupOf).filter((cleanup) => cleanup !== undefined);
   return cleanups.length > 0 ? Promise.all(cleanups) : undefined;

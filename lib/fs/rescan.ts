@@ -10,7 +10,7 @@ export interface Pace {
 }
 
 /** Behind kernel events: well under 1% of a core. */
-export const SAFETY_NET: Pace = { interval: 1000, rest: 160 };
+export const SAFETY_NET: Pace = { interval: 1000, rest: 250 };
 /** In place of kernel events that could not be had: under a tenth of a core. */
 export const FALLBACK: Pace = { interval: 200, rest: 10 };
 

@@ -97,8 +97,7 @@ export class LineReader {
     this.#afterReturn = text.endsWith('\r');
     if (text.includes('\r')) text = text.replace(/\r\n?/g, '\n');
 
-    // Searching backwards is many times slower, which shows on output that has no newlines.
-    const cut = text.includes('\n') ? text.lastIndexOf('\n') + 1 : 0;
+    const cut = text.lastIndexOf('\n') + 1;
     let lines = cut > 0 ? this.#unfinished + text.slice(0, cut) : '';
     this.#unfinished = cut > 0 ? text.slice(cut) : this.#unfinished + text;
     if (this.#unfinished.length > LONGEST_LINE) {
