@@ -5,6 +5,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { tempFolder } from '../support/folders.js';
 import { sleep, turn, until } from '../support/promises.js';
+import { stub } from '../support/stub.js';
 import { describeBothModes } from '../support/watching.js';
 
 const path = fc
@@ -53,25 +54,30 @@ function apply({ kind, first, second }, at, size) {
   }
 }
 
-function describeEntry(file) {
-  try {
-    const stats = fs.lstatSync(file);
-    return stats.isDirectory() ? 'folder' : stats.size;
-  } catch {
-    return 'gone again';
-  }
-}
+const describeStats = (stats) => (stats.isDirectory() ? 'folder' : stats.size);
 
 function readTree(root) {
   const files = fs.readdirSync(root, { recursive: true }).map((name) => `${root}/${name}`);
-  return Object.fromEntries([root, ...files].map((file) => [file, describeEntry(file)]));
+  return Object.fromEntries(
+    [root, ...files].map((file) => [file, describeStats(fs.statSync(file))]),
+  );
 }
 
 describeBothModes('the batches of random changes', (mode) => {
-  // A replica that looks only at reported paths ends up stale for any rewrite that is not reported.
+  // For each reported path the replica takes what the watcher last saw there, so it ends up stale for
+  // any rewrite that is not reported. The disk itself may have moved on, and later move back.
+  const lastSeen = new Map();
+  let editing = false;
+
+  function edit(...args) {
+    editing = true;
+    apply(...args);
+    editing = false;
+  }
+
   async function replay(before, steps, debounce) {
     const at = tempFolder(['root/keep']);
-    before.forEach((each, index) => apply(each, at, 100 + index));
+    before.forEach((each, index) => edit(each, at, 100 + index));
     const replica = readTree(at('root'));
     const batches = watchChanges(at('root'), { ...mode, debounce });
     const reading = (async () => {
@@ -83,19 +89,22 @@ describeBothModes('the batches of random changes', (mode) => {
         for (const { path: file, type } of batch) {
           if (type !== 'created') expect(replica).to.have.property(file);
           if (type === 'deleted') delete replica[file];
-          else replica[file] = describeEntry(file);
+          else replica[file] = lastSeen.get(file);
         }
       }
     })();
     try {
       for (const [index, each] of steps.entries()) {
-        apply(each, at, 200 + index);
+        edit(each, at, 200 + index);
         if (each.pause !== 'none') await (each.pause === 'turn' ? turn() : sleep(each.pause));
       }
       const disk = readTree(at('root'));
-      const entries = (tree) => String(Object.entries(tree).map(String).sort());
-      await until(() => entries(replica) === entries(disk), 5000).catch(() => {});
-      expect(replica).to.eql(disk);
+      const differences = () =>
+        Object.keys({ ...replica, ...disk })
+          .filter((file) => replica[file] !== disk[file])
+          .map((file) => `${file} is ${disk[file]}, not ${replica[file]}`);
+      await until(() => differences().length === 0, 5000).catch(() => {});
+      expect(differences(), String(differences())).to.eql([]);
     } finally {
       await batches.return();
       await reading;
@@ -103,6 +112,11 @@ describeBothModes('the batches of random changes', (mode) => {
   }
 
   it('replay onto the starting tree to give the tree on disk, rewrites included', async () => {
+    stub(fs, 'lstatSync', (lstat) => (file, ...rest) => {
+      const stats = lstat(file, ...rest);
+      if (stats && !editing) lastSeen.set(file, describeStats(stats));
+      return stats;
+    });
     const steps = fc.array(step, { maxLength: 25, size: 'max' });
     const property = fc.asyncProperty(steps, steps, fc.constantFrom(0, 3, 25), replay);
     await fc.assert(property, {
