@@ -13,7 +13,7 @@ import {
   readRejectionEvents,
 } from './event-options.js';
 import type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './event-types.js';
-import { FeedIterator, type WaitIterator } from './feed-iterator.js';
+import { FeedIterator, type WaitIterator } from '../core/feed-iterator.js';
 import { subscribe } from './subscribe.js';
 
 /** The options of `iterateEvents`. `timeout` spans the iterator's whole life. */

@@ -1,6 +1,6 @@
 import { Alarm, now } from '../core/alarm.js';
 import { guard, type Scope } from '../core/start-wait.js';
-import type { Feed } from '../events/feed-iterator.js';
+import type { Feed } from '../core/feed-iterator.js';
 import type { Kind } from './entries.js';
 import type { BatchSettings, FileChange } from './watch-options.js';
 

@@ -1,5 +1,5 @@
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { FeedIterator, type WaitIterator } from '../events/feed-iterator.js';
+import { FeedIterator, type WaitIterator } from '../core/feed-iterator.js';
 import { describePaths, type PathLike } from './paths.js';
 import { startBatches } from './start-batches.js';
 import type { ChangeOptions, FileChange } from './watch-options.js';

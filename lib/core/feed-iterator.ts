@@ -4,11 +4,11 @@ import {
   fulfilled,
   markHandled,
   wasCancelled,
-} from '../core/cancellable-promise.js';
-import type { CompletionSource } from '../core/completion-source.js';
-import { type Label, textOf } from '../core/label.js';
-import { openSource, startWait } from '../core/start-wait.js';
-import type { WaitOptions } from '../core/wait-options.js';
+} from './cancellable-promise.js';
+import type { CompletionSource } from './completion-source.js';
+import { type Label, textOf } from './label.js';
+import { openSource, startWait } from './start-wait.js';
+import type { WaitOptions } from './wait-options.js';
 
 /** An async iterator whose reads can be bounded and cancelled one by one. */
 export interface WaitIterator<T> extends AsyncIterable<T>, Disposable, AsyncDisposable {
