@@ -2,7 +2,7 @@ import childProcess, { type ChildProcess } from 'node:child_process';
 import { fs } from '../core/builtins.js';
 import { invalidValue } from '../core/checks.js';
 import { codeOf } from '../core/errors.js';
-import { loadCrossSpawn } from '#lazy-dependencies';
+import { loadCrossSpawn } from '../core/lazy-dependencies.cjs';
 import { quote } from './command-line.js';
 import type { RunSettings } from './run-options.js';
 
