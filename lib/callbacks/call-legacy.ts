@@ -1,4 +1,5 @@
 import { bindContext } from '../core/bind-context.js';
+import { util } from '../core/builtins.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { fail } from '../core/start-wait.js';
 import { isThenable } from '../core/thenables.js';
@@ -77,5 +78,5 @@ function watchPromise(source: CompletionSource<unknown>, promise: Promise<unknow
 
 /** Native promises of any realm, and those of libraries such as Bluebird, say what they are. */
 function isPromise(thenable: PromiseLike<unknown>): thenable is Promise<unknown> {
-  return thenable instanceof Promise || thenable.constructor?.name === 'Promise';
+  return util.types.isPromise(thenable) || thenable.constructor?.name === 'Promise';
 }

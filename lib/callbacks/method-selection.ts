@@ -13,13 +13,14 @@ export function isClass(fn: Callable): boolean {
   return (
     /^class\b/.test(Function.prototype.toString.call(fn)) ||
     Reflect.ownKeys(prototype).length > 1 ||
-    Object.getPrototypeOf(prototype) !== Object.prototype
+    // It inherits from more than `Object.prototype`, of whichever realm.
+    Reflect.getPrototypeOf(Reflect.getPrototypeOf(prototype) ?? {}) !== null
   );
 }
 
 function readPatterns(name: string, patterns: unknown): (key: string) => boolean {
   const valid = (pattern: unknown): boolean =>
-    typeof pattern === 'string' || pattern instanceof RegExp;
+    typeof pattern === 'string' || util.types.isRegExp(pattern);
   if (!Array.isArray(patterns) || !patterns.every(valid)) {
     throw invalidType(name, 'an array of names and RegExps', patterns);
   }

@@ -8,6 +8,10 @@ import type { View } from './view-types.js';
 
 const CALL_METHODS = new Set<PropertyKey>(['call', 'apply', 'bind']);
 
+/** Whether a value is one of those methods as `Function.prototype` has it, in whichever realm. */
+const isCallMethod = (key: PropertyKey, value: object): boolean =>
+  CALL_METHODS.has(key) && value === Reflect.get(value, key);
+
 /** The options of `promisifyAll`. All but `include` and `exclude` apply to each call. */
 export interface PromisifyAllOptions<Include, Exclude, Multi, ErrorFirst> extends Omit<
   CallbackOptions,
@@ -62,7 +66,7 @@ export function promisifyAll(
     const value: unknown = Reflect.get(object, key);
     if (typeof value !== 'function') return value;
     // `call`, `apply` and `bind` of a module that is a function must act on the view.
-    if (CALL_METHODS.has(key) && value === Reflect.get(Function.prototype, key)) return value;
+    if (isCallMethod(key, value)) return value;
     const original = value as Callable;
     if (adapted.get(key)?.original !== original) {
       adapted.set(key, { original, result: adapt(key, original) });

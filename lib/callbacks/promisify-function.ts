@@ -12,11 +12,13 @@ export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
 type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => void;
 
-/** Node marks `fs.read` and its like with a private symbol, which only its description identifies. */
+/** `fs.read` and its like are marked with a private symbol, described so by Node and by Deno. */
+const RESULT_NAMES = new Set(['customPromisifyArgs', 'nodejs.util.promisify.customArgs']);
+
 function resultNamesOf(fn: object | null): string[] | undefined {
   if (fn === null) return undefined;
   const symbols = Object.getOwnPropertySymbols(fn);
-  const key = symbols.find(({ description }) => description === 'customPromisifyArgs');
+  const key = symbols.find(({ description }) => RESULT_NAMES.has(String(description)));
   // Wrappers such as those of graceful-fs inherit it from the function that they replace.
   return key ? (Reflect.get(fn, key) as string[]) : resultNamesOf(Reflect.getPrototypeOf(fn));
 }

@@ -1,15 +1,12 @@
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { invalidType, outOfRange } from '../core/checks.js';
+import { isRecord } from '../core/realms.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
 
 /** The winner of a race over a record: a union that `key` discriminates. */
 type Winner<T> = {
   [K in keyof T]-?: K extends string | number ? { key: `${K}`; value: Awaited<T[K]> } : never;
 }[keyof T];
-
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === '[object Object]';
-}
 
 /**
  * Settles as the first input does, and cancels the others. An array gives the value, and a record

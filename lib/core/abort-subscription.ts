@@ -1,6 +1,7 @@
 import { addAbortListener } from 'node:events';
 import { type CancellablePromise, cleanupOf, ignore } from './cancellable-promise.js';
 import type { Cleanup } from './cleanup.js';
+import { shared } from './shared.js';
 
 type Wait = CancellablePromise<unknown>;
 type ListenerOptions = Parameters<AbortSignal['addEventListener']>[2];
@@ -63,7 +64,7 @@ class Subscribers {
   };
 }
 
-const bySignal = new WeakMap<AbortSignal, Subscribers>();
+const bySignal = shared('signals', () => new WeakMap<AbortSignal, Subscribers>());
 
 /** Cancels a wait when a signal aborts, until it is run as a clean-up. */
 export class AbortSubscription implements Cleanup {

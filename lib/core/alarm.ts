@@ -1,7 +1,5 @@
-import { clearImmediate, clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { realTimers } from './real-timers.js';
 import { startTimer } from './start-timer.js';
-
-const REAL_CLOCK = { setTimeout, clearTimeout };
 
 /** Real, monotonic milliseconds. */
 export function now(): number {
@@ -18,12 +16,13 @@ export class Alarm {
   /** Calls back after `ms`, in place of any call that is pending. */
   set(ms: number, callback: () => void): void {
     this.clear();
-    this.#stop = startTimer(ms, callback, REAL_CLOCK);
+    this.#stop = startTimer(ms, callback, realTimers());
   }
 
   /** Calls back at the end of this turn of the event loop, in place of any call that is pending. */
   setImmediate(callback: () => void): void {
     this.clear();
+    const { setImmediate, clearImmediate } = realTimers();
     const immediate = setImmediate(callback);
     this.#stop = () => clearImmediate(immediate);
   }

@@ -1,3 +1,6 @@
+import { ASYNC_DISPOSE, DISPOSE } from './realms.js';
+import { shared } from './shared.js';
+
 /**
  * A native promise that can be cancelled. Both dispose methods cancel it, and the asynchronous one
  * also waits for its clean-up. `.then()` gives a plain promise.
@@ -11,11 +14,8 @@ export interface CancellablePromise<T> extends Promise<T>, Disposable, AsyncDisp
 }
 
 // Only waits that are cancelled or have a slow clean-up enter these tables; the rest pay nothing.
-const cancelled = new WeakSet<object>();
-const cleanups = new WeakMap<object, Promise<unknown>>();
-
-const DISPOSE: typeof Symbol.dispose = Symbol.dispose;
-const ASYNC_DISPOSE: typeof Symbol.asyncDispose = Symbol.asyncDispose;
+const cancelled = shared('cancelled', () => new WeakSet<object>());
+const cleanups = shared('cleanups', () => new WeakMap<object, Promise<unknown>>());
 
 function dispose(this: CancellablePromise<unknown>): void {
   this.cancel();

@@ -1,3 +1,17 @@
+/** Names an error class, and lets `instanceof` take the same class of another installed copy. */
+export function declareErrorClass(Class: { prototype: Error }, name: string): void {
+  const brand = Symbol.for(`awaitkit.${name}`);
+  Class.prototype.name = name;
+  Object.defineProperty(Class.prototype, brand, { value: true });
+  Object.defineProperty(Class, Symbol.hasInstance, {
+    value(this: unknown, value: unknown): boolean {
+      // A user's subclass inherits this method, and must not take every error of its base.
+      if (this !== Class) return Function.prototype[Symbol.hasInstance].call(this, value);
+      return brand in Object(value);
+    },
+  });
+}
+
 /**
  * The rejection of a wait that was cancelled without a reason.
  *
@@ -13,7 +27,7 @@ export class AbortError extends Error {
   }
 
   static {
-    this.prototype.name = 'AbortError';
+    declareErrorClass(this, 'AbortError');
   }
 }
 
@@ -35,7 +49,7 @@ export class TimeoutError extends Error {
   }
 
   static {
-    this.prototype.name = 'TimeoutError';
+    declareErrorClass(this, 'TimeoutError');
   }
 }
 

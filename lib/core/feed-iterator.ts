@@ -7,6 +7,7 @@ import {
 } from './cancellable-promise.js';
 import type { CompletionSource } from './completion-source.js';
 import { type Label, textOf } from './label.js';
+import { ASYNC_DISPOSE, DISPOSE } from './realms.js';
 import { openSource, startWait } from './start-wait.js';
 import type { WaitOptions } from './wait-options.js';
 
@@ -71,7 +72,7 @@ export class FeedIterator<T> implements WaitIterator<T> {
   }
 
   async return(): Promise<IteratorResult<T, undefined>> {
-    await this[Symbol.asyncDispose]();
+    await this[ASYNC_DISPOSE]();
     return { value: undefined, done: true };
   }
 
@@ -79,15 +80,15 @@ export class FeedIterator<T> implements WaitIterator<T> {
     return this;
   }
 
-  [Symbol.dispose](): void {
+  [DISPOSE](): void {
     this.#endingTold = true;
     this.#feed?.clear();
     this.#feed = undefined;
     this.#life.resolve();
   }
 
-  async [Symbol.asyncDispose](): Promise<void> {
-    this[Symbol.dispose]();
+  async [ASYNC_DISPOSE](): Promise<void> {
+    this[DISPOSE]();
     await cleanupOf(this.#life.promise);
   }
 

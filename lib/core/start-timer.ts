@@ -12,13 +12,15 @@ export function startTimer(
   callback: () => void,
   clock: Clock = globalThis,
 ): () => void {
+  // Taken together: if fakes come or go meanwhile, the other `clearTimeout` would not stop it.
+  const { setTimeout, clearTimeout } = clock;
   let timer: NodeJS.Timeout;
   const schedule = (remaining: number): void => {
     timer =
       remaining > LONGEST_TIMER
-        ? clock.setTimeout(schedule, LONGEST_TIMER, remaining - LONGEST_TIMER)
-        : clock.setTimeout(callback, Math.ceil(remaining));
+        ? setTimeout(schedule, LONGEST_TIMER, remaining - LONGEST_TIMER)
+        : setTimeout(callback, Math.ceil(remaining));
   };
   schedule(ms);
-  return () => clock.clearTimeout(timer);
+  return () => clearTimeout(timer);
 }

@@ -1,15 +1,16 @@
 import { util } from './builtins.js';
+import { isError, mainRealm } from './realms.js';
 
 /** Emits a process warning of awaitkit's own type. */
-export function warn(message: string, cause: unknown): void {
-  const warning = new Error(message, { cause });
-  process.emitWarning(
-    Object.assign(warning, { name: 'AwaitkitWarning', detail: util.inspect(cause) }),
-  );
+export function warn(message: string, options?: ErrorOptions): void {
+  // `emitWarning` throws on an error of another realm.
+  const warning = new (mainRealm().Error)(message, options);
+  const detail = options && { detail: util.inspect(options.cause) };
+  process.emitWarning(Object.assign(warning, { name: 'AwaitkitWarning' }, detail));
 }
 
 /** Reports an error that no promise is left to carry. */
 export function warnLate(error: unknown): void {
-  const text = error instanceof Error ? error.message : util.inspect(error);
-  warn(`An error came after its wait had ended: ${text}`, error);
+  const text = isError(error) ? error.message : util.inspect(error);
+  warn(`An error came after its wait had ended: ${text}`, { cause: error });
 }

@@ -1,4 +1,5 @@
 import { hasMethod } from '../core/checks.js';
+import { shared } from '../core/shared.js';
 
 interface Pausable {
   pause(): unknown;
@@ -7,7 +8,7 @@ interface Pausable {
 }
 
 /** How many iterators hold each emitter paused. The slowest one sets the pace. */
-const holders = new WeakMap<Pausable, number>();
+const holders = shared('holders', () => new WeakMap<Pausable, number>());
 
 /** One iterator's hold on an emitter that has `pause` and `resume`. */
 export class Backpressure {

@@ -61,7 +61,12 @@ export function listenersOf(emitter: Emitter, name: EventName): readonly unknown
     const listeners = it.listeners(name);
     return Array.isArray(listeners) ? listeners : [];
   }
-  return emitter instanceof EventTarget ? getEventListeners(emitter, name) : [];
+  try {
+    return 'dispatchEvent' in emitter ? getEventListeners(emitter as never, name) : [];
+  } catch {
+    // It is an EventTarget, but not Node's: that of jsdom, say.
+    return [];
+  }
 }
 
 /** Whether an emit calls the listeners that there were at its start. An EventTarget does not. */

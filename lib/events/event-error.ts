@@ -1,4 +1,5 @@
 import { describeValue } from '../core/checks.js';
+import { declareErrorClass } from '../core/errors.js';
 
 /**
  * The rejection for a rejection event whose payload is not an `Error`.
@@ -21,7 +22,7 @@ export class EventError extends Error {
   }
 
   static {
-    this.prototype.name = 'EventError';
+    declareErrorClass(this, 'EventError');
   }
 }
 

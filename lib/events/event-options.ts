@@ -1,5 +1,5 @@
-import { util } from '../core/builtins.js';
 import { checkBoolean, classNameOf, invalidType, invalidValue } from '../core/checks.js';
+import { isError } from '../core/realms.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import type { Emitter, EventName } from './emitter.js';
 import { EventError, quoteName } from './event-error.js';
@@ -61,8 +61,7 @@ export function readMultiArgs({ multiArgs = false }: EventOptions<never>): typeo
 /** What a rejection event rejects with. */
 export function errorOfEvent(args: unknown[], name: EventName): Error {
   const [payload] = args;
-  const isError = payload instanceof Error || util.types.isNativeError(payload);
-  return isError ? payload : new EventError(name, args.slice());
+  return isError(payload) ? payload : new EventError(name, args.slice());
 }
 
 /** The label of a wait for events, such as `event "ready" on Socket`. */

@@ -1,5 +1,6 @@
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { checkFunction, hasMethod, invalidType } from '../core/checks.js';
+import { DISPOSE, mainRealm } from '../core/realms.js';
 import { startWait } from '../core/start-wait.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import type { Guarded } from './event-types.js';
@@ -16,7 +17,7 @@ type Subscribe<T> = (next: (value: T) => void, fail: (error: unknown) => void) =
 
 function toCleanup(teardown: unknown): () => unknown {
   if (typeof teardown === 'function') return teardown as () => unknown;
-  for (const method of ['unsubscribe', 'dispose', Symbol.dispose] as const) {
+  for (const method of ['unsubscribe', 'dispose', DISPOSE, mainRealm().Symbol.dispose] as const) {
     if (hasMethod(teardown, method)) return () => teardown[method]();
   }
   const requirement = 'a function, or have unsubscribe, dispose or Symbol.dispose';

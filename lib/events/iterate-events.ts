@@ -1,4 +1,5 @@
 import { type CancellablePromise, wasCancelled } from '../core/cancellable-promise.js';
+import { DISPOSE } from '../core/realms.js';
 import { blankSource, startWait } from '../core/start-wait.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { checkEmitter, type Emitter, type EventName } from './emitter.js';
@@ -31,22 +32,16 @@ export interface EventIterator<T> extends WaitIterator<T> {
 class CollectingIterator<T> extends FeedIterator<T> implements EventIterator<T> {
   toArray(options?: WaitOptions): CancellablePromise<T[]> {
     const source = blankSource<T[]>();
-    source.defer(() => this[Symbol.dispose]());
-    const collect = async (): Promise<void> => {
-      const values: T[] = [];
-      for (;;) {
-        const read = this.next();
-        try {
-          const { done, value } = await read;
-          if (done) return void source.resolve(values);
-          values.push(value);
-        } catch (error) {
-          const settle = wasCancelled(read) ? source.cancel : source.reject;
-          return void settle(error);
-        }
-      }
+    source.defer(() => this[DISPOSE]());
+    const values: T[] = [];
+    const collect = (): void => {
+      const read = this.next();
+      read.then(
+        ({ done, value }) => (done ? source.resolve(values) : values.push(value) && collect()),
+        (error) => (wasCancelled(read) ? source.cancel(error) : source.reject(error)),
+      );
     };
-    return startWait('the end of an iteration', options, () => void collect(), source);
+    return startWait('the end of an iteration', options, collect, source);
   }
 }
 

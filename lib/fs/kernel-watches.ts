@@ -115,10 +115,9 @@ export class KernelWatches {
   #giveUp(path: string, error: unknown): void {
     const code = String(codeOf(error));
     this.closeAll();
-    warn(
-      `Polling instead of watching ${path}: ${LIMITS[code] ?? 'fs.watch failed'} (${code})`,
-      error,
-    );
+    warn(`Polling instead of watching ${path}: ${LIMITS[code] ?? 'fs.watch failed'} (${code})`, {
+      cause: error,
+    });
     this.#listener.onExhausted();
   }
 }

@@ -1,21 +1,13 @@
 import { resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { checkText, invalidType, invalidValue } from '../core/checks.js';
+import { invalidValue } from '../core/checks.js';
+import { readPathOrUrl } from '../core/read-path.js';
 
 /** A path, taken literally, or a `file:` URL. It need not exist. */
 export type PathLike = string | URL;
 
 /** Checks a path, and makes it absolute. */
 export function readPath(path: unknown, name = 'path'): string {
-  // A string that starts so is what `import.meta.resolve` gives, and no sensible relative path.
-  const isUrl = path instanceof URL || (typeof path === 'string' && path.startsWith('file://'));
-  if (!isUrl && typeof path !== 'string') throw invalidType(name, 'a string or a file: URL', path);
-  if (path instanceof URL && path.protocol !== 'file:') {
-    throw invalidValue(name, 'a file: URL', path.href);
-  }
-  const text = isUrl ? fileURLToPath(path) : path;
-  checkText(name, text);
-  return resolve(text);
+  return resolve(readPathOrUrl(name, path));
 }
 
 /** Checks one path or several, and returns them without repeats. */

@@ -1,10 +1,11 @@
 import type { Readable } from 'node:stream';
+import { shared } from '../core/shared.js';
 import { tap } from './tap.js';
 
 /** What is kept without buffering: enough for an error message, and for a late `waitForOutput`. */
 const TAIL = 64 * 1024;
 
-const captures = new WeakMap<Readable, Capture>();
+const captures = shared('captures', () => new WeakMap<Readable, Capture>());
 
 /** What a command wrote to one stream: all of it up to a limit, or only its end. */
 export class Capture {

@@ -1,4 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
+import { Alarm } from '../core/alarm.js';
 import { util } from '../core/builtins.js';
 import { guard, type Scope } from '../core/start-wait.js';
 import { errorOfEvent } from '../events/event-options.js';
@@ -19,21 +20,30 @@ export function statusOf(child: ChildProcess | undefined): ExitStatus {
   return { exitCode: child?.exitCode ?? null, signal: child?.signalCode ?? null };
 }
 
-/** Once its `error` event has passed, all that remains of a failed spawn is a negative exit code. */
+/**
+ * Once its `error` event has passed, all that remains of a failed spawn is a negative exit code.
+ * Bun and Deno keep not even that.
+ */
 function rebuildSpawnError({ exitCode, spawnfile, spawnargs }: ChildProcess): Error {
-  const code = util.getSystemErrorName(exitCode as number);
+  const code = exitCode === null ? 'UNKNOWN' : util.getSystemErrorName(exitCode);
   const syscall = `spawn ${spawnfile}`;
   const fields = { errno: exitCode, code, syscall, path: spawnfile, spawnargs: spawnargs.slice(1) };
   return Object.assign(new Error(`${syscall} ${code}`), fields);
 }
 
+/** The `error` event comes within a turn of the spawn, or else it has passed. */
+function followFailedSpawn(scope: Scope, child: ChildProcess): void {
+  const alarm = new Alarm();
+  alarm.setImmediate(() => scope.reject(rebuildSpawnError(child)));
+  scope.defer(alarm.clear);
+  subscribe(scope, child, 'error', ([error]) => scope.reject(error));
+}
+
 /** Calls back when a child has exited and its output has been read. Its errors reject `scope`. */
 export function followChild(scope: Scope, child: ChildProcess, callback: () => void): void {
   const done = guard(scope, callback);
-  if (hasExited(child)) {
-    if (child.pid === undefined) throw rebuildSpawnError(child);
-    return drain(scope, child, done);
-  }
+  if (child.pid === undefined) return followFailedSpawn(scope, child);
+  if (hasExited(child)) return drain(scope, child, done);
   const onExit = guard(scope, () => {
     relieveUnreadPipes(child);
     drain(scope, child, done);

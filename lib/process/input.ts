@@ -1,4 +1,5 @@
 import { finished, Readable, type Writable } from 'node:stream';
+import { util } from '../core/builtins.js';
 import { ignore } from '../core/cancellable-promise.js';
 import { hasMethod } from '../core/checks.js';
 import { withCode } from '../core/errors.js';
@@ -8,7 +9,7 @@ import type { Scope } from '../core/start-wait.js';
 export type Input = string | Uint8Array | AsyncIterable<string | Uint8Array>;
 
 const isData = (value: unknown): value is string | Uint8Array =>
-  typeof value === 'string' || value instanceof Uint8Array;
+  typeof value === 'string' || util.types.isUint8Array(value);
 
 /** The message gives only the type, since the value may be a secret. */
 function inputError(name: string, requirement: string, value: unknown): TypeError {

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
 import { util } from '../core/builtins.js';
+import { shared } from '../core/shared.js';
 import { Capture } from './capture.js';
 import { EXCERPT_SIZE } from './excerpt.js';
 import { tap } from './tap.js';
@@ -36,8 +37,8 @@ export function cleanUnfinished(line: string): string {
   return stripColours(line.replace(UNFINISHED_ESCAPE, ''));
 }
 
-let lastOrder = 0;
-const readers = new WeakMap<Readable, LineReader>();
+const blockCount = shared('blocks', () => ({ value: 0 }));
+const readers = shared('lineReaders', () => new WeakMap<Readable, LineReader>());
 
 /** The one reader of a stream's lines, which remembers how far matches have got. */
 export class LineReader {
@@ -124,7 +125,7 @@ export class LineReader {
   }
 
   #addBlock(lines: string): Block {
-    const block = { text: stripColours(lines), order: ++lastOrder, used: 0 };
+    const block = { text: stripColours(lines), order: ++blockCount.value, used: 0 };
     this.blocks.push(block);
     this.#held += block.text.length + BLOCK_COST;
     return block;

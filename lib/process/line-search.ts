@@ -1,3 +1,4 @@
+import { util } from '../core/builtins.js';
 import { invalidType } from '../core/checks.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { type Block, cleanUnfinished, type LineReader } from './line-reader.js';
@@ -7,7 +8,7 @@ export function readPattern(pattern: unknown): RegExp {
   if (typeof pattern === 'string') {
     return new RegExp(pattern.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&'));
   }
-  if (pattern instanceof RegExp) return new RegExp(pattern, pattern.flags.replace(/[gy]/g, ''));
+  if (util.types.isRegExp(pattern)) return new RegExp(pattern, pattern.flags.replace(/[gy]/g, ''));
   throw invalidType('pattern', 'a string or a RegExp', pattern);
 }
 

@@ -1,3 +1,4 @@
+import { declareErrorClass } from '../core/errors.js';
 import type { ExitStatus } from './follow-child.js';
 
 /** What a command did. */
@@ -39,7 +40,7 @@ export class ProcessError extends Error implements RunResult<string | Buffer> {
   }
 
   static {
-    this.prototype.name = 'ProcessError';
+    declareErrorClass(this, 'ProcessError');
   }
 }
 

@@ -1,5 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { EventEmitter } from 'node:events';
+import { shared } from '../core/shared.js';
 
 /** What `waitForOutput` needs to know of a run. To await the run would hide its failure. */
 export class RunRecord extends EventEmitter<{ end: [] }> {
@@ -10,4 +11,4 @@ export class RunRecord extends EventEmitter<{ end: [] }> {
 }
 
 /** The record of each promise that `run` has returned. */
-export const runRecords = new WeakMap<object, RunRecord>();
+export const runRecords = shared('runs', () => new WeakMap<object, RunRecord>());

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
+import { shared } from '../core/shared.js';
 
-const taps = new WeakSet<object>();
+const taps = shared('taps', () => new WeakSet<object>());
 
 /**
  * Sees a stream's data until it closes, and keeps it flowing. Other readers lose nothing, and may
@@ -11,7 +12,7 @@ export function tap(stream: Readable, onData: (chunk: Buffer | string) => void):
     if (stream.listeners('data').every((listener) => taps.has(listener))) stream.resume();
   };
   // `unpipe` and readline's `close` pause the stream as they leave, and nothing would resume it.
-  const onPause = (): void => process.nextTick(resumeIfAlone);
+  const onPause = (): void => void Promise.resolve().then(resumeIfAlone);
   taps.add(onData);
   stream.on('data', onData).on('pause', onPause);
   stream.once('close', () => stream.off('data', onData).off('pause', onPause));

@@ -1,0 +1,31 @@
+import timers from 'node:timers';
+import { util } from './builtins.js';
+
+type Name = 'setTimeout' | 'clearTimeout' | 'setImmediate' | 'clearImmediate';
+type Timers = Pick<typeof globalThis, Name>;
+
+/** The fakes of sinon, Jest and Vitest have a `clock`, which keeps the function that they replaced. */
+function unfaked<N extends Name>(name: N): Timers[N] {
+  let timer = timers[name] as { clock?: Record<string, object | undefined> };
+  for (let original; (original = timer.clock?.[`_${name}`]);) timer = original;
+  return timer as Timers[N];
+}
+
+let known: Timers | undefined;
+
+/** Node's own timers, even if fakes were in their place when this package was loaded. */
+export function realTimers(): Timers {
+  if (known) return known;
+  const found = {
+    setTimeout: unfaked('setTimeout'),
+    clearTimeout: unfaked('clearTimeout'),
+    setImmediate: unfaked('setImmediate'),
+    clearImmediate: unfaked('clearImmediate'),
+  };
+  // The fakes of node:test lead nowhere, and lack this mark. They are used, but not remembered.
+  const { custom } = util.promisify;
+  if (custom in found.setTimeout && custom in found.setImmediate) known = found;
+  return found;
+}
+
+realTimers();

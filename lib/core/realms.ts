@@ -1,0 +1,35 @@
+// Jest and Vitest's vm pools load this package in a realm of their own. There `instanceof` fails on
+// whatever Node itself made, `process` may be a copy, and the dispose symbols may be missing.
+import { util } from './builtins.js';
+
+// Where a realm has none, these are the keys that code lowered by Babel, esbuild or swc looks up.
+/** `Symbol.dispose`, or its stand-in. */
+export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
+/** `Symbol.asyncDispose`, or its stand-in. */
+export const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
+  Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+
+let main: typeof globalThis | undefined;
+
+/** The global object of the realm that Node itself runs in. */
+export function mainRealm(): typeof globalThis {
+  return (main ??= process.getBuiltinModule('node:vm').runInThisContext('globalThis'));
+}
+
+const tagOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
+
+/** Whether a value is an error, of any realm. */
+export function isError(value: unknown): value is Error {
+  if (value instanceof Error || util.types.isNativeError(value)) return true;
+  return value instanceof mainRealm().Error || tagOf(value) === 'DOMException';
+}
+
+/** Whether a value is a `URL`, of any realm or of jsdom. */
+export function isUrl(value: unknown): value is URL {
+  return tagOf(value) === 'URL';
+}
+
+/** Whether a value is a plain object or the instance of a class, of any realm. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return tagOf(value) === 'Object';
+}
