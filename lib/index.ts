@@ -1,32 +1,50 @@
 export type { CancellablePromise } from './core/cancellable-promise.js';
 export { CompletionSource } from './core/completion-source.js';
 export { AbortError, TimeoutError } from './core/errors.js';
+export type { WaitIterator } from './core/feed-iterator.js';
 export type { WaitOptions } from './core/wait-options.js';
 
-export { all } from './compose/all.js';
+export { all, type AllOptions } from './compose/all.js';
 export { cancellable } from './compose/cancellable.js';
 export { CompletionMap } from './compose/completion-map.js';
 export { delay } from './compose/delay.js';
-export { race } from './compose/race.js';
-export { waitUntil } from './compose/wait-until.js';
+export type { InputOptions } from './compose/inputs.js';
+export { race, type RaceWinner } from './compose/race.js';
+export { type Truthy, waitUntil, type WaitUntilOptions } from './compose/wait-until.js';
 
+export type { Emitter, EventName } from './events/emitter.js';
+export type { BufferOptions } from './events/event-buffer.js';
 export { EventError } from './events/event-error.js';
-export { fromSubscription } from './events/from-subscription.js';
-export { iterateEvents } from './events/iterate-events.js';
+export type { EventOptions } from './events/event-options.js';
+export type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './events/event-types.js';
+export {
+  fromSubscription,
+  type Subscribe,
+  type SubscriptionOptions,
+} from './events/from-subscription.js';
+export { type EventIterator, iterateEvents, type IterateOptions } from './events/iterate-events.js';
 export { waitForEvent } from './events/wait-for-event.js';
 
+export type { CallbackOptions } from './callbacks/callback-options.js';
 export { fromCallback } from './callbacks/from-callback.js';
+export type { Patterns } from './callbacks/method-selection.js';
+export type { Promisified, PromisifyOptions } from './callbacks/promisified-types.js';
 export { promisify } from './callbacks/promisify.js';
-export { promisifyAll } from './callbacks/promisify-all.js';
+export { promisifyAll, type PromisifyAllOptions } from './callbacks/promisify-all.js';
+export type { View } from './callbacks/view-types.js';
 
-export { ProcessError } from './process/process-error.js';
-export { run } from './process/run.js';
+export type { ExitStatus } from './process/follow-child.js';
+export { ProcessError, type RunResult } from './process/process-error.js';
+export { run, type RunPromise } from './process/run.js';
+export type { RunOptions } from './process/run-options.js';
 export { terminate } from './process/terminate.js';
+export type { KillOptions } from './process/termination.js';
 export { waitForExit } from './process/wait-for-exit.js';
-export { waitForOutput } from './process/wait-for-output.js';
+export { type OutputOptions, waitForOutput } from './process/wait-for-output.js';
 
+export type { PathLike } from './fs/paths.js';
 export { waitForChange } from './fs/wait-for-change.js';
-export { waitForFile } from './fs/wait-for-file.js';
+export { type FileOptions, waitForFile } from './fs/wait-for-file.js';
 export { waitForRemoval } from './fs/wait-for-removal.js';
 export { watchChanges } from './fs/watch-changes.js';
-export type { FileChange } from './fs/watch-options.js';
+export type { ChangeOptions, FileChange, PollOptions } from './fs/watch-options.js';

@@ -1,6 +1,8 @@
 import { bindContext } from '../core/bind-context.js';
 import { util } from '../core/builtins.js';
+import { hasNoFrames, needsCaller } from '../core/call-site.js';
 import type { CompletionSource } from '../core/completion-source.js';
+import { isError } from '../core/realms.js';
 import { fail } from '../core/start-wait.js';
 import { isThenable } from '../core/thenables.js';
 import { warnLate } from '../core/warnings.js';
@@ -35,6 +37,11 @@ function bindHook(hook: (argument: unknown) => unknown): (argument: unknown) => 
   });
 }
 
+/** Rejects with a callback's error, which gets the caller's frames if it has none at all. */
+export function rejectCall(source: CompletionSource<unknown>, error: unknown): void {
+  source.reject(isError(error) && hasNoFrames(error) ? needsCaller(error) : error);
+}
+
 /** Makes the callback that settles `source`. Only its first call counts. */
 export function createDone(source: CompletionSource<unknown>, convention: Convention): Done {
   const onLateResult = convention.onLateResult && bindHook(convention.onLateResult);
@@ -42,7 +49,7 @@ export function createDone(source: CompletionSource<unknown>, convention: Conven
   return (...args) => {
     if (called) return;
     called = true;
-    if (args[0] && convention.errorFirst !== false) source.reject(args[0]);
+    if (args[0] && convention.errorFirst !== false) rejectCall(source, args[0]);
     else if (source.state === 'cancelled') onLateResult?.(resultOf(args, convention));
     else source.resolve(resultOf(args, convention));
   };

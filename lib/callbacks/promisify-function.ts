@@ -4,7 +4,7 @@ import { checkFunction, hasMethod } from '../core/checks.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { type Convention, createDone, type Done, trackHandle } from './call-legacy.js';
+import { type Convention, createDone, type Done, rejectCall, trackHandle } from './call-legacy.js';
 import type { CallbackOptions } from './callback-options.js';
 
 /** Any function, as far as calling it goes. */
@@ -41,7 +41,7 @@ function callCustom(custom: Callable, convention: Convention): Call {
   return (source, receiver, args) => {
     const succeed = createDone(source, convention).bind(undefined, null);
     const promise = Reflect.apply(custom, receiver, args);
-    Promise.resolve(promise).then(succeed, source.reject);
+    Promise.resolve(promise).then(succeed, (error) => rejectCall(source, error));
     // The promises of exec and execFile carry the ChildProcess that the callback form returns.
     const { child } = Object(promise) as { child?: unknown };
     if (child !== undefined) void Object.assign(source.promise, { child });

@@ -1,3 +1,4 @@
+import { needsCaller } from '../core/call-site.js';
 import { type CancellablePromise, wasCancelled } from '../core/cancellable-promise.js';
 import { checkBoolean, invalidType } from '../core/checks.js';
 import type { CompletionSource } from '../core/completion-source.js';
@@ -56,9 +57,8 @@ function conclude(
     return (cancelled ? cancellations : failures).push(outcome.reason);
   });
   if (failures.length > 0) {
-    source.reject(
-      new AggregateError(failures, `${failures.length} of ${inputs.length} inputs failed`),
-    );
+    const message = `${failures.length} of ${inputs.length} inputs failed`;
+    source.reject(needsCaller(new AggregateError(failures, message)));
   } else if (cancellations.length > 0) source.reject(cancellations[0]);
   else source.resolve(values);
 }

@@ -4,7 +4,7 @@ import { isRecord } from '../core/realms.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
 
 /** The winner of a race over a record: a union that `key` discriminates. */
-type Winner<T> = {
+export type RaceWinner<T> = {
   [K in keyof T]-?: K extends string | number ? { key: `${K}`; value: Awaited<T[K]> } : never;
 }[keyof T];
 
@@ -22,7 +22,7 @@ export function race<T extends readonly unknown[] | []>(
 export function race<T extends object>(
   inputs: T,
   options?: InputOptions,
-): CancellablePromise<Winner<T>>;
+): CancellablePromise<RaceWinner<T>>;
 export function race(inputs: unknown, options?: InputOptions): CancellablePromise<unknown> {
   const keys = isRecord(inputs) ? Object.keys(inputs) : undefined;
   const list = Array.isArray(inputs) ? [...inputs] : keys && Object.values(inputs as object);

@@ -13,7 +13,8 @@ export interface WaitUntilOptions extends WaitOptions {
   interval?: number | undefined;
 }
 
-type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined>;
+/** `T` without its falsy values. */
+export type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined>;
 
 /**
  * Calls `probe` at once, and again `interval` ms after each answer, until it gives a truthy value.

@@ -54,10 +54,9 @@ export function markHandled(promise: Promise<unknown>): void {
   promise.catch(ignore);
 }
 
-/** Records that a wait was ended by `cancel`, dispose or its signal, which is never unhandled. */
+/** Records that a wait was ended by `cancel`, dispose or its signal. */
 export function markCancelled(promise: Promise<unknown>): void {
   cancelled.add(promise);
-  markHandled(promise);
 }
 
 /** Whether a value is a wait that `cancel`, dispose or its signal ended. A timeout is not that. */

@@ -1,5 +1,5 @@
 import { util } from './builtins.js';
-import { withCode } from './errors.js';
+import { withDeepStack } from './call-site.js';
 
 /** Whether a value can have properties of its own. */
 export function isObject(value: unknown): value is object {
@@ -27,23 +27,35 @@ export function describeValue(value: unknown): string {
   return util.inspect(value, { maxStringLength: 60 });
 }
 
+/** The error for a bad argument. It is made during the call, so its stack has the caller. */
+export function argumentError<E extends Error>(
+  Class: new (message: string) => E,
+  code: string,
+  message: string,
+): E {
+  return Object.assign(
+    withDeepStack(() => new Class(message)),
+    { code },
+  );
+}
+
 function complaint(name: string, requirement: string, value: unknown): string {
   return `"${name}" must be ${requirement}. Received ${describeValue(value)}`;
 }
 
 /** The error for an argument of the wrong type. */
 export function invalidType(name: string, requirement: string, value: unknown): TypeError {
-  return withCode('ERR_INVALID_ARG_TYPE', new TypeError(complaint(name, requirement, value)));
+  return argumentError(TypeError, 'ERR_INVALID_ARG_TYPE', complaint(name, requirement, value));
 }
 
 /** The error for an argument of the right type that still cannot be used. */
 export function invalidValue(name: string, requirement: string, value: unknown): TypeError {
-  return withCode('ERR_INVALID_ARG_VALUE', new TypeError(complaint(name, requirement, value)));
+  return argumentError(TypeError, 'ERR_INVALID_ARG_VALUE', complaint(name, requirement, value));
 }
 
 /** The error for a number or a size outside its range. */
 export function outOfRange(name: string, requirement: string, value: unknown): RangeError {
-  return withCode('ERR_OUT_OF_RANGE', new RangeError(complaint(name, requirement, value)));
+  return argumentError(RangeError, 'ERR_OUT_OF_RANGE', complaint(name, requirement, value));
 }
 
 /** Requires a function. */

@@ -1,25 +1,28 @@
 import type { InspectOptions } from 'node:util';
 import { abort, AbortSubscription } from './abort-subscription.js';
 import { util } from './builtins.js';
+import { lacksCaller, needsCaller, showCaller } from './call-site.js';
 import {
   type CancellablePromise,
   makeCancellable,
   markCancelled,
+  markHandled,
   setCleanup,
   wasCancelled,
 } from './cancellable-promise.js';
 import { checkFunction, invalidType } from './checks.js';
 import { CallCleanup, type Cleanup } from './cleanup.js';
-import { blameCaller, debugging, trackWait, untrackWait } from './debug.js';
+import { debugging, trackWait, untrackWait } from './debug.js';
+import { deliverLater, isQueueing, siteOf } from './delivery.js';
 import { AbortError, TimeoutError } from './errors.js';
 import { type Label, textOf } from './label.js';
 import { startTimer } from './start-timer.js';
 import { Teardown } from './teardown.js';
-import { isThenable, observe } from './thenables.js';
+import { isObserved, isThenable, observe } from './thenables.js';
 import { checkWaitOptions, NO_OPTIONS, type WaitOptions } from './wait-options.js';
 import { warnLate } from './warnings.js';
 
-type State = 'pending' | 'fulfilled' | 'rejected' | 'cancelled';
+type State = CompletionSource['state'];
 
 /** Passed as the options by `startWait`, which applies the real ones where it can catch errors. */
 export const UNCONFIGURED: WaitOptions = Object.freeze({});
@@ -45,6 +48,8 @@ export class CompletionSource<T = void> {
   #state: State = 'pending';
   #result: unknown;
   #following = false;
+  /** The reason came from outside. It may be shared, so its stack stays as it is. */
+  #borrowsReason = false;
   #label: Label = 'a CompletionSource';
   /** The latest, which links to the rest. */
   #cleanups: Cleanup | undefined;
@@ -72,7 +77,7 @@ export class CompletionSource<T = void> {
   }
 
   /** Where the source stands. A timeout is `'cancelled'`. */
-  get state(): State {
+  get state(): 'pending' | 'fulfilled' | 'rejected' | 'cancelled' {
     return this.#state;
   }
 
@@ -132,7 +137,7 @@ export class CompletionSource<T = void> {
   [configure](label: Label, options: WaitOptions): void {
     this.#label = label;
     if (options !== NO_OPTIONS) this.#applyOptions(options);
-    if (debugging && this.#state === 'pending') trackWait(this, label);
+    if (debugging && this.#state === 'pending') trackWait(this.promise, label);
   }
 
   /** @internal */
@@ -157,8 +162,7 @@ export class CompletionSource<T = void> {
 
   #timeOut(ms: number): void {
     const error = new TimeoutError(`Timed out after ${ms} ms waiting for ${textOf(this.#label)}`);
-    if (debugging) blameCaller(error, this);
-    this.#settle('cancelled', error);
+    this.#settle('cancelled', needsCaller(error));
   }
 
   #resolve(value: unknown): boolean {
@@ -178,7 +182,8 @@ export class CompletionSource<T = void> {
   #cancel(reason?: unknown): boolean {
     if (this.#state !== 'pending') return false;
     markCancelled(this.promise);
-    return this.#settle('cancelled', reason === undefined ? new AbortError() : reason);
+    this.#borrowsReason = reason !== undefined;
+    return this.#settle('cancelled', this.#borrowsReason ? reason : needsCaller(new AbortError()));
   }
 
   #follow(thenable: PromiseLike<unknown>): true {
@@ -224,9 +229,25 @@ export class CompletionSource<T = void> {
   #deliver(): void {
     if (this.#teardown?.errors !== undefined) this.#addErrors(this.#teardown.errors);
     this.#teardown = undefined;
-    if (debugging) untrackWait(this);
-    if (this.#state === 'fulfilled') this.#fulfilPromise(this.#result as never);
-    else this.#rejectPromise(this.#result);
+    if (debugging) untrackWait(this.promise);
+    const error = this.#state === 'fulfilled' ? undefined : this.#errorWithoutCaller();
+    if (error === undefined && !isQueueing()) this.#settlePromise();
+    else deliverLater(this.#settlePromise.bind(this), this.#fulfilPromise, error);
+  }
+
+  #errorWithoutCaller(): Error | undefined {
+    const error = this.#result;
+    if (this.#borrowsReason || !lacksCaller(error)) return undefined;
+    const site = siteOf(this.promise);
+    if (site) showCaller(error, site);
+    // The caller of an input awaits its owner, which the error reaches next.
+    return lacksCaller(error) && !isObserved(this.promise) ? error : undefined;
+  }
+
+  #settlePromise(): void {
+    if (this.#state === 'fulfilled') return this.#fulfilPromise(this.#result as never);
+    if (wasCancelled(this.promise)) markHandled(this.promise);
+    this.#rejectPromise(this.#result);
   }
 
   #addErrors(errors: unknown[]): void {
@@ -234,9 +255,9 @@ export class CompletionSource<T = void> {
     if (wasCancelled(this.promise)) errors.forEach(warnLate);
     if (this.#state === 'fulfilled') this.#state = 'rejected';
     else errors.unshift(this.#result);
+    const message = `Clean-up failed after waiting for ${textOf(this.#label)}`;
+    this.#borrowsReason = false;
     this.#result =
-      errors.length === 1
-        ? errors[0]
-        : new AggregateError(errors, `Clean-up failed after waiting for ${textOf(this.#label)}`);
+      errors.length === 1 ? errors[0] : needsCaller(new AggregateError(errors, message));
   }
 }

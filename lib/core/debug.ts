@@ -1,45 +1,32 @@
 import { util } from './builtins.js';
+import { type CallSite, userFrames } from './call-site.js';
+import { noteSite, siteOf } from './delivery.js';
 import { type Label, textOf } from './label.js';
+import { mainRealm } from './realms.js';
 
 /** Whether `NODE_DEBUG` names awaitkit. */
 export const debugging: boolean = util.debuglog('awaitkit').enabled;
 
-const pending = new Map<object, { label: Label; frames: string[] }>();
-
-function callerFrames(): string[] {
-  const { stackTraceLimit } = Error;
-  Error.stackTraceLimit = 30;
-  const frames = String(new Error().stack).split('\n').slice(1);
-  Error.stackTraceLimit = stackTraceLimit;
-  // The top frame tells where the library is: one file or, through source maps, a folder.
-  const library = String(/\((.+?)(core[\\/]debug\.ts)?:\d+:\d+\)$/.exec(String(frames[0]))?.[1]);
-  const own = frames.filter((frame) => !/[( ]node:/.test(frame));
-  const outside = own.filter((frame) => !frame.includes(library));
-  // In a user's bundle the caller is in the same file.
-  return outside.length > 0 ? outside.slice(0, stackTraceLimit) : own;
-}
+const pending = new Map<object, Label>();
 
 function listPending(): void {
   const lines = [`AWAITKIT ${process.pid}: exiting with ${pending.size} pending:`];
-  for (const { label, frames } of pending.values()) {
-    lines.push(`  waiting for ${textOf(label).split('\n', 1).join('')}`, ...frames);
+  for (const [promise, label] of pending) {
+    const [subject] = textOf(label).split('\n', 1);
+    lines.push(`  waiting for ${subject}`, ...userFrames(siteOf(promise) as CallSite));
   }
   process.stderr.write(`${lines.join('\n')}\n`);
 }
 
 /** Notes where a wait was made, to list it if the process exits first. */
-export function trackWait(wait: object, label: Label): void {
-  if (pending.size === 0) process.on('exit', listPending);
-  pending.set(wait, { label, frames: callerFrames() });
+export function trackWait(promise: object, label: Label): void {
+  if (pending.size === 0) mainRealm().process.on('exit', listPending);
+  pending.set(promise, label);
+  noteSite(promise);
 }
 
 /** Forgets a wait that has ended. */
-export function untrackWait(wait: object): void {
-  pending.delete(wait);
-  if (pending.size === 0) process.off('exit', listPending);
-}
-
-/** Replaces an error's stack, which holds only timer internals, with the place that made the wait. */
-export function blameCaller(error: Error, wait: object): void {
-  error.stack = [String(error), ...(pending.get(wait)?.frames ?? [])].join('\n');
+export function untrackWait(promise: object): void {
+  pending.delete(promise);
+  if (pending.size === 0) mainRealm().process.off('exit', listPending);
 }

@@ -1,3 +1,5 @@
+import { needsCaller } from './call-site.js';
+
 /** Names an error class, and lets `instanceof` take the same class of another installed copy. */
 export function declareErrorClass(Class: { prototype: Error }, name: string): void {
   const brand = Symbol.for(`awaitkit.${name}`);
@@ -53,9 +55,9 @@ export class TimeoutError extends Error {
   }
 }
 
-/** Gives an error the `code` by which callers tell it from others. */
+/** Gives an error of awaitkit's the `code` by which callers tell it from others, and their frames. */
 export function withCode<E extends Error>(code: string, error: E): E & { code: string } {
-  return Object.assign(error, { code });
+  return needsCaller(Object.assign(error, { code }));
 }
 
 /** The `code` of a thrown value, if it has one. */

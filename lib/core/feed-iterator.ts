@@ -2,13 +2,14 @@ import {
   type CancellablePromise,
   cleanupOf,
   fulfilled,
-  markHandled,
+  ignore,
   wasCancelled,
 } from './cancellable-promise.js';
 import type { CompletionSource } from './completion-source.js';
 import { type Label, textOf } from './label.js';
 import { ASYNC_DISPOSE, DISPOSE } from './realms.js';
 import { openSource, startWait } from './start-wait.js';
+import { observe } from './thenables.js';
 import type { WaitOptions } from './wait-options.js';
 
 /** An async iterator whose reads can be bounded and cancelled one by one. */
@@ -52,7 +53,8 @@ export class FeedIterator<T> implements WaitIterator<T> {
   constructor(label: Label, options: WaitOptions | undefined, start: StartFeed<T>) {
     const life = (this.#life = openSource(label, options));
     this.#readLabel = () => `the next value of ${textOf(label)}`;
-    markHandled(life.promise);
+    // Its error is for a reader, whose caller it is to show.
+    observe(life.promise, ignore, ignore);
     if (life.state !== 'pending') return;
     life.defer(this.#serve);
     try {

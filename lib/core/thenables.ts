@@ -24,6 +24,11 @@ function startObserving(promise: Promise<unknown>): Set<Observer> {
   return observers;
 }
 
+/** Whether `observe` follows a promise. */
+export function isObserved(promise: object): boolean {
+  return observersOf.has(promise);
+}
+
 /**
  * Like `then`, but returns a function that lets go of the callbacks. A plain `then` on a promise that
  * stays pending keeps them, and all that they refer to, for ever. The input counts as handled.

@@ -18,7 +18,7 @@ export interface BufferOptions {
   /** The most events to buffer before `overflow` applies. Default: 100,000. */
   maxBuffered?: number | undefined;
   /** What to do past `maxBuffered`. Default: `'error'`, which ends with `ERR_BUFFER_OVERFLOW`. */
-  overflow?: (typeof OVERFLOW_POLICIES)[number] | undefined;
+  overflow?: 'error' | 'drop-oldest' | 'drop-newest' | undefined;
 }
 
 /** The events of one iterator between the emitter and the reader, counting those in the filter. */

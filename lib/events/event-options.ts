@@ -1,16 +1,16 @@
+import { needsCaller } from '../core/call-site.js';
 import { checkBoolean, classNameOf, invalidType, invalidValue } from '../core/checks.js';
 import { isError } from '../core/realms.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import type { Emitter, EventName } from './emitter.js';
 import { EventError, quoteName } from './event-error.js';
-import type { Filter } from './sieve.js';
 
 /** The options of `waitForEvent`. */
 export interface EventOptions<T = unknown> extends WaitOptions {
   /** Give all of the event's arguments as an array. Default: `false`. */
   multiArgs?: boolean | undefined;
   /** Only values that it accepts count. Later events queue behind a promised answer. */
-  filter?: Filter<T> | undefined;
+  filter?: ((value: T) => unknown) | undefined;
   /** Events that reject, less any that is being awaited. Default: `['error']`. */
   rejectionEvents?: readonly EventName[] | undefined;
 }
@@ -61,7 +61,7 @@ export function readMultiArgs({ multiArgs = false }: EventOptions<never>): typeo
 /** What a rejection event rejects with. */
 export function errorOfEvent(args: unknown[], name: EventName): Error {
   const [payload] = args;
-  return isError(payload) ? payload : new EventError(name, args.slice());
+  return isError(payload) ? payload : needsCaller(new EventError(name, args.slice()));
 }
 
 /** The label of a wait for events, such as `event "ready" on Socket`. */

@@ -3,17 +3,19 @@ import { checkFunction, hasMethod, invalidType } from '../core/checks.js';
 import { DISPOSE, mainRealm } from '../core/realms.js';
 import { startWait } from '../core/start-wait.js';
 import type { WaitOptions } from '../core/wait-options.js';
-import type { Guarded } from './event-types.js';
-import { type Filter, Sieve } from './sieve.js';
+import { Sieve } from './sieve.js';
 
 /** The options of `fromSubscription`. */
 export interface SubscriptionOptions<T> extends WaitOptions {
   /** Only values that it accepts count. Later values queue behind a promised answer. */
-  filter?: Filter<T> | undefined;
+  filter?: ((value: T) => unknown) | undefined;
 }
 
-type Teardown = (() => unknown) | { unsubscribe(): unknown } | { dispose(): unknown } | Disposable;
-type Subscribe<T> = (next: (value: T) => void, fail: (error: unknown) => void) => Teardown;
+/** Subscribes to a source of values, and returns what unsubscribes. */
+export type Subscribe<T> = (
+  next: (value: T) => void,
+  fail: (error: unknown) => void,
+) => (() => unknown) | { unsubscribe(): unknown } | { dispose(): unknown } | Disposable;
 
 function toCleanup(teardown: unknown): () => unknown {
   if (typeof teardown === 'function') return teardown as () => unknown;
@@ -33,7 +35,7 @@ function toCleanup(teardown: unknown): () => unknown {
  */
 export function fromSubscription<T, R extends T>(
   subscribe: Subscribe<T>,
-  options: SubscriptionOptions<T> & Guarded<T, R>,
+  options: SubscriptionOptions<T> & { filter: (value: T) => value is R },
 ): CancellablePromise<R>;
 export function fromSubscription<T>(
   subscribe: Subscribe<T>,

@@ -1,6 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { checkText, invalidValue } from '../core/checks.js';
-import { loadPicomatch } from '../core/lazy-dependencies.cjs';
+import { loadPicomatch } from './lazy-dependencies.cjs';
 
 /** Tests a path that is relative to the watched folder, with `/` between its parts. */
 export type GlobTest = (relative: string) => boolean;

@@ -1,8 +1,10 @@
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
+import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { describePaths, type PathLike } from './paths.js';
 import { startBatches } from './start-batches.js';
+import { CHANGE_VOCABULARY } from './vocabulary.js';
 import type { ChangeOptions, FileChange } from './watch-options.js';
 
 /**
@@ -19,6 +21,7 @@ export function waitForChange(
 ): CancellablePromise<FileChange[]> {
   const label = (): string => `a change in ${describePaths(paths)}`;
   return startWait<FileChange[]>(label, options, (source) => {
+    warnOfStrayOptions('waitForChange', options, CHANGE_VOCABULARY);
     const batches = startBatches(source, paths, options, () => source.resolve(batches.take()));
     batches.demand();
   });

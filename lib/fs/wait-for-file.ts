@@ -4,9 +4,11 @@ import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { checkDuration } from '../core/checks.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { guard, startWait } from '../core/start-wait.js';
+import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { statIfPresent } from './disk.js';
 import { describePaths, type PathLike, readPath } from './paths.js';
+import { FILE_VOCABULARY } from './vocabulary.js';
 import { WatchEngine } from './watch-engine.js';
 import { watchExistence } from './watch-existence.js';
 import { type PollOptions, readScanSettings } from './watch-options.js';
@@ -59,6 +61,7 @@ export function waitForFile(
     `${describePaths(path)} to exist${options.stableFor ? ' and be stable' : ''}`;
   return startWait<Stats>(label, options, (source) => {
     const { stableFor = 0 } = options;
+    warnOfStrayOptions('waitForFile', options, FILE_VOCABULARY);
     const absolute = readPath(path);
     checkDuration('options.stableFor', stableFor);
     if (stableFor > 0) return awaitStable(source, absolute, options, stableFor);

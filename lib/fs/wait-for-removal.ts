@@ -1,8 +1,10 @@
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
+import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { statIfPresent } from './disk.js';
 import { describePaths, type PathLike, readPath } from './paths.js';
+import { REMOVAL_VOCABULARY } from './vocabulary.js';
 import { watchExistence } from './watch-existence.js';
 import type { PollOptions } from './watch-options.js';
 
@@ -18,6 +20,7 @@ export function waitForRemoval(
 ): CancellablePromise<void> {
   const label = (): string => `${describePaths(path)} to be removed`;
   return startWait(label, options, (source) => {
+    warnOfStrayOptions('waitForRemoval', options, REMOVAL_VOCABULARY);
     const absolute = readPath(path);
     watchExistence(source, absolute, options, () => {
       if (!statIfPresent(absolute)) source.resolve();

@@ -1,7 +1,9 @@
+import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { FeedIterator, type WaitIterator } from '../core/feed-iterator.js';
 import { describePaths, type PathLike } from './paths.js';
 import { startBatches } from './start-batches.js';
+import { CHANGE_VOCABULARY } from './vocabulary.js';
 import type { ChangeOptions, FileChange } from './watch-options.js';
 
 /**
@@ -16,5 +18,8 @@ export function watchChanges(
   options: ChangeOptions = NO_OPTIONS,
 ): WaitIterator<FileChange[]> {
   const label = (): string => `changes in ${describePaths(paths)}`;
-  return new FeedIterator(label, options, (life, wake) => startBatches(life, paths, options, wake));
+  return new FeedIterator(label, options, (life, wake) => {
+    warnOfStrayOptions('watchChanges', options, CHANGE_VOCABULARY);
+    return startBatches(life, paths, options, wake);
+  });
 }

@@ -1,4 +1,5 @@
 import { now } from '../core/alarm.js';
+import { needsCaller } from '../core/call-site.js';
 import { wasCancelled } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { withCode } from '../core/errors.js';
@@ -105,7 +106,8 @@ export class Execution {
 
   #error(problem: string, result: RunResult<string | Buffer>): ProcessError {
     const { command } = this.#record;
-    return new ProcessError(`\`${command}\` ${problem}${this.#excerpt()}`, { ...result, command });
+    const message = `\`${command}\` ${problem}${this.#excerpt()}`;
+    return needsCaller(new ProcessError(message, { ...result, command }));
   }
 
   #excerpt(): string {

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { Alarm } from '../core/alarm.js';
 import { util } from '../core/builtins.js';
+import { needsCaller } from '../core/call-site.js';
 import { guard, type Scope } from '../core/start-wait.js';
 import { errorOfEvent } from '../events/event-options.js';
 import { subscribe } from '../events/subscribe.js';
@@ -28,7 +29,7 @@ function rebuildSpawnError({ exitCode, spawnfile, spawnargs }: ChildProcess): Er
   const code = exitCode === null ? 'UNKNOWN' : util.getSystemErrorName(exitCode);
   const syscall = `spawn ${spawnfile}`;
   const fields = { errno: exitCode, code, syscall, path: spawnfile, spawnargs: spawnargs.slice(1) };
-  return Object.assign(new Error(`${syscall} ${code}`), fields);
+  return needsCaller(Object.assign(new Error(`${syscall} ${code}`), fields));
 }
 
 /** The `error` event comes within a turn of the spawn, or else it has passed. */

@@ -8,15 +8,17 @@ import {
   invalidValue,
 } from '../core/checks.js';
 import { withCode } from '../core/errors.js';
+import { warnOfStrayOptions } from '../core/stray-options.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import { checkInput, type Input } from './input.js';
 import { type KillOptions, type KillSettings, readKillOptions } from './termination.js';
+import { RUN_VOCABULARY } from './vocabulary.js';
 
 /** The options of `run`: those of `spawn` and `terminate`, and these. */
 export interface RunOptions
   extends Omit<SpawnOptions, keyof WaitOptions | 'killSignal'>, WaitOptions, KillOptions {
   /** Written to stdin. Default: none, and stdin is closed. */
-  input?: Input | undefined;
+  input?: string | Uint8Array | AsyncIterable<string | Uint8Array> | undefined;
   /** The form of `stdout` and `stderr`. Default: `'utf8'`. */
   encoding?: 'utf8' | 'buffer' | undefined;
   /** Reject on a non-zero exit or a signal. Default: `true`. */
@@ -72,6 +74,7 @@ function readStdio(stdio: StdioOptions | undefined, hasInput: boolean): StdioOpt
 export function readRunSettings(command: string, args: unknown, options: RunOptions): RunSettings {
   const { input, encoding = 'utf8', reject = true, buffer = true, cleanup = true } = options;
   const { maxBuffer = 100 * 1024 * 1024 } = options;
+  warnOfStrayOptions('run', options, RUN_VOCABULARY);
   checkText('command', command);
   checkInput(input);
   checkEnv(options.env);

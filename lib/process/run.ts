@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { isObject } from '../core/checks.js';
+import { noteSite } from '../core/delivery.js';
 import { blankSource, startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { Execution } from './execution.js';
@@ -14,8 +15,6 @@ export interface RunPromise<Output = string> extends CancellablePromise<RunResul
   readonly child: ChildProcess | undefined;
 }
 
-type OutputOf<Encoding> = Encoding extends 'buffer' ? Buffer : string;
-
 /**
  * Runs a command and owns it: on cancel, abort, timeout, dispose, or the end of the script, its whole
  * tree is terminated. Rejects with a `ProcessError` on a non-zero exit, a signal or too much output,
@@ -28,11 +27,11 @@ export function run<Encoding extends 'utf8' | 'buffer' = 'utf8'>(
   command: string,
   args?: readonly string[],
   options?: RunOptions & { encoding?: Encoding | undefined },
-): RunPromise<OutputOf<Encoding>>;
+): RunPromise<Encoding extends 'buffer' ? Buffer : string>;
 export function run<Encoding extends 'utf8' | 'buffer' = 'utf8'>(
   command: string,
   options?: RunOptions & { encoding?: Encoding | undefined },
-): RunPromise<OutputOf<Encoding>>;
+): RunPromise<Encoding extends 'buffer' ? Buffer : string>;
 export function run(
   command: string,
   second: unknown = [],
@@ -41,6 +40,7 @@ export function run(
   const skipsArgs = isObject(second) && !Array.isArray(second) && third === undefined;
   const [args, options = NO_OPTIONS] = skipsArgs ? [[], second] : [second, third];
   const source = blankSource<RunResult<string | Buffer>>();
+  noteSite(source.promise);
   const record = new RunRecord();
   let execution: Execution | undefined;
   const label = (): string => execution?.label() ?? 'a command';

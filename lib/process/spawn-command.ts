@@ -1,8 +1,9 @@
 import childProcess, { type ChildProcess } from 'node:child_process';
 import { fs } from '../core/builtins.js';
+import { needsCaller } from '../core/call-site.js';
 import { invalidValue } from '../core/checks.js';
 import { codeOf } from '../core/errors.js';
-import { loadCrossSpawn } from '../core/lazy-dependencies.cjs';
+import { loadCrossSpawn } from './lazy-dependencies.cjs';
 import { quote } from './command-line.js';
 import type { RunSettings } from './run-options.js';
 
@@ -63,5 +64,5 @@ function explainSpawnError(error: NodeJS.ErrnoException, settings: RunSettings):
     : CAUSES[String(error.code)];
   const message = `Could not start \`${settings.command}\`: ${cause ?? 'the system refused'} (${error.code})`;
   error.stack = String(error.stack).replace(error.message, () => message);
-  error.message = message;
+  needsCaller(error).message = message;
 }

@@ -3,10 +3,12 @@ import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { invalidValue } from '../core/checks.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
+import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { poll } from './poll.js';
 import { checkPid, describeTarget, hasExited, isChildProcess } from './process-target.js';
 import { type KillOptions, readKillOptions, Termination } from './termination.js';
+import { TERMINATE_VOCABULARY } from './vocabulary.js';
 
 /** Resolves `source` when the tree has gone and, if its root is `child`, Node has reaped that. */
 export function followTermination(
@@ -32,6 +34,7 @@ export function terminate(
 ): CancellablePromise<void> {
   const label = (): string => `${describeTarget(target)} to be terminated`;
   return startWait(label, options, (source) => {
+    warnOfStrayOptions('terminate', options, TERMINATE_VOCABULARY);
     const settings = readKillOptions(options);
     if (isChildProcess(target)) {
       // With no pid the spawn failed, and after the exit the pid may be someone else's.

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { Alarm, now } from '../core/alarm.js';
+import { needsCaller } from '../core/call-site.js';
 import { type CancellablePromise, markHandled } from '../core/cancellable-promise.js';
 import { checkBoolean, checkOneOf } from '../core/checks.js';
 import { startWait } from '../core/start-wait.js';
@@ -10,7 +11,7 @@ import { excerpt } from './excerpt.js';
 import { followChild, statusOf } from './follow-child.js';
 import { LineReader } from './line-reader.js';
 import { LineSearch, readPattern } from './line-search.js';
-import { type From, type Origin, readOrigin } from './output-origin.js';
+import { type Origin, readOrigin } from './output-origin.js';
 import { describeEnd, ProcessError } from './process-error.js';
 import { hasExited } from './process-target.js';
 import type { RunPromise } from './run.js';
@@ -20,7 +21,7 @@ export interface OutputOptions extends WaitOptions {
   /** Also try the unfinished line, for prompts. Default: `false`. */
   partial?: boolean | undefined;
   /** Which of a process's streams to read. Default: `'both'`. */
-  from?: From | undefined;
+  from?: 'stdout' | 'stderr' | 'both' | undefined;
 }
 
 /** Pipes close just before the exit is reported, and the exit makes the better message. */
@@ -90,9 +91,10 @@ function endedError(origin: Origin, wanted: string, durationMs: number, cause?: 
   const tails = tailsOf(origin);
   const ending = child && hasExited(child) ? describeEnd(status) : 'closed its output';
   const stdout = tails.get('stdout') ?? tails.get('output') ?? '';
-  return new ProcessError(
+  const error = new ProcessError(
     `${name} ${ending} before ${wanted}${excerpt(tails)}`,
     { ...status, command, stdout, stderr: tails.get('stderr') ?? '', durationMs },
     cause === undefined ? undefined : { cause },
   );
+  return needsCaller(error);
 }

@@ -1,17 +1,11 @@
 // Each dependency loads on first use, and synchronously, since a wait is armed on return. This file
 // is CommonJS because bundlers follow a plain `require`, and not one made by `createRequire`.
 import type crossSpawn from 'cross-spawn';
-import type picomatch from 'picomatch';
 import type * as signalExit from 'signal-exit';
 
 /** Loads cross-spawn. */
 export function loadCrossSpawn(): typeof crossSpawn {
   return require('cross-spawn');
-}
-
-/** Loads picomatch. */
-export function loadPicomatch(): typeof picomatch {
-  return require('picomatch');
 }
 
 /** Loads signal-exit. */

@@ -1,0 +1,34 @@
+import { warn } from './warnings.js';
+
+/** The options that a function takes, and what to use for those of the library that it replaces. */
+export interface Vocabulary {
+  own: readonly string[];
+  foreign: Readonly<Record<string, string>>;
+}
+
+const told = new Set<string>();
+
+/** Whether two names differ by one letter that is added, missing, changed or swapped with the next. */
+function isOneLetterOff(a: string, b: string): boolean {
+  let at = 0;
+  while (at < a.length && a[at] === b[at]) at++;
+  const sameAfter = (x: number, y: number): boolean => a.slice(at + x) === b.slice(at + y);
+  const swapped = a[at] === b[at + 1] && a[at + 1] === b[at] && sameAfter(2, 2);
+  return sameAfter(1, 1) || sameAfter(1, 0) || sameAfter(0, 1) || swapped;
+}
+
+/** Warns, once for each name, about an option that was surely meant to have an effect, and has none. */
+export function warnOfStrayOptions(
+  caller: string,
+  options: object,
+  { own, foreign }: Vocabulary,
+): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined || own.includes(name) || told.has(name)) continue;
+    const meant = own.find((each) => isOneLetterOff(name, each));
+    const advice = Object.hasOwn(foreign, name) ? foreign[name] : meant && `Use "${meant}"`;
+    if (advice === undefined) continue;
+    told.add(name);
+    warn(`${caller}() has no option "${name}". ${advice}.`);
+  }
+}

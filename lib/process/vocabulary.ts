@@ -1,0 +1,35 @@
+import type { Vocabulary } from '../core/stray-options.js';
+
+const ENDING = ['signal', 'timeout', 'killSignal', 'forceAfter', 'tree'];
+const SPAWN = [
+  ...['argv0', 'cwd', 'detached', 'env', 'gid', 'serialization', 'shell', 'stdio', 'uid'],
+  ...['windowsHide', 'windowsVerbatimArguments'],
+];
+
+const EXECA_ENDING = {
+  cancelSignal: 'Use "signal"',
+  forceKillAfterDelay: 'Use "forceAfter"',
+  forceKillAfterTimeout: 'Use "forceAfter"',
+  gracefulCancel: 'Cancelling asks with "killSignal" first, and forces after "forceAfter"',
+};
+
+/** The options of `terminate`, and those of execa that it lacks. */
+export const TERMINATE_VOCABULARY: Vocabulary = { own: ENDING, foreign: EXECA_ENDING };
+
+/** The options of `run`, and those of execa that it lacks. */
+export const RUN_VOCABULARY: Vocabulary = {
+  own: [...ENDING, ...SPAWN, 'input', 'encoding', 'reject', 'buffer', 'maxBuffer', 'cleanup'],
+  foreign: {
+    ...EXECA_ENDING,
+    execPath: 'Give that path as the command',
+    inputFile: 'Use "input: fs.createReadStream(path)"',
+    ipc: `Add 'ipc' to "stdio"`,
+    ipcInput: `Add 'ipc' to "stdio", and call child.send()`,
+    lines: 'Split the output',
+    localDir: 'Add that folder to PATH in "env"',
+    node: 'Use run(process.execPath, [file, ...args])',
+    nodeOptions: 'Use run(process.execPath, [...flags, file, ...args])',
+    nodePath: 'Give that path as the command',
+    verbose: `Use "stdio: 'inherit'" to see the output`,
+  },
+};

@@ -1,0 +1,70 @@
+import fs from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { expect } from 'chai';
+import { ROOT, write } from '../support/folders.js';
+import {
+  newProject,
+  README_OUTPUT,
+  readmeCode,
+  splitModule,
+  tarball,
+  tool,
+  toRequire,
+} from './project.js';
+
+const TYPES = '@types/node@20.19';
+const FLAGS = ['--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];
+const compile = ({ run }, file) => run('node', tool('typescript/bin/tsc'), file, ...FLAGS);
+
+async function expectTour(project) {
+  const { at, run } = project;
+  fs.copyFileSync(at('node_modules/awaitkit/docs/examples/tour.ts'), at('tour.mts'));
+  await compile(project, 'tour.mts');
+  const topics = (await run('node', 'tour.mjs')).match(/^\w+/gm);
+  expect(topics).to.eql(['callback', 'event', 'process', 'file', 'timeout', 'cancel']);
+}
+
+describe('installed outside the checkout', () => {
+  it("from its tarball, it runs the tour and the README's code, in every form", async () => {
+    const project = await newProject(await tarball(), TYPES);
+    const { at, run } = project;
+    await expectTour(project);
+
+    const code = readmeCode();
+    // With a glob, so that each form has to find picomatch.
+    const withGlob = code.replace(
+      "waitForChange('notes')",
+      "waitForChange('notes', { include: '*.txt' })",
+    );
+    expect(withGlob).not.to.equal(code);
+    const expectReadme = async (file) => {
+      fs.rmSync(at('notes'), { recursive: true, force: true });
+      expect(await run('node', file), file).to.match(README_OUTPUT);
+    };
+    const [imports, body] = splitModule(withGlob);
+    write(at('readme.mts'), code);
+    write(at('glob.mjs'), withGlob);
+    write(at('glob.cjs'), `${toRequire(imports)} (${body})();`);
+    await compile(project, 'readme.mts');
+    for (const file of ['readme.mjs', 'glob.mjs', 'glob.cjs']) await expectReadme(file);
+
+    const bundle = (file, format) =>
+      run(
+        tool('.bin/esbuild'),
+        file,
+        '--bundle',
+        '--platform=node',
+        `--format=${format}`,
+        `--outfile=bundle-${file}`,
+      );
+    await bundle('glob.mjs', 'esm');
+    await bundle('glob.cjs', 'cjs');
+    fs.rmSync(at('node_modules'), { recursive: true });
+    for (const file of ['bundle-glob.mjs', 'bundle-glob.cjs']) await expectReadme(file);
+  });
+
+  it('from a git URL, it builds itself and runs the tour', async () => {
+    const url = `git+${pathToFileURL(ROOT).href.replace(/\/$/, '')}`;
+    await expectTour(await newProject(url, TYPES));
+  });
+});

@@ -1,0 +1,49 @@
+// These checks are no part of `npm test`: they need the registry, and packing rebuilds dist/.
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { codeBlocks } from '../support/code-blocks.js';
+import { ROOT, tempFolder, write } from '../support/folders.js';
+import { outputOf } from '../support/processes.js';
+
+/** A path in the checkout's own dependencies. */
+export const tool = (name) => join(ROOT, 'node_modules', name);
+
+let packed;
+
+/** The path of the tarball, which is packed once. */
+export async function tarball() {
+  if (packed === undefined) {
+    packed = fs.mkdtempSync(join(tmpdir(), 'awaitkit-packed-'));
+    process.once('exit', () => fs.rmSync(packed, { recursive: true }));
+    await outputOf('npm', ['pack', '--pack-destination', packed]);
+  }
+  return join(packed, fs.readdirSync(packed)[0]);
+}
+
+/** Installs packages in a new CommonJS project that has the fixtures. Gives what runs programs there. */
+export async function newProject(...specifiers) {
+  const at = tempFolder();
+  const run = (file, ...args) => outputOf(file, args, { cwd: at(), timeout: 600_000 });
+  write(at('package.json'), '{}');
+  fs.cpSync(join(ROOT, 'spec/package/fixtures'), at(), { recursive: true });
+  await run('npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specifiers);
+  return { at, run };
+}
+
+/** The README's three uses: an ES module that prints the change to `notes/version.txt`. */
+export const readmeCode = () =>
+  codeBlocks('README.md').find(({ language }) => language === 'ts').code;
+
+/** What that prints. */
+export const README_OUTPUT = /notes\/version\.txt',\s+type: 'created'/;
+
+/** The imports of an ES module, and the rest as the body of an async function. */
+export function splitModule(code) {
+  const imports = /^import .*;\n/gm;
+  return [code.match(imports).join(''), `async () => {\n${code.replace(imports, '')}\n}`];
+}
+
+/** Imports, as calls of `require`. */
+export const toRequire = (imports) =>
+  imports.replace(/^import (.*) from (.*);$/gm, 'const $1 = require($2);');
