@@ -48,7 +48,7 @@ type Member<F, Selection, Multi, ErrorFirst> = F extends AnyFunction
   : F;
 
 /** What `promisifyAll` makes of `T`. */
-export type View<T, Include, Exclude, Multi, ErrorFirst> = 0 extends 1 & T
+export type View<T, Include, Exclude, Multi, ErrorFirst> = unknown extends T
   ? T
   : {
       [K in keyof T]: Member<T[K], Selected<T, K, Include, Exclude>, Multi, ErrorFirst>;

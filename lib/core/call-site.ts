@@ -46,7 +46,9 @@ function isOutsideLibrary(frame: string): boolean {
 }
 
 function framesOf(site: CallSite): string[] {
-  return split(site)[1].filter((frame) => !/[( ]node:|\((<anonymous>|index \d+)\)$/.test(frame));
+  return split(site)[1].filter(
+    (frame) => !/[( ](node|ext):|\((<anonymous>|index \d+)\)$/.test(frame),
+  );
 }
 
 /** The frames of a site that are neither Node's nor the library's. */

@@ -66,7 +66,7 @@ function readStdio(stdio: StdioOptions | undefined, hasInput: boolean): StdioOpt
   if (!hasInput) return stdio ?? ['ignore', 'pipe', 'pipe'];
   if (!Array.isArray(stdio)) return ['pipe', stdio, stdio];
   const stdin = stdio[0] ?? 'pipe';
-  if (stdin === 'pipe' || stdin === 'overlapped') return stdio;
+  if (stdin === 'pipe' || stdin === 'overlapped') return [stdin, ...stdio.slice(1)];
   throw invalidValue('options.stdio[0]', "'pipe' when there is an input", stdin);
 }
 

@@ -18,6 +18,8 @@ function limitError(child: ChildProcess, pipe: Readable): Error {
 export function relieveUnreadPipes(child: ChildProcess): void {
   for (const pipe of openPipes(child).filter(isUnread)) {
     if (pipe.readableLength > UNREAD_LIMIT) throw limitError(child, pipe);
+    // Bun starts to fill a pipe's buffer only when it is asked to.
+    if (pipe.readableLength === 0) pipe.read(0);
     if (pipe.readableLength < pipe.readableHighWaterMark) continue;
     // Asking for more than there is raises the stream's limit and takes nothing, unless it has ended.
     const rest: unknown = pipe.read(UNREAD_LIMIT + 1);

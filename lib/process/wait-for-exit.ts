@@ -16,7 +16,9 @@ function isWorker(value: unknown): value is Worker {
 }
 
 function followWorker(source: CompletionSource<ExitStatus>, worker: Worker): void {
-  if (worker.threadId === -1) return void source.resolve(statusOf(undefined));
+  // Deno keeps the id of a worker that has gone, but not its name.
+  const hasGone = worker.threadId === -1 || Reflect.get(worker, 'threadName') === null;
+  if (hasGone) return void source.resolve(statusOf(undefined));
   const onExit = ([code]: unknown[]): unknown =>
     source.resolve({ exitCode: Number(code), signal: null });
   subscribe(source, worker, 'exit', onExit);

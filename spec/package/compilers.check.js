@@ -66,7 +66,9 @@ describe('the tarball', () => {
         '--minify',
       );
       expect(Object.values(marks).filter((each) => code.includes(each))).to.eql([mark]);
-      expect(code.includes('picomatch'), name).to.equal(name === 'waitForChange');
+      expect(code.includes('pattern to be a non-empty string'), 'picomatch').to.equal(
+        name === 'waitForChange',
+      );
     }
   });
 });

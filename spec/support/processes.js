@@ -44,8 +44,7 @@ export const shell = (script, options) => start('sh', ['-c', script], options);
 
 /** The arguments for Node to run a module that has the library as `kit`. */
 export const scriptArgs = (code) => [
-  '--input-type=module',
-  '-e',
+  ...(process.versions.deno ? ['eval'] : ['--input-type=module', '-e']),
   `import * as kit from 'awaitkit';\n${code}`,
 ];
 
