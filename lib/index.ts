@@ -12,11 +12,17 @@ export type { InputOptions } from './compose/inputs.js';
 export { race, type RaceWinner } from './compose/race.js';
 export { type Truthy, waitUntil, type WaitUntilOptions } from './compose/wait-until.js';
 
-export type { Emitter, EventName } from './events/emitter.js';
-export type { BufferOptions } from './events/event-buffer.js';
+export type { Emitter, EventName } from './events/listening/emitter.js';
+export type { BufferOptions } from './events/buffering/event-buffer.js';
 export { EventError } from './events/event-error.js';
-export type { EventOptions } from './events/event-options.js';
-export type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './events/event-types.js';
+export type { EventOptions } from './events/listening/event-options.js';
+export type {
+  EventValue,
+  Guarded,
+  IfUnknown,
+  MultiArgs,
+  Names,
+} from './events/types/event-types.js';
 export {
   fromSubscription,
   type Subscribe,
@@ -25,13 +31,13 @@ export {
 export { type EventIterator, iterateEvents, type IterateOptions } from './events/iterate-events.js';
 export { waitForEvent } from './events/wait-for-event.js';
 
-export type { CallbackOptions } from './callbacks/callback-options.js';
+export type { CallbackOptions } from './callbacks/calling/callback-options.js';
 export { fromCallback } from './callbacks/from-callback.js';
-export type { Patterns } from './callbacks/method-selection.js';
-export type { Promisified, PromisifyOptions } from './callbacks/promisified-types.js';
+export type { Patterns } from './callbacks/view/method-selection.js';
+export type { Promisified, PromisifyOptions } from './callbacks/types/promisified-types.js';
 export { promisify } from './callbacks/promisify.js';
 export { promisifyAll, type PromisifyAllOptions } from './callbacks/promisify-all.js';
-export type { View } from './callbacks/view-types.js';
+export type { View } from './callbacks/types/view-types.js';
 
 export type { ExitStatus } from './process/follow-child.js';
 export { ProcessError, type RunResult } from './process/process-error.js';

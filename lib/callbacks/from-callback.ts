@@ -2,8 +2,8 @@ import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { checkFunction } from '../core/checks.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { createDone, type Done, trackHandle } from './call-legacy.js';
-import { type CallbackOptions, checkCallbackOptions } from './callback-options.js';
+import { createDone, type Done, trackHandle } from './calling/call-legacy.js';
+import { type CallbackOptions, checkCallbackOptions } from './calling/callback-options.js';
 
 /**
  * Makes one call of a callback API, and gives its result. Rejects with the callback's error, with what

@@ -1,10 +1,10 @@
 import { invalidType, isObject } from '../core/checks.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { type CallbackOptions, checkCallbackOptions } from './callback-options.js';
-import { createView } from './create-view.js';
-import { isClass, type Patterns, selectMethods } from './method-selection.js';
-import { type Callable, promisifyFunction } from './promisify-function.js';
-import type { View } from './view-types.js';
+import { type CallbackOptions, checkCallbackOptions } from './calling/callback-options.js';
+import { createView } from './view/create-view.js';
+import { isClass, type Patterns, selectMethods } from './view/method-selection.js';
+import { type Callable, promisifyFunction } from './calling/promisify-function.js';
+import type { View } from './types/view-types.js';
 
 const CALL_METHODS = new Set<PropertyKey>(['call', 'apply', 'bind']);
 

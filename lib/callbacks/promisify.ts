@@ -1,8 +1,8 @@
 import { checkFunction, invalidType, isObject } from '../core/checks.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { type CallbackOptions, checkCallbackOptions } from './callback-options.js';
-import type { Promisified, PromisifyOptions } from './promisified-types.js';
-import { type Callable, promisifyFunction } from './promisify-function.js';
+import { type CallbackOptions, checkCallbackOptions } from './calling/callback-options.js';
+import type { Promisified, PromisifyOptions } from './types/promisified-types.js';
+import { type Callable, promisifyFunction } from './calling/promisify-function.js';
 
 /**
  * Turns a callback function, or a method bound to its object, into one that returns cancellable

@@ -3,7 +3,7 @@ import { checkFunction, hasMethod, invalidType } from '../core/checks.js';
 import { DISPOSE, mainRealm } from '../core/realms.js';
 import { startWait } from '../core/start-wait.js';
 import type { WaitOptions } from '../core/wait-options.js';
-import { Sieve } from './sieve.js';
+import { Sieve } from './listening/sieve.js';
 
 /** The options of `fromSubscription`. */
 export interface SubscriptionOptions<T> extends WaitOptions {

@@ -2,8 +2,8 @@ import { type CancellablePromise, wasCancelled } from '../core/cancellable-promi
 import { DISPOSE } from '../core/realms.js';
 import { blankSource, startWait } from '../core/start-wait.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
-import { checkEmitter, type Emitter, type EventName } from './emitter.js';
-import { type BufferOptions, EventBuffer } from './event-buffer.js';
+import { checkEmitter, type Emitter, type EventName } from './listening/emitter.js';
+import { type BufferOptions, EventBuffer } from './buffering/event-buffer.js';
 import {
   describeEvents,
   errorOfEvent,
@@ -12,10 +12,10 @@ import {
   readNameList,
   readNames,
   readRejectionEvents,
-} from './event-options.js';
-import type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './event-types.js';
+} from './listening/event-options.js';
+import type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './types/event-types.js';
 import { FeedIterator, type WaitIterator } from '../core/feed-iterator.js';
-import { subscribe } from './subscribe.js';
+import { subscribe } from './listening/subscribe.js';
 
 /** The options of `iterateEvents`. `timeout` spans the iterator's whole life. */
 export interface IterateOptions<T = unknown> extends EventOptions<T>, BufferOptions {

@@ -1,10 +1,10 @@
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import type { Emitter, EventName } from './emitter.js';
-import type { EventOptions } from './event-options.js';
-import type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './event-types.js';
-import { EventWait } from './event-wait.js';
+import type { Emitter, EventName } from './listening/emitter.js';
+import type { EventOptions } from './listening/event-options.js';
+import type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './types/event-types.js';
+import { EventWait } from './listening/event-wait.js';
 
 /**
  * Gives the first argument of the next event with one of these names. Rejects on an `error` event

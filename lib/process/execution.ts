@@ -4,7 +4,7 @@ import { wasCancelled } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { withCode } from '../core/errors.js';
 import { guard } from '../core/start-wait.js';
-import { subscribe } from '../events/subscribe.js';
+import { subscribe } from '../events/listening/subscribe.js';
 import { Capture } from './capture.js';
 import { commandLine } from './command-line.js';
 import { excerpt, EXCERPT_SIZE } from './excerpt.js';

@@ -5,7 +5,7 @@ import { hasMethod } from '../core/checks.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
 import type { WaitOptions } from '../core/wait-options.js';
-import { subscribe } from '../events/subscribe.js';
+import { subscribe } from '../events/listening/subscribe.js';
 import { type ExitStatus, followChild, statusOf } from './follow-child.js';
 import { currentPlatform } from './platform/current-platform.js';
 import { poll } from './poll.js';

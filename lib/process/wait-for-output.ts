@@ -6,7 +6,7 @@ import { type CancellablePromise, markHandled } from '../core/cancellable-promis
 import { checkBoolean, checkOneOf } from '../core/checks.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
-import { subscribe } from '../events/subscribe.js';
+import { subscribe } from '../events/listening/subscribe.js';
 import { excerpt } from './excerpt.js';
 import { followChild, statusOf } from './follow-child.js';
 import { LineReader } from './line-reader.js';

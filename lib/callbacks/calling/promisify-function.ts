@@ -1,9 +1,9 @@
-import { util } from '../core/builtins.js';
-import { type CancellablePromise, cleanupOf } from '../core/cancellable-promise.js';
-import { checkFunction, hasMethod } from '../core/checks.js';
-import type { CompletionSource } from '../core/completion-source.js';
-import { startWait } from '../core/start-wait.js';
-import { NO_OPTIONS } from '../core/wait-options.js';
+import { util } from '../../core/builtins.js';
+import { type CancellablePromise, cleanupOf } from '../../core/cancellable-promise.js';
+import { checkFunction, hasMethod } from '../../core/checks.js';
+import type { CompletionSource } from '../../core/completion-source.js';
+import { startWait } from '../../core/start-wait.js';
+import { NO_OPTIONS } from '../../core/wait-options.js';
 import { type Convention, createDone, type Done, rejectCall, trackHandle } from './call-legacy.js';
 import type { CallbackOptions } from './callback-options.js';
 

@@ -3,7 +3,7 @@ import { iterateEvents, waitForEvent } from 'awaitkit';
 import { expect } from 'chai';
 import EventEmitter3 from 'eventemitter3';
 import fc from 'fast-check';
-import { expectPending, isCollected } from '../support/promises.js';
+import { expectPending, isCollected } from '../../support/promises.js';
 
 /** The plain way: one listener a wait. */
 function modelWait(emitter, name, { filter }) {

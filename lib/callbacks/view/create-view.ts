@@ -1,5 +1,5 @@
-import { util } from '../core/builtins.js';
-import type { Callable } from './promisify-function.js';
+import { util } from '../../core/builtins.js';
+import type { Callable } from '../calling/promisify-function.js';
 
 /** A proxy whose properties come from `read`, and which otherwise behaves as `object`. */
 export function createView(

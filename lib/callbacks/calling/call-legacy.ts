@@ -1,11 +1,11 @@
-import { bindContext } from '../core/bind-context.js';
-import { util } from '../core/builtins.js';
-import { hasNoFrames, needsCaller } from '../core/call-site.js';
-import type { CompletionSource } from '../core/completion-source.js';
-import { isError } from '../core/realms.js';
-import { fail } from '../core/start-wait.js';
-import { isThenable } from '../core/thenables.js';
-import { warnLate } from '../core/warnings.js';
+import { bindContext } from '../../core/bind-context.js';
+import { util } from '../../core/builtins.js';
+import { hasNoFrames, needsCaller } from '../../core/call-site.js';
+import type { CompletionSource } from '../../core/completion-source.js';
+import { isError } from '../../core/realms.js';
+import { fail } from '../../core/start-wait.js';
+import { isThenable } from '../../core/thenables.js';
+import { warnLate } from '../../core/warnings.js';
 import type { CallbackOptions } from './callback-options.js';
 
 /** A callback, as a legacy API calls it. */

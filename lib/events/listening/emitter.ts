@@ -1,5 +1,5 @@
 import { getEventListeners, getMaxListeners } from 'node:events';
-import { invalidType, isObject } from '../core/checks.js';
+import { invalidType, isObject } from '../../core/checks.js';
 
 /** The name of an event. */
 export type EventName = string | symbol;

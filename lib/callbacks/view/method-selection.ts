@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
-import { util } from '../core/builtins.js';
-import { hasMethod, invalidType, isObject } from '../core/checks.js';
-import type { Callable } from './promisify-function.js';
+import { util } from '../../core/builtins.js';
+import { hasMethod, invalidType, isObject } from '../../core/checks.js';
+import type { Callable } from '../calling/promisify-function.js';
 
 /** Names of methods, or patterns for them. */
 export type Patterns = readonly (string | RegExp)[];

@@ -1,5 +1,5 @@
-import { checkBoolean, checkFunction } from '../core/checks.js';
-import { checkWaitOptions, type WaitOptions } from '../core/wait-options.js';
+import { checkBoolean, checkFunction } from '../../core/checks.js';
+import { checkWaitOptions, type WaitOptions } from '../../core/wait-options.js';
 
 /** The options of a call to a callback API. `T` is its result, and `H` what the call returns. */
 export interface CallbackOptions<T = unknown, H = unknown> extends WaitOptions {

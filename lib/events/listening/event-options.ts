@@ -1,9 +1,9 @@
-import { needsCaller } from '../core/call-site.js';
-import { checkBoolean, classNameOf, invalidType, invalidValue } from '../core/checks.js';
-import { isError } from '../core/realms.js';
-import type { WaitOptions } from '../core/wait-options.js';
+import { needsCaller } from '../../core/call-site.js';
+import { checkBoolean, classNameOf, invalidType, invalidValue } from '../../core/checks.js';
+import { isError } from '../../core/realms.js';
+import type { WaitOptions } from '../../core/wait-options.js';
 import type { Emitter, EventName } from './emitter.js';
-import { EventError, quoteName } from './event-error.js';
+import { EventError, quoteName } from '../event-error.js';
 
 /** The options of `waitForEvent`. */
 export interface EventOptions<T = unknown> extends WaitOptions {

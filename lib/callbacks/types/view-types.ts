@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import type { Patterns } from './method-selection.js';
+import type { Patterns } from '../view/method-selection.js';
 import type { AnyFunction, PromiseForm, Promisified } from './promisified-types.js';
 
 type Class = abstract new (...args: never) => unknown;

@@ -1,5 +1,5 @@
-import { hasMethod } from '../core/checks.js';
-import { shared } from '../core/shared.js';
+import { hasMethod } from '../../core/checks.js';
+import { shared } from '../../core/shared.js';
 
 interface Pausable {
   pause(): unknown;

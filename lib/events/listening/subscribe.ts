@@ -1,6 +1,6 @@
-import type { Cleanup } from '../core/cleanup.js';
-import { own } from '../core/completion-source.js';
-import type { Scope } from '../core/start-wait.js';
+import type { Cleanup } from '../../core/cleanup.js';
+import { own } from '../../core/completion-source.js';
+import type { Scope } from '../../core/start-wait.js';
 import {
   addListener,
   type Emitter,

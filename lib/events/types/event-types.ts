@@ -1,4 +1,4 @@
-import type { Overloads } from '../core/overloads.js';
+import type { Overloads } from '../../core/overloads.js';
 import type { CoreEventMap } from './core-event-maps.js';
 
 declare const eventMap: unique symbol;

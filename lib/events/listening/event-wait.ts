@@ -1,4 +1,4 @@
-import type { CompletionSource } from '../core/completion-source.js';
+import type { CompletionSource } from '../../core/completion-source.js';
 import { checkEmitter, type Emitter, type EventName } from './emitter.js';
 import {
   describeEvents,
@@ -8,7 +8,7 @@ import {
   readNames,
   readRejectionEvents,
 } from './event-options.js';
-import type { Names } from './event-types.js';
+import type { Names } from '../types/event-types.js';
 import { Sieve } from './sieve.js';
 import { type Receiver, subscribe } from './subscribe.js';
 
