@@ -16,13 +16,7 @@ export type { Emitter, EventName } from './events/listening/emitter.js';
 export type { BufferOptions } from './events/buffering/event-buffer.js';
 export { EventError } from './events/event-error.js';
 export type { EventOptions } from './events/listening/event-options.js';
-export type {
-  EventValue,
-  Guarded,
-  IfUnknown,
-  MultiArgs,
-  Names,
-} from './events/types/event-types.js';
+export type { EmitterLike, EventsOf, EventValue } from './events/types/event-types.js';
 export {
   fromSubscription,
   type Subscribe,
@@ -33,7 +27,6 @@ export { waitForEvent } from './events/wait-for-event.js';
 
 export type { CallbackOptions } from './callbacks/calling/callback-options.js';
 export { fromCallback } from './callbacks/from-callback.js';
-export type { Patterns } from './callbacks/view/method-selection.js';
 export type { Promisified, PromisifyOptions } from './callbacks/types/promisified-types.js';
 export { promisify } from './callbacks/promisify.js';
 export { promisifyAll, type PromisifyAllOptions } from './callbacks/promisify-all.js';

@@ -37,8 +37,8 @@ export interface PromisifyAllOptions<Include, Exclude, Multi, ErrorFirst> extend
  */
 export function promisifyAll<
   T extends object,
-  const Include extends Patterns | undefined = undefined,
-  const Exclude extends Patterns | undefined = undefined,
+  const Include extends readonly (string | RegExp)[] | undefined = undefined,
+  const Exclude extends readonly (string | RegExp)[] | undefined = undefined,
   Multi extends boolean = false,
   ErrorFirst extends boolean = true,
 >(

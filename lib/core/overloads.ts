@@ -41,7 +41,8 @@ type Padded<F> = F extends {
   [A35, R35], [A36, R36], [A37, R37], [A38, R38], [A39, R39],
 ] : [];
 
-type Same<A, B> =
+/** Whether two types are identical. */
+export type Same<A, B> =
   (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 
 type Distinct<List, Found extends Signature[] = []> = List extends [

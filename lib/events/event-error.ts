@@ -1,8 +1,18 @@
-import { describeValue } from '../core/checks.js';
+import { describeValue, isObject } from '../core/checks.js';
 import { declareErrorClass } from '../core/errors.js';
+import { isError } from '../core/realms.js';
+import type { EventName } from './listening/emitter.js';
+
+/** The `message` and `code` of a value. The rest of it may be secret. */
+function reasonIn(value: unknown): string {
+  const { message, code } = (isObject(value) ? value : {}) as Record<string, unknown>;
+  const hasCode = typeof code === 'string' || typeof code === 'number';
+  return `${typeof message === 'string' ? message : ''}${hasCode ? ` (code ${code})` : ''}`.trim();
+}
 
 /**
- * The rejection for a rejection event whose payload is not an `Error`.
+ * The rejection for a rejection event whose payload is not an `Error`. Its `cause` is the payload's
+ * `error`, if that is an error, or else the payload.
  *
  * @example
  * await waitForEvent(socket, 'open', { rejectionEvents: ['close'] })
@@ -10,13 +20,20 @@ import { declareErrorClass } from '../core/errors.js';
  */
 export class EventError extends Error {
   /** The name of the event. */
-  readonly event: string | symbol;
+  readonly event: EventName;
   /** The arguments that it was emitted with. */
   readonly args: unknown[];
 
-  constructor(event: string | symbol, args: unknown[] = []) {
-    const payload = args.length > 0 ? ` with ${args.map(describeValue).join(', ')}` : '';
-    super(`The wait was ended by event ${quoteName(event)}${payload}`);
+  constructor(event: EventName, args: unknown[] = []) {
+    const [payload] = args;
+    const { error } = Object(payload) as { error?: unknown };
+    const cause = isError(error) ? error : payload;
+    const reason = reasonIn(payload) || reasonIn(cause);
+    const values = args.length > 0 ? ` with ${args.map(describeValue).join(', ')}` : '';
+    super(
+      `The wait was ended by event ${quoteName(event)}${reason ? `: ${reason}` : values}`,
+      args.length > 0 ? { cause } : undefined,
+    );
     this.event = event;
     this.args = args;
   }
@@ -27,6 +44,6 @@ export class EventError extends Error {
 }
 
 /** An event's name as messages show it. */
-export function quoteName(name: string | symbol): string {
+export function quoteName(name: EventName): string {
   return typeof name === 'string' ? `"${name}"` : String(name);
 }

@@ -13,12 +13,13 @@ import {
   readNames,
   readRejectionEvents,
 } from './listening/event-options.js';
-import type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './types/event-types.js';
+import type { EmitterLike, EventsOf, EventValue } from './types/event-types.js';
 import { FeedIterator, type WaitIterator } from '../core/feed-iterator.js';
 import { subscribe } from './listening/subscribe.js';
 
 /** The options of `iterateEvents`. `timeout` spans the iterator's whole life. */
-export interface IterateOptions<T = unknown> extends EventOptions<T>, BufferOptions {
+export interface IterateOptions<T = unknown, Multi extends boolean = boolean>
+  extends EventOptions<T, Multi>, BufferOptions {
   /** Events that end the iteration. Default: none. */
   resolutionEvents?: readonly EventName[] | undefined;
 }
@@ -57,28 +58,48 @@ class CollectingIterator<T> extends FeedIterator<T> implements EventIterator<T> 
 export function iterateEvents<
   E extends Emitter,
   N extends EventName,
-  R extends EventValue<E, N, M>,
+  R extends EventValue<EventsOf<E>, N, M>,
   M extends boolean = false,
 >(
-  emitter: E,
-  name: Names<N>,
-  options: IterateOptions<EventValue<E, N, M>> & MultiArgs<M> & Guarded<EventValue<E, N, M>, R>,
+  emitter: E & ([E] extends [never] ? never : unknown),
+  name: N | readonly N[],
+  options: IterateOptions<EventValue<EventsOf<E>, N, M>, M> & {
+    filter: (value: EventValue<EventsOf<E>, N, M>) => value is R;
+  },
 ): EventIterator<R>;
 export function iterateEvents<E extends Emitter, N extends EventName, M extends boolean = false>(
-  emitter: E,
-  name: Names<N>,
-  options?: IterateOptions<EventValue<E, N, M>> & MultiArgs<M>,
-): EventIterator<EventValue<E, N, M>>;
+  emitter: E & ([E] extends [never] ? never : unknown),
+  name: N | readonly N[],
+  options?: IterateOptions<EventValue<EventsOf<E>, N, M>, M>,
+): EventIterator<EventValue<EventsOf<E>, N, M>>;
+export function iterateEvents<
+  E extends Emitter,
+  N extends EventName,
+  R extends EventValue<EventsOf<E>, N, M>,
+  M extends boolean = false,
+>(
+  emitter: EmitterLike<E>,
+  name: N | readonly N[],
+  options: IterateOptions<EventValue<EventsOf<E>, N, M>, M> & {
+    filter: (value: EventValue<EventsOf<E>, N, M>) => value is R;
+  },
+): EventIterator<R>;
+export function iterateEvents<E extends Emitter, N extends EventName, M extends boolean = false>(
+  emitter: EmitterLike<E>,
+  name: N | readonly N[],
+  options?: IterateOptions<EventValue<EventsOf<E>, N, M>, M>,
+): EventIterator<EventValue<EventsOf<E>, N, M>>;
 export function iterateEvents<T, E extends Emitter = Emitter, N extends EventName = EventName>(
-  emitter: E,
-  name: Names<N>,
-  options?: IterateOptions<T> & IfUnknown<E, N>,
+  emitter: EmitterLike<E>,
+  name: N | readonly N[],
+  options?: IterateOptions<T> & (unknown extends EventValue<EventsOf<E>, N> ? unknown : never),
 ): EventIterator<T>;
 export function iterateEvents(
-  emitter: Emitter,
-  name: Names<EventName>,
+  target: object,
+  name: EventName | readonly EventName[],
   options: IterateOptions<never> = NO_OPTIONS,
 ): EventIterator<unknown> {
+  const emitter = target as Emitter;
   const label = (): string => `an iteration over ${describeEvents(emitter, name)}`;
   return new CollectingIterator(label, options, (life, wake) => {
     const { resolutionEvents = [] } = options;

@@ -3,7 +3,7 @@ import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import type { Emitter, EventName } from './listening/emitter.js';
 import type { EventOptions } from './listening/event-options.js';
-import type { EventValue, Guarded, IfUnknown, MultiArgs, Names } from './types/event-types.js';
+import type { EmitterLike, EventsOf, EventValue } from './types/event-types.js';
 import { EventWait } from './listening/event-wait.js';
 
 /**
@@ -16,28 +16,50 @@ import { EventWait } from './listening/event-wait.js';
 export function waitForEvent<
   E extends Emitter,
   N extends EventName,
-  R extends EventValue<E, N, M>,
+  R extends EventValue<EventsOf<E>, N, M>,
   M extends boolean = false,
 >(
-  emitter: E,
-  name: Names<N>,
-  options: EventOptions<EventValue<E, N, M>> & MultiArgs<M> & Guarded<EventValue<E, N, M>, R>,
+  // A type that is known at the call. The condition stays open for `this` and for type parameters.
+  emitter: E & ([E] extends [never] ? never : unknown),
+  name: N | readonly N[],
+  options: EventOptions<EventValue<EventsOf<E>, N, M>, M> & {
+    filter: (value: EventValue<EventsOf<E>, N, M>) => value is R;
+  },
 ): CancellablePromise<R>;
 export function waitForEvent<E extends Emitter, N extends EventName, M extends boolean = false>(
-  emitter: E,
-  name: Names<N>,
-  options?: EventOptions<EventValue<E, N, M>> & MultiArgs<M>,
-): CancellablePromise<EventValue<E, N, M>>;
+  emitter: E & ([E] extends [never] ? never : unknown),
+  name: N | readonly N[],
+  options?: EventOptions<EventValue<EventsOf<E>, N, M>, M>,
+): CancellablePromise<EventValue<EventsOf<E>, N, M>>;
+export function waitForEvent<
+  E extends Emitter,
+  N extends EventName,
+  R extends EventValue<EventsOf<E>, N, M>,
+  M extends boolean = false,
+>(
+  // For those, inferring through a mapped type gives the members of their constraint.
+  emitter: EmitterLike<E>,
+  name: N | readonly N[],
+  options: EventOptions<EventValue<EventsOf<E>, N, M>, M> & {
+    filter: (value: EventValue<EventsOf<E>, N, M>) => value is R;
+  },
+): CancellablePromise<R>;
+export function waitForEvent<E extends Emitter, N extends EventName, M extends boolean = false>(
+  emitter: EmitterLike<E>,
+  name: N | readonly N[],
+  options?: EventOptions<EventValue<EventsOf<E>, N, M>, M>,
+): CancellablePromise<EventValue<EventsOf<E>, N, M>>;
 export function waitForEvent<T, E extends Emitter = Emitter, N extends EventName = EventName>(
-  emitter: E,
-  name: Names<N>,
-  options?: EventOptions<T> & IfUnknown<E, N>,
+  emitter: EmitterLike<E>,
+  name: N | readonly N[],
+  // A filter's annotation states the type only where it would not contradict a known one.
+  options?: EventOptions<T> & (unknown extends EventValue<EventsOf<E>, N> ? unknown : never),
 ): CancellablePromise<T>;
 export function waitForEvent(
-  emitter: Emitter,
-  name: Names<EventName>,
+  emitter: object,
+  name: EventName | readonly EventName[],
   options: EventOptions<never> = NO_OPTIONS,
 ): CancellablePromise<unknown> {
-  const wait = new EventWait(emitter, name);
+  const wait = new EventWait(emitter as Emitter, name);
   return startWait<unknown>(wait, options, (source) => wait.arm(source, options));
 }

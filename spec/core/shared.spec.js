@@ -19,7 +19,7 @@ describe('two installed copies', () => {
     const names = ['AbortError', 'TimeoutError', 'EventError', 'ProcessError'];
     for (const name of names) {
       const error = new other[name]('a', []);
-      expect(names.filter((each) => error instanceof kit[each])).to.eql([name]);
+      expect(names.filter((each) => error instanceof Reflect.get(kit, each))).to.eql([name]);
     }
     class Mine extends kit.TimeoutError {}
     expect([new Mine(), new kit.TimeoutError()].map((error) => error instanceof Mine)).to.eql([

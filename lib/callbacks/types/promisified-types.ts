@@ -22,40 +22,71 @@ type Results<A, ErrorFirst> = [ErrorFirst] extends [false]
 /** In `(error, result?)` the result is optional for the error's sake: success has one. */
 type Value<R, Multi> = Multi extends true ? R : R extends [] ? void : Required<R>[0 & keyof R];
 
-/** The promise form of one overload, or `never` if it does not end in a callback. */
-type WithoutCallback<S extends Signature, Multi, ErrorFirst> = (
-  S['args'] extends [...unknown[], unknown] ? S['args'] : Required<S['args']>
-) extends [...infer Head, infer Last]
-  ? NonNullable<Last> extends (...args: infer A) => unknown
-    ? {
-        args: Head;
-        result: CancellablePromise<Value<Results<A, ErrorFirst>, Multi>>;
-      }
-    : never
-  : never;
+type FirstOf<F> = NonNullable<F> extends (...args: infer A) => unknown ? A[0] : never;
+
+/** Whether a callback's first parameter can be an error. */
+type TakesError<F> = [FirstOf<F>] extends [never]
+  ? false
+  : unknown extends FirstOf<F>
+    ? true
+    : [Extract<FirstOf<F>, { message: string }>] extends [never]
+      ? false
+      : true;
+
+/** Takes the last parameter off, and leaves the others as optional as they were. */
+type Init<A> = A extends [...infer Head, unknown]
+  ? Head
+  : A extends [...infer Head, unknown?]
+    ? Head
+    : [];
+type Last<A> = A extends [...unknown[], infer L]
+  ? L
+  : Required<A> extends [...unknown[], infer L]
+    ? L
+    : never;
+
+/** A callback for progress may follow the one for the result. */
+type UpToResult<A, ErrorFirst> = [ErrorFirst, TakesError<Last<A>>] extends [true, false]
+  ? [FirstOf<Last<A>>] extends [null | undefined]
+    ? A
+    : [0 extends 1 & Last<Init<A>> ? false : TakesError<Last<Init<A>>>] extends [true]
+      ? Init<A>
+      : A
+  : A;
+
+/** The promise form of an overload with these parameters; `unknown` if they end in no callback. */
+type WithoutCallback<A, Multi, ErrorFirst> = [Last<A>] extends [never]
+  ? unknown
+  : [NonNullable<Last<A>>] extends [(...args: infer R) => unknown]
+    ? (...args: Init<A>) => CancellablePromise<Value<Results<R, ErrorFirst>, Multi>>
+    : unknown;
 
 /** Keeps what else the promise carries, such as the `child` of `exec`. */
 type MadeCancellable<R> = R extends { child: infer Child }
   ? CancellablePromise<Awaited<R>> & { child: Child }
   : CancellablePromise<Awaited<R>>;
 
-type ToFunction<S> = [S] extends [never]
-  ? unknown
-  : S extends Signature
-    ? (...args: S['args']) => S['result']
-    : never;
-
-type FromCallbacks<List, Multi, ErrorFirst, Built = unknown> = List extends [
-  infer S extends Signature,
+/** A last parameter of type `any` may be a callback. Its overload must not hide one that says so. */
+type FromCallbacks<List, Multi, ErrorFirst, Built = unknown, Loose = unknown> = List extends [
+  { args: infer A },
   ...infer Rest,
 ]
-  ? FromCallbacks<
-      Rest,
-      Multi,
-      ErrorFirst,
-      Built & ToFunction<WithoutCallback<S, Multi, ErrorFirst>>
-    >
-  : Built;
+  ? 0 extends 1 & Last<A>
+    ? FromCallbacks<
+        Rest,
+        Multi,
+        ErrorFirst,
+        Built,
+        Loose & ((...args: Init<A>) => CancellablePromise<unknown>)
+      >
+    : FromCallbacks<
+        Rest,
+        Multi,
+        ErrorFirst,
+        Built & WithoutCallback<UpToResult<A, ErrorFirst>, Multi, ErrorFirst>,
+        Loose
+      >
+  : Built & Loose;
 
 type FromPromises<List, Built = unknown> = List extends [infer S extends Signature, ...infer Rest]
   ? FromPromises<Rest, Built & ((...args: S['args']) => MadeCancellable<S['result']>)>
@@ -104,12 +135,25 @@ export type PromiseForm<F, Multi, ErrorFirst> = 0 extends 1 & F
     ? FromCustom<F, CustomOf<F>>
     : FromCallbacks<Overloads<F>, Multi, ErrorFirst>;
 
-/** The promise form of `F`, with unknown arguments and result where its type shows no callback. */
-export type Promisified<F, Multi, ErrorFirst> = [unknown] extends [
-  PromiseForm<F, Multi, ErrorFirst>,
-]
-  ? Untyped
-  : PromiseForm<F, Multi, ErrorFirst>;
+type OwnKeys<F> = Exclude<keyof F & string, '__promisify__' | keyof Function>;
+
+/** A function's own properties, such as `realpath.native`, which its promise form keeps. */
+export type OwnProperties<F> = [OwnKeys<F>] extends [never]
+  ? unknown
+  : 0 extends 1 & F
+    ? unknown
+    : Pick<F, OwnKeys<F>>;
+
+/**
+ * The promise form of `F`, with unknown arguments and result where its type shows no callback. It
+ * distributes over `F`, so that a method of `this` or of a type parameter has that of its constraint.
+ */
+export type Promisified<F, Multi = false, ErrorFirst = true> = F extends unknown
+  ? ([unknown] extends [PromiseForm<F, Multi, ErrorFirst>]
+      ? Untyped
+      : PromiseForm<F, Multi, ErrorFirst>) &
+      OwnProperties<F>
+  : never;
 
 type ResultOf<F> = Overloads<F>[number] extends { result: infer R } ? R : unknown;
 

@@ -2,56 +2,60 @@ import { getEventListeners, getMaxListeners } from 'node:events';
 import { invalidType, isObject } from '../../core/checks.js';
 
 /** The name of an event. */
-export type EventName = string | symbol;
+export type EventName = string | symbol | number;
 /** A function as an emitter calls it. */
 export type Listener = (...args: unknown[]) => void;
 
 type Method = (name: never, listener: never) => unknown;
 
 /** Anything that listeners can be added to and removed from. */
-export type Emitter =
-  | { on: Method; off: Method }
-  | { addListener: Method; removeListener: Method }
-  | { addEventListener: Method; removeEventListener: Method };
+export type Emitter = ({ on: Method } | { addListener: Method } | { addEventListener: Method }) &
+  ({ off: Method } | { removeListener: Method } | { removeEventListener: Method });
+
+const ADDERS = ['on', 'addListener', 'addEventListener'] as const;
+const REMOVERS = ['off', 'removeListener', 'removeEventListener'] as const;
+type Pair = readonly [(typeof ADDERS)[number], (typeof REMOVERS)[number]];
+
+/** Methods that were made for each other come first. */
+const PAIRS: Pair[] = [
+  ...ADDERS.map((add, index) => [add, REMOVERS[index]] as Pair),
+  ...ADDERS.flatMap((add) => REMOVERS.map((remove): Pair => [add, remove])),
+];
 
 /** An emitter, seen as having every method. Which ones it has is checked before each is called. */
-type Methods = Record<
-  'on' | 'off' | 'addListener' | 'removeListener' | 'addEventListener' | 'removeEventListener',
-  (name: EventName, listener: Listener) => unknown
-> & { listeners?: (name: EventName) => unknown; getMaxListeners?: () => number };
+type Methods = Record<Pair[number], (name: EventName, listener: Listener) => unknown> & {
+  listeners?: (name: EventName) => unknown;
+  getMaxListeners?: () => number;
+};
 
-const both = (add: unknown, remove: unknown): boolean =>
-  typeof add === 'function' && typeof remove === 'function';
+/** Nearly every emitter has these two, and a look-up by a fixed name is several times as quick. */
+const hasOnAndOff = (it: Methods): boolean =>
+  typeof it.on === 'function' && typeof it.off === 'function';
 
-/** Requires one of the three pairs of methods. */
+function pairOf(it: Methods): Pair {
+  const pair = PAIRS.find((names) => names.every((name) => typeof it?.[name] === 'function'));
+  if (pair) return pair;
+  const methods = `one of ${ADDERS.join(', ')}, and one of ${REMOVERS.join(', ')}`;
+  throw invalidType('emitter', `an object with ${methods}`, it);
+}
+
+/** Requires a method that adds a listener, and one that removes it. */
 export function checkEmitter(emitter: Emitter): void {
-  const it = emitter as Methods;
-  if (
-    isObject(it) &&
-    (both(it.on, it.off) ||
-      both(it.addListener, it.removeListener) ||
-      both(it.addEventListener, it.removeEventListener))
-  ) {
-    return;
-  }
-  const pairs = 'on/off, addListener/removeListener or addEventListener/removeEventListener';
-  throw invalidType('emitter', `an object with ${pairs}`, emitter);
+  if (!isObject(emitter) || !hasOnAndOff(emitter as Methods)) pairOf(emitter as Methods);
 }
 
 /** Adds a listener with the first pair of methods that the emitter has. */
 export function addListener(emitter: Emitter, name: EventName, listener: Listener): void {
   const it = emitter as Methods;
-  if (both(it.on, it.off)) it.on(name, listener);
-  else if (both(it.addListener, it.removeListener)) it.addListener(name, listener);
-  else it.addEventListener(name, listener);
+  if (hasOnAndOff(it)) it.on(name, listener);
+  else it[pairOf(it)[0]](name, listener);
 }
 
 /** Undoes `addListener`. */
 export function removeListener(emitter: Emitter, name: EventName, listener: Listener): void {
   const it = emitter as Methods;
-  if (both(it.on, it.off)) it.off(name, listener);
-  else if (both(it.addListener, it.removeListener)) it.removeListener(name, listener);
-  else it.removeEventListener(name, listener);
+  if (hasOnAndOff(it)) it.off(name, listener);
+  else it[pairOf(it)[1]](name, listener);
 }
 
 /** The listeners of an event in order; none, if the emitter does not tell. */
@@ -62,7 +66,7 @@ export function listenersOf(emitter: Emitter, name: EventName): readonly unknown
     return Array.isArray(listeners) ? listeners : [];
   }
   try {
-    return 'dispatchEvent' in emitter ? getEventListeners(emitter as never, name) : [];
+    return 'dispatchEvent' in emitter ? getEventListeners(emitter as never, String(name)) : [];
   } catch {
     // It is an EventTarget, but not Node's: that of jsdom, say.
     return [];

@@ -6,9 +6,9 @@ import type { Emitter, EventName } from './emitter.js';
 import { EventError, quoteName } from '../event-error.js';
 
 /** The options of `waitForEvent`. */
-export interface EventOptions<T = unknown> extends WaitOptions {
+export interface EventOptions<T = unknown, Multi extends boolean = boolean> extends WaitOptions {
   /** Give all of the event's arguments as an array. Default: `false`. */
-  multiArgs?: boolean | undefined;
+  multiArgs?: Multi | undefined;
   /** Only values that it accepts count. Later events queue behind a promised answer. */
   filter?: ((value: T) => unknown) | undefined;
   /** Events that reject, less any that is being awaited. Default: `['error']`. */
@@ -18,8 +18,8 @@ export interface EventOptions<T = unknown> extends WaitOptions {
 const ERROR_ONLY: readonly EventName[] = ['error'];
 
 function checkName(argument: string, name: unknown): asserts name is EventName {
-  if (typeof name !== 'string' && typeof name !== 'symbol') {
-    throw invalidType(argument, 'a string or a symbol', name);
+  if (typeof name !== 'string' && typeof name !== 'symbol' && !Number.isFinite(name)) {
+    throw invalidType(argument, 'a string, a symbol or a number', name);
   }
 }
 

@@ -8,19 +8,18 @@ import {
   readNames,
   readRejectionEvents,
 } from './event-options.js';
-import type { Names } from '../types/event-types.js';
 import { Sieve } from './sieve.js';
 import { type Receiver, subscribe } from './subscribe.js';
 
 /** One call of `waitForEvent`. It is one object and no closures, since thousands may be pending. */
 export class EventWait implements Receiver {
   readonly #emitter: Emitter;
-  #names: Names<EventName>;
+  #names: EventName | readonly EventName[];
   #source!: CompletionSource<unknown>;
   #valueOf!: (args: unknown[]) => unknown;
   #sieve: Sieve | undefined;
 
-  constructor(emitter: Emitter, names: Names<EventName>) {
+  constructor(emitter: Emitter, names: EventName | readonly EventName[]) {
     this.#emitter = emitter;
     this.#names = names;
   }

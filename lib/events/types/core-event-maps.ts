@@ -14,71 +14,71 @@ import type * as tls from 'node:tls';
 import type * as workerThreads from 'node:worker_threads';
 
 /** @ts-ignore */
-type ChildProcessRow = [childProcess.ChildProcess, childProcess.ChildProcessEventMap];
+type ChildProcessMap = childProcess.ChildProcessEventMap;
 /** @ts-ignore */
-type WorkerRow = [workerThreads.Worker, workerThreads.WorkerEventMap];
+type WorkerMap = workerThreads.WorkerEventMap;
 /** @ts-ignore */
-type HttpsServerRow = [https.Server, https.ServerEventMap];
+type HttpsServerMap = https.ServerEventMap;
 /** @ts-ignore */
-type HttpServerRow = [http.Server, http.ServerEventMap];
+type HttpServerMap = http.ServerEventMap;
 /** @ts-ignore */
-type TlsServerRow = [tls.Server, tls.ServerEventMap];
+type TlsServerMap = tls.ServerEventMap;
 /** @ts-ignore */
-type NetServerRow = [net.Server, net.ServerEventMap];
+type NetServerMap = net.ServerEventMap;
 /** @ts-ignore */
-type TLSSocketRow = [tls.TLSSocket, tls.TLSSocketEventMap];
+type TLSSocketMap = tls.TLSSocketEventMap;
 /** @ts-ignore */
-type NetSocketRow = [net.Socket, net.SocketEventMap];
+type NetSocketMap = net.SocketEventMap;
 /** @ts-ignore */
-type DgramSocketRow = [dgram.Socket, dgram.SocketEventMap];
+type DgramSocketMap = dgram.SocketEventMap;
 /** @ts-ignore */
-type ClientRequestRow = [http.ClientRequest, http.ClientRequestEventMap];
+type ClientRequestMap = http.ClientRequestEventMap;
 /** @ts-ignore */
-type IncomingMessageRow = [http.IncomingMessage, http.IncomingMessageEventMap];
+type IncomingMessageMap = http.IncomingMessageEventMap;
 /** @ts-ignore */
-type FsReadStreamRow = [fs.ReadStream, fs.ReadStreamEventMap];
+type FsReadStreamMap = fs.ReadStreamEventMap;
 /** @ts-ignore */
-type FsWriteStreamRow = [fs.WriteStream, fs.WriteStreamEventMap];
+type FsWriteStreamMap = fs.WriteStreamEventMap;
 /** @ts-ignore */
-type ReadlineInterfaceRow = [readline.Interface, readline.InterfaceEventMap];
+type ReadlineInterfaceMap = readline.InterfaceEventMap;
 /** @ts-ignore */
-type DuplexRow = [stream.Duplex, stream.DuplexEventMap];
+type DuplexMap = stream.DuplexEventMap;
 /** @ts-ignore */
-type ReadableRow = [stream.Readable, stream.ReadableEventMap];
+type ReadableMap = stream.ReadableEventMap;
 /** @ts-ignore */
-type WritableRow = [stream.Writable, stream.WritableEventMap];
+type WritableMap = stream.WritableEventMap;
 /** @ts-ignore */
-type FSWatcherRow = [fs.FSWatcher, fs.FSWatcherEventMap];
+type FSWatcherMap = fs.FSWatcherEventMap;
 
 /** Subclasses come before their bases. */
 type Table = [
-  ChildProcessRow,
-  WorkerRow,
-  HttpsServerRow,
-  HttpServerRow,
-  TlsServerRow,
-  NetServerRow,
-  TLSSocketRow,
-  NetSocketRow,
-  DgramSocketRow,
-  ClientRequestRow,
-  IncomingMessageRow,
-  FsReadStreamRow,
-  FsWriteStreamRow,
-  ReadlineInterfaceRow,
-  DuplexRow,
-  ReadableRow,
-  WritableRow,
-  FSWatcherRow,
+  ChildProcessMap,
+  WorkerMap,
+  HttpsServerMap,
+  HttpServerMap,
+  TlsServerMap,
+  NetServerMap,
+  TLSSocketMap,
+  NetSocketMap,
+  DgramSocketMap,
+  ClientRequestMap,
+  IncomingMessageMap,
+  FsReadStreamMap,
+  FsWriteStreamMap,
+  ReadlineInterfaceMap,
+  DuplexMap,
+  ReadableMap,
+  WritableMap,
+  FSWatcherMap,
 ];
 
-type Lookup<E, Rows> = Rows extends [[infer Class, infer Events], ...infer Rest]
+type Lookup<Names, Maps> = Maps extends [infer Events, ...infer Rest]
   ? [unknown] extends [Events]
-    ? Lookup<E, Rest>
-    : E extends Class
+    ? Lookup<Names, Rest>
+    : [keyof Events] extends [Names]
       ? Events
-      : Lookup<E, Rest>
-  : unknown;
+      : Lookup<Names, Rest>
+  : {};
 
-/** The named event map of one of Node's own classes; otherwise `unknown`. */
-export type CoreEventMap<E> = Lookup<E, Table>;
+/** The map of the Node class whose events are all among `Names`; empty if there is none. */
+export type CoreEventMap<Names> = Lookup<Names, Table>;

@@ -5,7 +5,6 @@ import type net from 'node:net';
 import type { Interface } from 'node:readline';
 import type { Worker } from 'node:worker_threads';
 import { type CancellablePromise, fromSubscription, iterateEvents, waitForEvent } from 'awaitkit';
-import type { EventEmitter as EventEmitter3 } from 'eventemitter3';
 import { expectTypeOf } from 'expect-type';
 import type { RawData, WebSocket, WebSocketServer } from 'ws';
 
@@ -90,7 +89,6 @@ expectTypeOf(await waitForEvent(server, 'connection')).toEqualTypeOf<WebSocket>(
 expectTypeOf(await waitForEvent(server, 'listening')).toEqualTypeOf<undefined>();
 
 // Unknown, never `any` or wrong, and the caller can state it
-declare const three: EventEmitter3<{ a: [number]; b: [string] }>;
 declare const generic: {
   on<K extends 'a' | 'b'>(name: K, listener: (value: { a: number; b: string }[K]) => void): void;
   off(name: string, listener: unknown): void;
@@ -102,19 +100,18 @@ expectTypeOf(await waitForEvent(new Untyped(), 'a', { multiArgs: true })).toEqua
 >();
 expectTypeOf(await waitForEvent(socket, 'custom')).toBeUnknown();
 expectTypeOf(await waitForEvent(client, 'custom')).toBeUnknown();
-expectTypeOf(await waitForEvent(three, 'a')).toBeUnknown();
 expectTypeOf(await waitForEvent(generic, 'a')).toBeUnknown();
 expectTypeOf(await waitForEvent(anything, 'a')).toBeUnknown();
 expectTypeOf(await waitForEvent(new EventTarget(), 'a')).toBeUnknown();
-expectTypeOf(await waitForEvent(three, 'b', { filter: isString })).toEqualTypeOf<string>();
+expectTypeOf(await waitForEvent(generic, 'b', { filter: isString })).toEqualTypeOf<string>();
 expectTypeOf(
-  await waitForEvent(three, 'a', { filter: (n: number) => n > 0 }),
+  await waitForEvent(generic, 'a', { filter: (n: number) => n > 0 }),
 ).toEqualTypeOf<number>();
-expectTypeOf(await waitForEvent<number>(three, 'a')).toEqualTypeOf<number>();
-expectTypeOf(await waitForEvent<[number]>(three, 'a', { multiArgs: true })).toEqualTypeOf<
+expectTypeOf(await waitForEvent<number>(generic, 'a')).toEqualTypeOf<number>();
+expectTypeOf(await waitForEvent<[number]>(generic, 'a', { multiArgs: true })).toEqualTypeOf<
   [number]
 >();
-expectTypeOf(await iterateEvents<number>(three, 'a').toArray()).toEqualTypeOf<number[]>();
+expectTypeOf(await iterateEvents<number>(generic, 'a').toArray()).toEqualTypeOf<number[]>();
 
 // @ts-expect-error: not an emitter
 await waitForEvent({}, 'a');

@@ -1,0 +1,115 @@
+import { EventEmitter } from 'node:events';
+import { iterateEvents, promisify, promisifyAll, waitForEvent } from 'awaitkit';
+import bcrypt from 'bcryptjs';
+import { EventEmitter as EventEmitter3 } from 'eventemitter3';
+import { expectTypeOf } from 'expect-type';
+import type { Emitter as Mitt } from 'mitt';
+import type Datastore from 'nedb';
+import type { RedisClient } from 'redis';
+import type { DisconnectReason, Server, Socket } from 'socket.io';
+import type { Socket as Client } from 'socket.io-client';
+import type TypedEmitter from 'typed-emitter';
+
+export type Listeners = {
+  text: (body: string, from: number) => void;
+  count: (count: number) => void;
+  name: (name: string) => void;
+  maybe: (reason?: string) => void;
+  loose: (value: any) => void;
+  done: () => void;
+};
+
+// typed-emitter
+declare const typed: TypedEmitter.default<Listeners>;
+expectTypeOf(await waitForEvent(typed, 'text')).toEqualTypeOf<string>();
+expectTypeOf(await waitForEvent(typed, 'count')).toEqualTypeOf<number>();
+expectTypeOf(await waitForEvent(typed, 'maybe')).toEqualTypeOf<string | undefined>();
+expectTypeOf(await waitForEvent(typed, 'done')).toEqualTypeOf<undefined>();
+expectTypeOf(await waitForEvent(typed, 'loose')).toBeUnknown();
+expectTypeOf(await waitForEvent(typed, 'other')).toBeUnknown();
+expectTypeOf(await waitForEvent(typed, 'name', { multiArgs: true })).toEqualTypeOf<[string]>();
+expectTypeOf(await waitForEvent(typed, 'text', { multiArgs: true })).toEqualTypeOf<
+  [string, number]
+>();
+
+export class Chat extends (EventEmitter as new () => TypedEmitter.default<Listeners>) {
+  count() {
+    return waitForEvent(this, 'count');
+  }
+  named<K extends keyof Listeners>(name: K) {
+    return waitForEvent(this, name);
+  }
+}
+expectTypeOf(await new Chat().count()).toEqualTypeOf<number>();
+expectTypeOf(await new Chat().named('name')).toEqualTypeOf<string>();
+
+// eventemitter3
+export class Three extends EventEmitter3<{ a: [number]; b: (text: string) => void; c: [] }> {
+  texts() {
+    return iterateEvents(this, 'b');
+  }
+}
+export const firstOf = <E extends Three>(emitter: E) => waitForEvent(emitter, 'a');
+expectTypeOf(await waitForEvent(new EventEmitter3<Listeners>(), 'count')).toEqualTypeOf<number>();
+expectTypeOf(await waitForEvent(new Three(), 'c')).toEqualTypeOf<undefined>();
+expectTypeOf(await new Three().texts().toArray()).toEqualTypeOf<string[]>();
+expectTypeOf(await firstOf(new Three())).toEqualTypeOf<number>();
+expectTypeOf(await waitForEvent(new EventEmitter3(), 'a')).toBeUnknown();
+expectTypeOf(await waitForEvent(new EventEmitter3<'a' | 'b'>(), 'a')).toBeUnknown();
+
+// socket.io
+export interface Replies {
+  reply: (ok: boolean) => void;
+}
+declare const server: Server<Listeners, Replies>;
+declare const client: Client<Replies, Listeners>;
+const socket = await waitForEvent(server, 'connection');
+expectTypeOf(socket).toExtend<Socket<Listeners, Replies>>();
+expectTypeOf(await waitForEvent(socket, 'count')).toEqualTypeOf<number>();
+expectTypeOf(await waitForEvent(socket, 'disconnect')).toEqualTypeOf<DisconnectReason>();
+expectTypeOf(await waitForEvent(client, 'reply')).toEqualTypeOf<boolean>();
+expectTypeOf(await waitForEvent(client, 'connect')).toEqualTypeOf<undefined>();
+expectTypeOf(await waitForEvent(client, 'disconnect')).toEqualTypeOf<Client.DisconnectReason>();
+export const replyTo = <S extends Client<Replies>>(to: S) => waitForEvent(to, 'reply');
+expectTypeOf<Awaited<ReturnType<typeof replyTo>>>().toEqualTypeOf<boolean>();
+
+declare const untypedServer: Server;
+declare const untypedClient: Client;
+const untypedSocket = await waitForEvent(untypedServer, 'connection');
+expectTypeOf(untypedSocket.id).toEqualTypeOf<string>();
+expectTypeOf(await waitForEvent(untypedSocket, 'disconnect')).toEqualTypeOf<DisconnectReason>();
+expectTypeOf(await waitForEvent(untypedSocket, 'chat')).toBeUnknown();
+expectTypeOf(await waitForEvent(untypedClient, 'connect_error')).toEqualTypeOf<Error>();
+
+// mitt
+declare const bus: Mitt<{ a: number; b: string }>;
+export const fromBus = () => waitForEvent(bus, 'a');
+expectTypeOf(await fromBus()).toBeUnknown();
+
+// bcryptjs 2 has a callback for progress after the one for the result.
+export const hash = promisify(bcrypt.hash);
+expectTypeOf(await hash('a', 4)).toEqualTypeOf<string>();
+expectTypeOf(await promisifyAll(bcrypt).compare('a', 'b')).toEqualTypeOf<boolean>();
+
+// nedb has optional parameters before its callbacks.
+export class Users {
+  constructor(readonly store: Datastore<{ name: string }>) {}
+  rename(name: string) {
+    return promisify(this.store, 'update')({}, { name });
+  }
+  count() {
+    return promisifyAll(this.store).count({});
+  }
+}
+declare const users: Users;
+expectTypeOf(await users.rename('a')).toEqualTypeOf<number>();
+expectTypeOf(await users.count()).toEqualTypeOf<number>();
+expectTypeOf(await promisifyAll(users.store).findOne({})).toEqualTypeOf<{ name: string }>();
+
+// redis 3
+export const get = <C extends RedisClient>(redis: C) => promisify(redis, 'get')('key');
+declare const redis: RedisClient;
+expectTypeOf(await get(redis)).toEqualTypeOf<string | null>();
+expectTypeOf(await promisifyAll(redis).incr('key')).toEqualTypeOf<number>();
+expectTypeOf(await promisifyAll(redis).set('key', 'value')).toEqualTypeOf<'OK'>();
+expectTypeOf(await promisifyAll(redis).del('key')).toEqualTypeOf<number>();
