@@ -32,6 +32,8 @@ export { promisify } from './callbacks/promisify.js';
 export { promisifyAll, type PromisifyAllOptions } from './callbacks/promisify-all.js';
 export type { View } from './callbacks/types/view-types.js';
 
+export { WaitHandle } from './threads/wait-handle.js';
+
 export type { ExitStatus } from './process/follow-child.js';
 export { ProcessError, type RunResult } from './process/process-error.js';
 export { run, type RunPromise } from './process/run.js';

@@ -77,6 +77,7 @@ describe('the examples', () => {
     download: /^downloaded 10000 bytes\n$/,
     'existing-watcher': /^saw config.json\n$/,
     rebuild: /^cancelled a build\nbuilt the second version\n$/,
+    'stop-a-worker': /^the worker stopped after \d+ rounds\n$/,
     tour: /^callback: .*\nevent: .*\nprocess: .* 0\nfile: +created hello.txt\ntimeout: .*\ncancel: .*\n$/,
     'wait-for-port': /^port \d+ is open\n$/,
   };

@@ -12,6 +12,7 @@ describe('the package', () => {
       'EventError',
       'ProcessError',
       'TimeoutError',
+      'WaitHandle',
       'all',
       'cancellable',
       'delay',

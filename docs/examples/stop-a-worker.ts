@@ -1,0 +1,23 @@
+// Stops a worker's busy loop from the main thread. A message could not: the loop never yields.
+import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
+import { WaitHandle, waitForEvent } from 'awaitkit';
+
+if (isMainThread) {
+  const [started, stop] = [new WaitHandle(), new WaitHandle()];
+  const worker = new Worker(new URL(import.meta.url), {
+    workerData: [started.buffer, stop.buffer],
+  });
+  const answer = waitForEvent<number>(worker, 'message');
+
+  await started.wait({ timeout: 30_000 });
+  stop.set();
+  console.log(`the worker stopped after ${await answer} rounds`);
+} else {
+  const [startedBuffer, stopBuffer] = workerData as [SharedArrayBuffer, SharedArrayBuffer];
+  const stop = new WaitHandle(stopBuffer);
+  new WaitHandle(startedBuffer).set();
+
+  let rounds = 0;
+  while (!stop.isSet) rounds++;
+  parentPort?.postMessage(rounds);
+}

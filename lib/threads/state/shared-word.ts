@@ -1,0 +1,69 @@
+import { invalidValue } from '../../core/checks.js';
+import { autoReset, manualReset, type ResetEvent } from './reset-event.js';
+
+// A handle's buffer has three 64-bit cells.
+const [KIND, ID, WORD] = [0, 1, 2];
+const SIZE = 24;
+/** "awaitkM" and "awaitkA". */
+const [MANUAL, AUTO] = [0x617761_69746b4dn, 0x617761_69746b41n];
+
+/** TypeScript declares `waitAsync` only from ES2024 on. */
+interface AsyncAtomics {
+  waitAsync(cells: BigInt64Array, index: number, value: bigint): { value: unknown };
+}
+
+/** Makes the buffer of a new handle. */
+export function createBuffer(isAuto: boolean): SharedArrayBuffer {
+  const buffer = new SharedArrayBuffer(SIZE);
+  const { randomBytes } = process.getBuiltinModule('node:crypto');
+  new BigInt64Array(buffer).set([isAuto ? AUTO : MANUAL, randomBytes(8).readBigInt64LE()]);
+  return buffer;
+}
+
+/** The state of a handle, in memory that threads share. */
+export class SharedWord {
+  /** The same for every object that wraps this memory. */
+  readonly id: bigint;
+  readonly rules: ResetEvent;
+  readonly #cells: BigInt64Array;
+
+  constructor(buffer: SharedArrayBuffer) {
+    const cells = buffer.byteLength === SIZE ? new BigInt64Array(buffer) : undefined;
+    if (cells?.[KIND] !== MANUAL && cells?.[KIND] !== AUTO) {
+      throw invalidValue('from', 'the buffer of a WaitHandle', buffer);
+    }
+    this.#cells = cells;
+    this.id = cells[ID] as bigint;
+    this.rules = cells[KIND] === AUTO ? autoReset : manualReset;
+  }
+
+  read(): bigint {
+    return Atomics.load(this.#cells, WORD);
+  }
+
+  /** Replaces the word in one step, and gives the new one. Where `change` gives nothing, so does this. */
+  update<T extends bigint | undefined>(change: (word: bigint) => T): T {
+    for (;;) {
+      const word = this.read();
+      const next = change(word);
+      if (next === undefined || next === word) return next;
+      if (Atomics.compareExchange(this.#cells, WORD, word, next) === word) return next;
+    }
+  }
+
+  /** Wakes every sleeper of every thread. Each looks again at whether it is released. */
+  wakeAll(): void {
+    Atomics.notify(this.#cells, WORD);
+  }
+
+  /** Resolves on the next `wakeAll`, or at once if the word is no longer `seen`. */
+  sleep(seen: bigint): Promise<unknown> {
+    const { value } = (Atomics as unknown as AsyncAtomics).waitAsync(this.#cells, WORD, seen);
+    return Promise.resolve(value);
+  }
+
+  /** The same, but it blocks, for `ms` at most. */
+  sleepSync(seen: bigint, ms: number): void {
+    Atomics.wait(this.#cells, WORD, seen, ms);
+  }
+}

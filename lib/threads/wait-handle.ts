@@ -1,0 +1,71 @@
+import { util } from '../core/builtins.js';
+import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { checkBoolean, checkDuration, invalidType } from '../core/checks.js';
+import { isRecord } from '../core/realms.js';
+import { startWait } from '../core/start-wait.js';
+import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
+import { Line } from './state/line.js';
+import { createBuffer, SharedWord } from './state/shared-word.js';
+
+function bufferFor(from: unknown): SharedArrayBuffer {
+  if (util.types.isSharedArrayBuffer(from)) return from;
+  // A handle, or what `postMessage` makes of one, would pass for options and give a new handle.
+  if (!isRecord(from) || 'buffer' in from) {
+    throw invalidType('from', '{ autoReset }, or the `buffer` of a WaitHandle', from);
+  }
+  const { autoReset = false } = from;
+  checkBoolean('options.autoReset', autoReset);
+  return createBuffer(autoReset === true);
+}
+
+/**
+ * A flag that threads share. It stays set and releases every wait, even if `reset` follows at once.
+ * With `autoReset`, each `set` of an unset handle releases exactly one wait. Bad arguments throw.
+ *
+ * @example
+ * const stop = new WaitHandle();
+ * worker.postMessage(stop.buffer); // there: new WaitHandle(buffer)
+ * stop.set();
+ */
+export class WaitHandle {
+  /** Send it to a worker. A handle that is made from it is this one, mode included. */
+  readonly buffer: SharedArrayBuffer;
+  readonly #word: SharedWord;
+
+  constructor(from: { autoReset?: boolean | undefined } | SharedArrayBuffer = NO_OPTIONS) {
+    this.buffer = bufferFor(from);
+    this.#word = new SharedWord(this.buffer);
+  }
+
+  /** Whether a wait would be released at once. A busy loop can poll it. */
+  get isSet(): boolean {
+    return this.#word.rules.isSet(this.#word.read());
+  }
+
+  /** Releases the waits or, with `autoReset`, one: the next to come, if there is none now. */
+  set(): void {
+    this.#word.update((word) => this.#word.rules.set(word));
+    Line.serve(this.#word);
+    this.#word.wakeAll();
+  }
+
+  /** Makes later waits wait again. Those that a `set` has released stay released. */
+  reset(): void {
+    this.#word.update((word) => this.#word.rules.reset(word));
+  }
+
+  /** Resolves once the handle is set. It keeps this thread alive. Cancelled, it takes no turn. */
+  wait(options?: WaitOptions): CancellablePromise<void> {
+    return startWait('a WaitHandle to be set', options, (source) => {
+      source.defer(Line.of(this.#word).wait(source.resolve));
+    });
+  }
+
+  /** Blocks this thread until the handle is set, and returns `false` if `timeout` ms pass first. */
+  waitSync(options: { timeout?: number | undefined } = NO_OPTIONS): boolean {
+    if (!isRecord(options)) throw invalidType('options', 'an object such as { timeout }', options);
+    const { timeout = Infinity } = options;
+    checkDuration('options.timeout', timeout);
+    return Line.of(this.#word).waitSync(timeout);
+  }
+}
