@@ -9,15 +9,13 @@ export interface Group {
   unit: string;
   /** The first is what the ratios are over. */
   contenders: Record<string, Contender>;
-  /** The least ratio that is aimed for, by contender. */
-  targets?: Record<string, number>;
   /** Makes files in the scratch folder, once for all rounds. */
   prepare?(scratch: string): void;
   rounds?: number;
 }
 
 /** The modules in `groups/`, in the order of the table. */
-export const MODULES = ['events', 'callbacks', 'processes', 'files', 'imports'];
+export const MODULES = ['events', 'callbacks', 'processes', 'files', 'imports', 'types'];
 
 /** Loads the groups of one module, and so no library that only the others need. */
 export async function loadGroups(module: string): Promise<Group[]> {

@@ -23,20 +23,12 @@ function measure(group: Group, address: string[], scratch: string): Map<string, 
   return new Map([...costs].map(([name, samples]) => [name, Math.min(...samples)]));
 }
 
-function print({ work, unit, targets }: Group, costs: Map<string, number>): void {
+function print({ work, unit }: Group, costs: Map<string, number>): void {
   const [[, ours], ...peers] = [...costs] as [[string, number], ...[string, number][]];
+  const start = `| ${work} | ${show(ours)} ${unit} |`;
+  if (peers.length === 0) console.log(`${start} | | |`);
   for (const [peer, theirs] of peers) {
-    const [ratio, target] = [theirs / ours, targets?.[peer]];
-    const verdict = target === undefined ? '' : `${target}${ratio < target ? ' (missed)' : ''}`;
-    const cells = [
-      work,
-      peer,
-      `${show(ours)} ${unit}`,
-      `${show(theirs)} ${unit}`,
-      show(ratio),
-      verdict,
-    ];
-    console.log(`| ${cells.join(' | ')} |`);
+    console.log(`${start} ${peer} | ${show(theirs)} ${unit} | ${show(theirs / ours)} |`);
   }
 }
 
@@ -56,7 +48,7 @@ if (unknown !== undefined) {
 console.log(
   `Node ${process.version}, ${os.type()}, ${os.cpus().length} × ${os.cpus()[0]?.model}\n`,
 );
-console.log('| Work | Against | awaitkit | Theirs | Ratio | Target |\n|---|---|---|---|---|---|');
+console.log('| Work | awaitkit | Against | Theirs | Ratio |\n|---|---|---|---|---|');
 const scratch = fs.mkdtempSync(join(fs.realpathSync(os.tmpdir()), 'awaitkit-bench-'));
 try {
   for (const { group, address } of all) {

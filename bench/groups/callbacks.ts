@@ -31,7 +31,6 @@ export const groups: Group[] = [
       wrappers,
       calls((value, done) => done(null, value)),
     ),
-    targets: { 'util.promisify': 0.75 },
   },
   {
     name: 'promisify',
@@ -41,6 +40,5 @@ export const groups: Group[] = [
       wrappers,
       calls((value, done) => process.nextTick(done, null, value)),
     ),
-    targets: { 'util.promisify': 0.75 },
   },
 ];

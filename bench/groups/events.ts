@@ -98,14 +98,12 @@ export const groups: Group[] = [
     work: 'Wait, emit, await',
     unit: 'ns',
     contenders: mapValues({ ...pair, 'p-event': pEventWait, 'new Promise': byHand }, oneByOne),
-    targets: { 'events.once': 1.3, 'p-event': 1.8 },
   },
   {
     name: 'signal',
     work: 'The same, with one long-lived signal',
     unit: 'ns',
     contenders: mapValues(pair, (wait) => oneByOne(wait, { signal: newSignal() }, 200_000)),
-    targets: { 'events.once': 1 },
   },
   {
     name: 'timeout',
@@ -121,7 +119,6 @@ export const groups: Group[] = [
     work: '10,000 waits on one emitter and one signal',
     unit: 'ms',
     contenders: mapValues(pair, (wait) => crowd(wait, 10_000)),
-    targets: { 'events.once': 25 },
     rounds: 5,
   },
   {
@@ -135,7 +132,6 @@ export const groups: Group[] = [
     work: 'Heap for a pending wait, all on one emitter',
     unit: 'B',
     contenders: mapValues(pair, (wait) => heapEach(wait, 1)),
-    targets: { 'events.once': 1 },
     rounds: 3,
   },
   {
@@ -143,7 +139,6 @@ export const groups: Group[] = [
     work: 'The same, each on its own emitter',
     unit: 'B',
     contenders: mapValues(pair, (wait) => heapEach(wait, 10_000)),
-    targets: { 'events.once': 1 },
     rounds: 3,
   },
   {
@@ -154,7 +149,6 @@ export const groups: Group[] = [
       iterators,
       (iterate) => () => nanosecondsEach(2_000_000, bursts(iterate, 100)),
     ),
-    targets: { 'events.on': 1 },
   },
   {
     name: 'scale',

@@ -106,7 +106,6 @@ export const groups: Group[] = [
     work: 'Arm 10,000 files in 1,000 folders',
     unit: 'ms',
     contenders: mapValues(watchers, watching(10_000, armTime)),
-    targets: { chokidar: 4 },
     prepare,
   },
   {

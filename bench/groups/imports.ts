@@ -12,7 +12,6 @@ export const groups: Group[] = [
     work: 'Import the package',
     unit: 'ms',
     contenders: { awaitkit: importing('awaitkit', 'run'), execa: importing('execa', 'execa') },
-    targets: { execa: 3 },
     rounds: 15,
   },
 ];

@@ -43,6 +43,5 @@ export const groups: Group[] = [
     work: "`run('true')`",
     unit: 'ms',
     contenders: mapValues(runners, runs),
-    targets: { 'bare spawn': 0.85, execa: 1.5 },
   },
 ];

@@ -2,15 +2,10 @@ import { invalidType, isObject } from '../core/checks.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { type CallbackOptions, checkCallbackOptions } from './calling/callback-options.js';
 import { createView } from './view/create-view.js';
+import { Members } from './view/members.js';
 import { isClass, type Patterns, selectMethods } from './view/method-selection.js';
 import { type Callable, promisifyFunction } from './calling/promisify-function.js';
 import type { View } from './types/view-types.js';
-
-const CALL_METHODS = new Set<PropertyKey>(['call', 'apply', 'bind']);
-
-/** Whether a value is one of those methods as `Function.prototype` has it, in whichever realm. */
-const isCallMethod = (key: PropertyKey, value: object): boolean =>
-  CALL_METHODS.has(key) && value === Reflect.get(value, key);
 
 /** The options of `promisifyAll`. All but `include` and `exclude` apply to each call. */
 export interface PromisifyAllOptions<Include, Exclude, Multi, ErrorFirst> extends Omit<
@@ -54,28 +49,9 @@ export function promisifyAll(
   const settings = { ...options };
   const isSelected = selectMethods(object, options.include, options.exclude);
   const main = typeof object === 'function' ? (object as Callable) : undefined;
-  const adapted = new Map<PropertyKey, { original: Callable; result: Callable }>();
-
-  const adapt = (key: PropertyKey, fn: Callable): Callable => {
-    if (isSelected(key, fn)) return promisifyFunction(fn, settings, { object, key });
-    if (isClass(fn)) return fn;
-    // Unlike `bind`, a proxy keeps the function's own properties, such as `realpathSync.native`.
-    return new Proxy(fn, { apply: (_, __, args) => Reflect.apply(fn, object, args) });
-  };
-  const read = (key: PropertyKey): unknown => {
-    const value: unknown = Reflect.get(object, key);
-    if (typeof value !== 'function') return value;
-    // `call`, `apply` and `bind` of a module that is a function must act on the view.
-    if (isCallMethod(key, value)) return value;
-    const original = value as Callable;
-    if (adapted.get(key)?.original !== original) {
-      adapted.set(key, { original, result: adapt(key, original) });
-    }
-    return adapted.get(key)?.result;
-  };
   return createView(
     object,
-    read,
+    new Members(object, isSelected, settings),
     main && (isClass(main) ? main : promisifyFunction(main, settings)),
   );
 }

@@ -1,11 +1,13 @@
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { invalidType } from '../core/checks.js';
+import { abandon } from '../core/completion-source.js';
 import { isThenable } from '../core/thenables.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
 
 /**
  * Makes a thenable or a multi-step job cancellable, and rejects as it does. A job gets a signal that
- * aborts when the wait is cancelled or times out. An input that has `cancel` is cancelled with it.
+ * aborts when the wait is cancelled or times out, or the job fails; the rejection waits for the waits
+ * on that signal. An input that has `cancel` is cancelled with it.
  *
  * @example
  * const job = cancellable(async (signal) => {
@@ -20,9 +22,13 @@ export function cancellable<T>(
   const started = isThenable(input) ? [input] : [];
   return startOwningWait<T>('a cancellable job', started, options, (source, inputs) => {
     inputs.onValue = (value) => source.resolve(value as T);
-    inputs.onError = source.reject;
+    inputs.onError = (error) => source[abandon](error);
     if (isThenable(input)) return;
     if (typeof input !== 'function') throw invalidType('input', 'a thenable or a function', input);
-    inputs.add([input(source.signal)]);
+    try {
+      inputs.add([input(source.signal)]);
+    } catch (error) {
+      if (!source[abandon](error)) throw error;
+    }
   });
 }

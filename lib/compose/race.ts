@@ -1,6 +1,6 @@
 import type { CancellablePromise } from '../core/cancellable-promise.js';
-import { invalidType, outOfRange } from '../core/checks.js';
-import { isRecord } from '../core/realms.js';
+import { outOfRange } from '../core/checks.js';
+import { Collection } from './collection.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
 
 /** The winner of a race over a record: a union that `key` discriminates. */
@@ -24,11 +24,11 @@ export function race<T extends object>(
   options?: InputOptions,
 ): CancellablePromise<RaceWinner<T>>;
 export function race(inputs: unknown, options?: InputOptions): CancellablePromise<unknown> {
-  const keys = isRecord(inputs) ? Object.keys(inputs) : undefined;
-  const list = Array.isArray(inputs) ? [...inputs] : keys && Object.values(inputs as object);
-  return startOwningWait('the first input of a race', list ?? [], options, (source, followed) => {
-    if (list === undefined) throw invalidType('inputs', 'an array or a record', inputs);
-    if (list.length === 0) throw outOfRange('inputs', 'at least one input', inputs);
+  const collection = new Collection(inputs);
+  const { keys, values } = collection;
+  return startOwningWait('the first input of a race', values, options, (source, followed) => {
+    collection.check('race');
+    if (values.length === 0) throw outOfRange('inputs', 'at least one input', inputs);
     followed.onValue = (value, index) => source.resolve(keys ? { key: keys[index], value } : value);
     followed.onError = source.reject;
   });

@@ -1,10 +1,12 @@
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { checkDuration, checkFunction } from '../core/checks.js';
+import { abandon } from '../core/completion-source.js';
 import { isAbortError } from '../core/errors.js';
-import { fail, guard, startWait } from '../core/start-wait.js';
+import { startWait } from '../core/start-wait.js';
 import { isThenable } from '../core/thenables.js';
 import { startTimer } from '../core/start-timer.js';
 import type { WaitOptions } from '../core/wait-options.js';
+import { warnLate } from '../core/warnings.js';
 import { cancelInput } from './inputs.js';
 
 /** The options of `waitUntil`. */
@@ -44,16 +46,21 @@ export function waitUntil<T>(
     const onError = (error: unknown): void => {
       awaited = undefined;
       // A probe that stops because it was told to has nothing to report.
-      if (!signal.aborted || !(error === signal.reason || isAbortError(error))) fail(source, error);
+      if (signal.aborted && (error === signal.reason || isAbortError(error))) return;
+      if (!source[abandon](error)) warnLate(error);
     };
     // Timers and promises carry the caller's AsyncLocalStorage context from one call to the next.
-    const ask = guard(source, () => {
-      const answer = probe(signal);
-      if (!isThenable(answer)) return onAnswer(answer);
-      awaited = answer;
-      void Promise.resolve(answer).then(onAnswer, onError);
-      if (source.state !== 'pending') cancelInput(answer, source);
-    });
+    const ask = (): void => {
+      try {
+        const answer = probe(signal);
+        if (!isThenable(answer)) return onAnswer(answer);
+        awaited = answer;
+        void Promise.resolve(answer).then(onAnswer, onError);
+        if (source.state !== 'pending') cancelInput(answer, source);
+      } catch (error) {
+        onError(error);
+      }
+    };
     source.defer(() => stopTimer?.());
     source.defer(() => cancelInput(awaited, source));
     ask();

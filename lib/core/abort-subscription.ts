@@ -1,6 +1,6 @@
 import { addAbortListener } from 'node:events';
-import { type CancellablePromise, cleanupOf, ignore } from './cancellable-promise.js';
-import type { Cleanup } from './cleanup.js';
+import { type CancellablePromise, ignore } from './cancellable-promise.js';
+import type { Cleanup, TeardownHooks } from './cleanup.js';
 import { shared } from './shared.js';
 
 type Wait = CancellablePromise<unknown>;
@@ -27,6 +27,8 @@ function borrowOptions(): ListenerOptions {
  * they form a linked list, since a Set would hash and rehash them.
  */
 class Subscribers {
+  /** The clean-ups, still under way, of waits that were on the signal. */
+  readonly slow = new Set<Promise<unknown>>();
   readonly #signal: AbortSignal;
   #first: AbortSubscription | undefined;
   #last: AbortSubscription | undefined;
@@ -35,10 +37,9 @@ class Subscribers {
     this.#signal = signal;
   }
 
-  get waits(): Wait[] {
-    const waits = [];
-    for (let each = this.#first; each; each = each.next) waits.push(each.wait);
-    return waits;
+  addSlow(finished: Promise<unknown>): void {
+    this.slow.add(finished);
+    void finished.then(() => this.slow.delete(finished));
   }
 
   add(subscription: AbortSubscription): void {
@@ -60,7 +61,9 @@ class Subscribers {
   }
 
   readonly #cancelAll = (): void => {
-    for (const wait of this.waits) wait.cancel(this.#signal.reason);
+    const waits = [];
+    for (let each = this.#first; each; each = each.next) waits.push(each.wait);
+    for (const wait of waits) wait.cancel(this.#signal.reason);
   };
 }
 
@@ -83,15 +86,15 @@ export class AbortSubscription implements Cleanup {
     this.#subscribers.add(this);
   }
 
-  run(): void {
+  run(teardown: TeardownHooks): void {
     this.#subscribers.delete(this);
+    teardown.onSlow = this.#subscribers;
   }
 }
 
-/** Aborts a controller, and returns the clean-up of the waits that this cancelled, if any is slow. */
+/** Aborts a controller, and returns the clean-up of the waits on its signal, if any is slow. */
 export function abort(controller: AbortController, reason: unknown): Promise<unknown> | undefined {
-  const waits = bySignal.get(controller.signal)?.waits ?? [];
   controller.abort(reason);
-  const cleanups = waits.map(cleanupOf).filter((cleanup) => cleanup !== undefined);
-  return cleanups.length > 0 ? Promise.all(cleanups) : undefined;
+  const slow = bySignal.get(controller.signal)?.slow;
+  return slow?.size ? Promise.all(slow) : undefined;
 }

@@ -28,6 +28,8 @@ type State = CompletionSource['state'];
 export const UNCONFIGURED: WaitOptions = Object.freeze({});
 /** The method that applies a label and options. */
 export const configure = Symbol('configure');
+/** The method that rejects a source whose work is still going on under its signal. */
+export const abandon = Symbol('abandon');
 /** The method that defers a ready-made `Cleanup`. */
 export const own = Symbol('own');
 
@@ -134,6 +136,16 @@ export class CompletionSource<T = void> {
   }
 
   /** @internal */
+  [abandon](error: unknown): boolean {
+    const controller = this.#controller;
+    if (controller && this.#state === 'pending') {
+      const reason = new AbortError('The job that this was a part of has failed', { cause: error });
+      this.defer(() => abort(controller, reason));
+    }
+    return this.#reject(error);
+  }
+
+  /** @internal */
   [configure](label: Label, options: WaitOptions): void {
     this.#label = label;
     if (options !== NO_OPTIONS) this.#applyOptions(options);
@@ -217,6 +229,7 @@ export class CompletionSource<T = void> {
     if (!teardown.isAsync) return this.#deliver();
     const finished = teardown.finish(() => this.#deliver());
     setCleanup(this.promise, finished);
+    teardown.onSlow?.addSlow(finished);
   }
 
   #cleanUpLate(cleanup: Cleanup): void {

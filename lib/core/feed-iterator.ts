@@ -14,10 +14,18 @@ import type { WaitOptions } from './wait-options.js';
 
 /** An async iterator whose reads can be bounded and cancelled one by one. */
 export interface WaitIterator<T> extends AsyncIterable<T>, Disposable, AsyncDisposable {
+  /**
+   * Acts as the iterator's signal would: what is buffered is delivered, and then `reason` or an
+   * `AbortError` is thrown. Returns `false` if the iterator had already ended.
+   */
+  cancel(reason?: unknown): boolean;
   /** Reads one value. A read that is cancelled or times out loses nothing and closes nothing. */
   next(options?: WaitOptions): CancellablePromise<IteratorResult<T, undefined>>;
   /** Stops listening, drops what is buffered, and ends pending reads at once. */
   return(): Promise<IteratorResult<T, undefined>>;
+  return<R>(value: R | PromiseLike<R>): Promise<IteratorResult<T, R>>;
+  /** Does the same, and then rejects with `error`. */
+  throw(error?: unknown): Promise<IteratorResult<T, undefined>>;
   [Symbol.asyncIterator](): this;
 }
 
@@ -42,6 +50,7 @@ type Reader<T> = CompletionSource<IteratorResult<T, undefined>>;
 
 /** Hands a feed's values to readers in order, and then its ending, once. */
 export class FeedIterator<T> implements WaitIterator<T> {
+  readonly cancel: (reason?: unknown) => boolean;
   readonly #life: CompletionSource;
   readonly #readLabel: Label;
   readonly #readers = new Set<Reader<T>>();
@@ -52,6 +61,7 @@ export class FeedIterator<T> implements WaitIterator<T> {
 
   constructor(label: Label, options: WaitOptions | undefined, start: StartFeed<T>) {
     const life = (this.#life = openSource(label, options));
+    this.cancel = life.cancel;
     this.#readLabel = () => `the next value of ${textOf(label)}`;
     // Its error is for a reader, whose caller it is to show.
     observe(life.promise, ignore, ignore);
@@ -73,9 +83,20 @@ export class FeedIterator<T> implements WaitIterator<T> {
     return this.#read(options);
   }
 
-  async return(): Promise<IteratorResult<T, undefined>> {
+  async return<R>(value?: R | PromiseLike<R>): Promise<IteratorResult<T, R>> {
     await this[ASYNC_DISPOSE]();
-    return { value: undefined, done: true };
+    return { value: (await value) as R, done: true };
+  }
+
+  async throw(error?: unknown): Promise<never> {
+    await this[ASYNC_DISPOSE]();
+    throw error;
+  }
+
+  static {
+    // Helpers for all async iterators, built in or polyfilled, live on this prototype.
+    const generators = Object.getPrototypeOf(async function* () {}.prototype) as object;
+    Object.setPrototypeOf(this.prototype, Object.getPrototypeOf(generators) as object);
   }
 
   [Symbol.asyncIterator](): this {

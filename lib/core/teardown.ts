@@ -1,8 +1,9 @@
-import type { Cleanup } from './cleanup.js';
+import type { Cleanup, TeardownHooks } from './cleanup.js';
 import { isThenable } from './thenables.js';
 
 /** The clean-ups of one wait as they run: what they threw, and which are still under way. */
-export class Teardown {
+export class Teardown implements TeardownHooks {
+  onSlow: TeardownHooks['onSlow'];
   errors: unknown[] | undefined;
   #running: Promise<unknown>[] | undefined;
 
@@ -14,7 +15,7 @@ export class Teardown {
   /** Runs one clean-up now. Its failure is recorded and stops no other. */
   run(cleanup: Cleanup): void {
     try {
-      const result = cleanup.run();
+      const result = cleanup.run(this);
       if (isThenable(result)) this.#follow(result);
     } catch (error) {
       this.#record(error);

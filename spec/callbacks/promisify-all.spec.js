@@ -1,6 +1,7 @@
 import crypto from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import * as fs from 'node:fs';
+import { mock } from 'node:test';
 import { inspect } from 'node:util';
 import zlib from 'node:zlib';
 import { promisifyAll, waitForEvent } from 'awaitkit';
@@ -8,6 +9,7 @@ import { expect } from 'chai';
 import xml2js from 'xml2js';
 import { itThrows, TYPE } from '../support/bad-arguments.js';
 import { tempFolder } from '../support/folders.js';
+import { takeWarnings } from '../support/leak-guard.js';
 import { rejection } from '../support/promises.js';
 
 class Base extends EventEmitter {
@@ -121,6 +123,62 @@ describe('promisifyAll', () => {
     for (const name of ['once', 'call', 'caller']) {
       expect(await promisifyAll({ [name]: (done) => done(null, 1) })[name]()).to.equal(1);
     }
+  });
+
+  it('warns once of an async method that fulfils and does not call back', async () => {
+    const view = promisifyAll({
+      async ping() {},
+      slow: async (done) => setTimeout(() => done(), 200),
+    });
+    const waits = [view.ping(), view.ping()];
+    await view.slow();
+    for (const wait of [...waits, view.ping()]) expect(wait.cancel()).to.equal(true);
+    const warnings = await takeWarnings();
+    expect(warnings.map(({ message }) => /^ping .*`exclude`/.test(message))).to.eql([true]);
+  });
+
+  describe('in a test', () => {
+    const originals = {
+      'an own method': () => ({ add: (amount, done) => done(null, amount) }),
+      'an inherited method': () => new Counter(),
+      'a method of a frozen object': () =>
+        Object.freeze({ add: (amount, done) => done(null, amount) }),
+    };
+    for (const [kind, make] of Object.entries(originals)) {
+      it(`lets ${kind} be stubbed, spied on and restored, and leaves the original`, async () => {
+        const original = make();
+        const [view, { add }] = [promisifyAll(original), original];
+        const stubbed = mock.method(view, 'add', async () => 'stub');
+        expect([await view.add(1), original.add]).to.eql(['stub', add]);
+        stubbed.mock.restore();
+        const spy = mock.method(view, 'add');
+        expect([await view.add(2), spy.mock.calls[0].arguments]).to.eql([2, [2]]);
+        spy.mock.restore();
+        expect(view.add).not.to.equal(spy);
+      });
+
+      it(`lets ${kind} be stubbed and restored by assignment`, async () => {
+        const original = make();
+        const [view, { add }] = [promisifyAll(original), original];
+        const saved = view.add;
+        const spy = Object.assign(() => 'spy', { _isMockFunction: true });
+        for (const stub of [async () => 'stub', (amount) => Promise.resolve(amount), spy]) {
+          view.add = stub;
+          expect(view.add).to.equal(stub);
+          if (stub === spy) expect(original.add).to.equal(add);
+          view.add = saved;
+          expect([view.add, original.add]).to.eql([saved, add]);
+        }
+      });
+    }
+
+    it('still assigns a handler, or a method that takes the callback, to the original', async () => {
+      const original = { get: (key, done) => done(null, 1), onmessage: (event) => event };
+      const [view, handler] = [promisifyAll(original), async () => {}];
+      view.get = (key, done) => done(null, 2);
+      view.onmessage = handler;
+      expect([await view.get('a'), original.onmessage]).to.eql([2, handler]);
+    });
   });
 
   itThrows([

@@ -56,6 +56,20 @@ describe('promisify', () => {
     expect(object.promised.name).to.equal('who');
   });
 
+  it("keeps the original's own properties", () => {
+    const original = Object.freeze(Object.assign(() => {}, { version: 2 }));
+    expect([promisify(original).version, promisify(fs.realpath).native]).to.eql([
+      2,
+      fs.realpath.native,
+    ]);
+  });
+
+  it('says in a timeout that a call which returned a value may take no callback', async () => {
+    const messageOf = async (fn) => (await rejection(promisify(fn, { timeout: 1 })())).message;
+    expect(await messageOf(() => 5)).to.include('may take no callback');
+    expect(await messageOf(() => {})).not.to.include('may take no callback');
+  });
+
   it("keeps an error's identity and code", async () => {
     expect((await rejection(promisify(fs.stat)('/absent/file'))).code).to.equal('ENOENT');
     expect((await rejection(promisify(childProcess.execFile)('false'))).code).to.equal(1);

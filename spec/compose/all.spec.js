@@ -1,6 +1,7 @@
-import { all, CompletionSource, delay } from 'awaitkit';
+import { all, CompletionSource, delay, race } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, TYPE } from '../support/bad-arguments.js';
+import { takeWarnings } from '../support/leak-guard.js';
 import { deferred, expectPending, rejection } from '../support/promises.js';
 
 function cancelled(reason) {
@@ -23,6 +24,18 @@ describe('all', () => {
     const slow = delay(9000);
     expect(await rejection(all([slow, Promise.reject('bad')]))).to.equal('bad');
     expect((await rejection(slow)).code).to.equal('ABORT_ERR');
+  });
+
+  it('gives a record for a record', async () => {
+    expect(await all({ a: delay(1), b: Promise.resolve(2) })).to.eql({ a: undefined, b: 2 });
+    expect(await all({})).to.eql({});
+  });
+
+  it('takes a function as a value, as race does, and points to cancellable', async () => {
+    const job = async () => expect.fail('called');
+    expect([await all([job]), await race({ job })]).to.eql([[job], { key: 'job', value: job }]);
+    const told = (await takeWarnings()).map(({ message }) => message);
+    expect(told.filter((text) => /function job .* cancellable\(\)/.test(text))).to.have.length(2);
   });
 
   describe('with aggregate', () => {
@@ -48,7 +61,7 @@ describe('all', () => {
   });
 
   itRejects([
-    [TYPE, 'inputs', () => all({})],
+    [TYPE, 'inputs', () => all(new Set())],
     [TYPE, 'options.aggregate', () => all([delay(9000)], { aggregate: 1 })],
   ]);
 });

@@ -96,6 +96,27 @@ describe('iterateEvents', () => {
     }
   });
 
+  it('takes cancel as it would its signal', async () => {
+    const [events, unheard] = [iterateEvents(emitter, 'a'), iterateEvents(emitter, 'b')];
+    emit(1);
+    unheard.next();
+    expect([events.cancel('why'), events.cancel(), unheard.cancel()]).to.eql([true, false, true]);
+    expect(await drain(events)).to.eql([1, 'why']);
+  });
+
+  it('has the whole protocol of an async iterator', async () => {
+    const [returned, thrown] = [1, 2].map(() => iterateEvents(emitter, 'a'));
+    expect(await returned.return(Promise.resolve(5))).to.eql({ value: 5, done: true });
+    const outer = (async function* () {
+      yield* thrown;
+    })();
+    emit(1);
+    await outer.next();
+    expect(await rejection(outer.throw(boom))).to.equal(boom);
+    const base = Object.getPrototypeOf(Object.getPrototypeOf(Object.getPrototypeOf(outer)));
+    expect(base.isPrototypeOf(thrown)).to.equal(true);
+  });
+
   it('is quiet about an abort of an unheard read, but not about an error', async () => {
     const stop = new AbortController();
     iterateEvents(emitter, 'a', { signal: stop.signal }).next();
@@ -203,6 +224,22 @@ describe('iterateEvents', () => {
       expect(await drain(events)).to.eql([2, 3]);
     });
 
+    it('still fails one that goes on after its chunk, or past a maxBuffered that was set', async () => {
+      const options = [{}, { maxBuffered: 300 }];
+      const [lenient, strict] = options.map((each) => iterateEvents(emitter, 'a', each));
+      emit(...Array(1000).keys());
+      await turn();
+      for (let count = 0; count <= 100_000; count++) emit(count);
+      const endings = [await drain(lenient), await drain(strict)].map((seen) => [
+        seen.length,
+        seen.pop(),
+      ]);
+      expect(endings).to.eql([
+        [101_001, 'ERR_BUFFER_OVERFLOW'],
+        [301, 'ERR_BUFFER_OVERFLOW'],
+      ]);
+    });
+
     it('ends with what pause throws', async () => {
       emitter.pause = throwing(boom);
       const events = iterateEvents(emitter, 'a', { highWaterMark: 1 });
@@ -221,7 +258,7 @@ describe('iterateEvents', () => {
     [
       TYPE,
       'options.resolutionEvents[0]',
-      () => iterateEvents(emitter, 'a', { resolutionEvents: [1] }),
+      () => iterateEvents(emitter, 'a', { resolutionEvents: [null] }),
     ],
   ]);
 });

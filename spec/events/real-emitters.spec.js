@@ -1,5 +1,7 @@
 import fs from 'node:fs';
+import { createServer } from 'node:net';
 import { createInterface } from 'node:readline';
+import { Readable } from 'node:stream';
 import { iterateEvents, waitForEvent } from 'awaitkit';
 import { expect } from 'chai';
 import EventEmitter3 from 'eventemitter3';
@@ -68,6 +70,26 @@ describe("other people's emitters", () => {
     expect([read, wrong]).to.eql([300_000, 0]);
     // readline finishes the chunk that it is in, which has 1,024 of these lines.
     expect(mostHeld).to.be.at.most(256 + 1024);
+  });
+
+  it('gives all of 150,000 lines that readline gets in one chunk', async () => {
+    const lines = createInterface({ input: Readable.from(['a\n'.repeat(150_000)]) });
+    const all = iterateEvents(lines, 'line', { resolutionEvents: ['close'] }).toArray();
+    expect(await all).to.have.length(150_000);
+  });
+
+  it('says why a WebSocket with the interface of the web could not connect', async () => {
+    const server = createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
+    onEnd(() => server.close());
+    await waitForEvent(server, 'listening');
+    const client = new WebSocket(`ws://127.0.0.1:${server.address().port}`);
+    const asOnTheWeb = {
+      addEventListener: client.addEventListener.bind(client),
+      removeEventListener: client.removeEventListener.bind(client),
+    };
+    const error = await rejection(waitForEvent(asOnTheWeb, 'open'));
+    expect(error.cause).to.include({ code: 'ECONNRESET' });
+    expect(error.message).to.equal(`The wait was ended by event "error": ${error.cause.message}`);
   });
 
   it('serves an FSWatcher, and leaves it open', async () => {

@@ -46,6 +46,26 @@ describe('waitForEvent', () => {
     expect(calls).to.eql(names);
   });
 
+  it('pairs any method that adds with any that removes', async () => {
+    for (const add of ['on', 'addListener', 'addEventListener']) {
+      for (const remove of ['off', 'removeListener', 'removeEventListener']) {
+        const mixed = { [add]: emitter.on.bind(emitter), [remove]: emitter.off.bind(emitter) };
+        const wait = waitForEvent(mixed, 'a');
+        emitter.emit('a', 1);
+        expect(await wait).to.equal(1);
+      }
+    }
+  });
+
+  it('takes numbers as names, as enums give them', async () => {
+    const [wait, failing] = [
+      waitForEvent(emitter, 0),
+      waitForEvent(emitter, [1], { rejectionEvents: [0] }),
+    ];
+    emitter.emit(0, 'zero');
+    expect([await wait, (await rejection(failing)).event]).to.eql(['zero', 0]);
+  });
+
   it('copes with an emitter that replays an event from inside on()', async () => {
     emitter.on = function (name, listener) {
       if (name === 'ready') listener('replayed');
@@ -96,6 +116,19 @@ describe('waitForEvent', () => {
         const error = await rejection(wait);
         expect(error).to.be.instanceOf(EventError).and.deep.include({ event: 'close', args });
         expect(error.message).to.match(/event "close"( with 1006, 'gone')?$/);
+      }
+    });
+
+    it("gives the payload's reason and cause, and shows nothing else of it", async () => {
+      const refusal = { message: 'denied', code: 401, token: 'hunter2', error: 'text' };
+      for (const [payload, cause, reason] of [
+        [refusal, refusal, 'denied (code 401)'],
+        [{ message: '', error: boom }, boom, 'boom'],
+      ]) {
+        const wait = waitForEvent(emitter, 'a');
+        emitter.emit('error', payload);
+        const message = `The wait was ended by event "error": ${reason}`;
+        expect(await rejection(wait)).to.include({ cause, message });
       }
     });
 
@@ -167,7 +200,7 @@ describe('waitForEvent', () => {
     [TYPE, 'emitter', () => waitForEvent(null, 'a', { timeout: 9000 })],
     [TYPE, 'emitter', () => waitForEvent({ on() {} }, 'a')],
     [TYPE, 'name', () => waitForEvent(emitter)],
-    [TYPE, 'names[1]', () => waitForEvent(emitter, ['a', 5])],
+    [TYPE, 'names[1]', () => waitForEvent(emitter, ['a', NaN])],
     [VALUE, 'names', () => waitForEvent(emitter, [])],
     [TYPE, 'options', () => waitForEvent(emitter, 'a', () => true)],
     [TYPE, 'options.filter', () => waitForEvent(emitter, 'a', { filter: true })],

@@ -62,8 +62,7 @@ export function trackHandle(
   convention: Convention,
 ): void {
   if (convention.onCancel !== undefined) deferCancel(source, handle, convention.onCancel);
-  // Calling `then` on a lazy thenable, such as a query builder, would run it a second time.
-  if (isThenable(handle) && isPromise(handle)) watchPromise(source, handle);
+  if (isPromise(handle)) watchPromise(source, handle);
 }
 
 function deferCancel(
@@ -83,7 +82,12 @@ function watchPromise(source: CompletionSource<unknown>, promise: Promise<unknow
   });
 }
 
-/** Native promises of any realm, and those of libraries such as Bluebird, say what they are. */
-function isPromise(thenable: PromiseLike<unknown>): thenable is Promise<unknown> {
-  return util.types.isPromise(thenable) || thenable.constructor?.name === 'Promise';
+/**
+ * Native promises of any realm, and those of libraries such as Bluebird, say what they are. Calling
+ * `then` on a lazy thenable, such as a query builder, would run it a second time.
+ */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  return (
+    isThenable(value) && (util.types.isPromise(value) || value.constructor?.name === 'Promise')
+  );
 }

@@ -1,16 +1,28 @@
 import { util } from '../../core/builtins.js';
-import { type CancellablePromise, cleanupOf } from '../../core/cancellable-promise.js';
+import { type CancellablePromise, cleanupOf, ignore } from '../../core/cancellable-promise.js';
 import { checkFunction, hasMethod } from '../../core/checks.js';
 import type { CompletionSource } from '../../core/completion-source.js';
 import { startWait } from '../../core/start-wait.js';
 import { NO_OPTIONS } from '../../core/wait-options.js';
-import { type Convention, createDone, type Done, rejectCall, trackHandle } from './call-legacy.js';
+import {
+  type Convention,
+  createDone,
+  type Done,
+  isPromise,
+  rejectCall,
+  trackHandle,
+} from './call-legacy.js';
 import type { CallbackOptions } from './callback-options.js';
+import { expectCallback, hintFor } from './missing-callback.js';
 
 /** Any function, as far as calling it goes. */
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
-type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => void;
+/** Makes one call, and gives what the function returned if it was handed a callback. */
+type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => unknown;
+
+/** What every function has, and the promise form has its own of. */
+const BUILT_IN = new Set<PropertyKey>(['length', 'name', 'prototype', 'arguments', 'caller']);
 
 /** `fs.read` and its like are marked with a private symbol, described so by Node and by Deno. */
 const RESULT_NAMES = new Set(['customPromisifyArgs', 'nodejs.util.promisify.customArgs']);
@@ -30,9 +42,17 @@ function callWith(fn: Callable, receiver: unknown, args: unknown[], done: Done):
   return fn.call(receiver, ...args, done);
 }
 
-function callWithCallback(fn: Callable, convention: Convention): Call {
+function callWithCallback(fn: Callable, name: string, convention: Convention): Call {
+  const suspect = (
+    source: CompletionSource<unknown>,
+    promise: Promise<unknown>,
+    count: number,
+  ): void => void promise.then(() => expectCallback(source, fn, name, count), ignore);
   return (source, receiver, args) => {
-    trackHandle(source, callWith(fn, receiver, args, createDone(source, convention)), convention);
+    const handle = callWith(fn, receiver, args, createDone(source, convention));
+    trackHandle(source, handle, convention);
+    if (isPromise(handle)) suspect(source, handle, args.length);
+    return handle;
   };
 }
 
@@ -69,14 +89,25 @@ export function promisifyFunction(
     onLateResult,
     resultNames: resultNamesOf(fn),
   };
-  const label = `the callback of ${String(owner?.key ?? (fn.name || 'a function'))}`;
+  const name = String(owner?.key ?? (fn.name || 'a function'));
+  const label = `the callback of ${name}`;
   const custom = Reflect.get(fn, util.promisify.custom) as Callable | undefined;
   // These two options describe the callback, so they ask for the form that has one.
   const useCustom = custom && !multiArgs && errorFirst !== false;
-  const call = useCustom ? callCustom(custom, convention) : callWithCallback(fn, convention);
+  const call = useCustom ? callCustom(custom, convention) : callWithCallback(fn, name, convention);
 
   function promisified(this: unknown, ...args: unknown[]): CancellablePromise<unknown> {
-    return startWait<unknown>(label, limits, (source) => call(source, owner?.object ?? this, args));
+    let handle: unknown;
+    // Only a timeout needs the hint, and so a closure.
+    const described = timeout === undefined ? label : (): string => label + hintFor(handle);
+    return startWait<unknown>(described, limits, (source) => {
+      handle = call(source, owner?.object ?? this, args);
+    });
+  }
+  for (const key of Reflect.ownKeys(fn)) {
+    if (BUILT_IN.has(key)) continue;
+    const descriptor = Reflect.getOwnPropertyDescriptor(fn, key);
+    Reflect.defineProperty(promisified, key, { ...descriptor, configurable: true });
   }
   return Object.defineProperties(promisified, {
     name: { value: fn.name },

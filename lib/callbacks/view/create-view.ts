@@ -1,29 +1,57 @@
 import { util } from '../../core/builtins.js';
 import type { Callable } from '../calling/promisify-function.js';
+import type { Members } from './members.js';
 
-/** A proxy whose properties come from `read`, and which otherwise behaves as `object`. */
-export function createView(
-  object: object,
-  read: (key: PropertyKey) => unknown,
-  main?: Callable,
-): object {
-  // A proxy may not differ from the frozen properties of its target, so the target is a stand-in.
+/** Jest and Vitest put their spies in place by assignment, and mark them so. */
+const isSpy = (value: unknown): boolean =>
+  typeof value === 'function' && '_isMockFunction' in value;
+
+/** A proxy may not differ from the frozen properties of its target, so the target is a stand-in. */
+function makeStandIn(object: object, main: Callable | undefined): object {
   // A bound function can be called and constructed, and has no such properties.
-  const standIn = Object.assign(main?.bind(undefined) ?? {}, {
-    [util.inspect.custom]: () => object,
-  });
-  return new Proxy(standIn, {
-    get: (_, key) => read(key),
-    set: (_, key, value) => Reflect.set(object, key, value),
-    has: (_, key) => key in object,
-    deleteProperty: (_, key) => Reflect.deleteProperty(object, key),
-    ownKeys: () => Reflect.ownKeys(object),
+  const standIn = main?.bind(undefined) ?? {};
+  for (const key of Reflect.ownKeys(standIn)) Reflect.deleteProperty(standIn, key);
+  return Object.setPrototypeOf(standIn, { [util.inspect.custom]: () => object }) as object;
+}
+
+/** A proxy whose properties come from `members`, and which otherwise behaves as `object`. */
+export function createView(object: object, members: Members, main?: Callable): object {
+  // Its own properties are the stubs of a test, which the original's other callers must not get.
+  const stubs = makeStandIn(object, main);
+  const isStubbed = (key: PropertyKey): boolean => Object.hasOwn(stubs, key);
+
+  const describe = (key: PropertyKey): PropertyDescriptor | undefined => {
+    const own = Reflect.getOwnPropertyDescriptor(object, key);
+    // An inherited method counts as own, or a spy would find the callback form on the prototype.
+    if (own === undefined && !members.isPromisified(key)) return undefined;
+    const content = own?.get
+      ? { get: () => members.read(key) }
+      : { value: members.read(key), writable: true };
+    return { ...content, enumerable: own?.enumerable ?? false, configurable: true };
+  };
+  const define = (key: PropertyKey, descriptor: PropertyDescriptor): boolean => {
+    const isRestored = descriptor.value !== undefined && descriptor.value === members.read(key);
+    if (isRestored) return Reflect.deleteProperty(stubs, key);
+    return Reflect.defineProperty(stubs, key, { configurable: true, ...descriptor });
+  };
+  const assign = (key: PropertyKey, value: unknown): boolean => {
+    const isStub = typeof value === 'function' && members.isPromisified(key);
+    const isForView = isStubbed(key) || (isStub && isSpy(value));
+    if (!isForView && members.write(key, value)) return true;
+    const enumerable = describe(key)?.enumerable ?? true;
+    return (isForView || isStub) && define(key, { value, enumerable, writable: true });
+  };
+
+  return new Proxy(stubs, {
+    get: (_, key) => (isStubbed(key) ? Reflect.get(stubs, key) : members.read(key)),
+    set: (_, key, value) => assign(key, value),
+    has: (_, key) => isStubbed(key) || key in object,
+    defineProperty: (_, key, descriptor) => define(key, descriptor),
+    deleteProperty: (_, key) => Reflect.deleteProperty(isStubbed(key) ? stubs : object, key),
+    ownKeys: () => [...new Set([...Reflect.ownKeys(object), ...Reflect.ownKeys(stubs)])],
     getPrototypeOf: () => Reflect.getPrototypeOf(object),
-    getOwnPropertyDescriptor(_, key) {
-      const enumerable = Reflect.getOwnPropertyDescriptor(object, key)?.enumerable;
-      if (enumerable === undefined) return undefined;
-      return { enumerable, configurable: true, get: () => read(key) };
-    },
+    getOwnPropertyDescriptor: (_, key) =>
+      Reflect.getOwnPropertyDescriptor(stubs, key) ?? describe(key),
     apply: (_, receiver, args) => Reflect.apply(main as Callable, receiver, args),
     construct: (_, args) => Reflect.construct(object as Callable, args) as object,
   });

@@ -6,6 +6,9 @@ import type { Callable } from '../calling/promisify-function.js';
 /** Names of methods, or patterns for them. */
 export type Patterns = readonly (string | RegExp)[];
 
+/** Tells whether a function is promisified. */
+export type Selection = (key: PropertyKey, fn: Callable) => boolean;
+
 /** Whether a function is meant for `new`: a `class`, or a constructor with a prototype to offer. */
 export function isClass(fn: Callable): boolean {
   const prototype: unknown = fn.prototype;
@@ -41,7 +44,7 @@ export function selectMethods(
   object: object,
   include: Patterns | undefined,
   exclude: Patterns = [],
-): (key: PropertyKey, fn: Callable) => boolean {
+): Selection {
   const included = include === undefined ? undefined : readPatterns('options.include', include);
   const excluded = readPatterns('options.exclude', exclude);
   return (key, fn) =>

@@ -15,6 +15,8 @@ export class Backpressure {
   readonly #emitter: Pausable;
   readonly #highWaterMark: number;
   #holding = false;
+  #finishing = false;
+  #overshoot = 0;
 
   /** Returns nothing for an emitter that cannot pause. */
   static of(emitter: unknown, highWaterMark: number): Backpressure | undefined {
@@ -27,13 +29,21 @@ export class Backpressure {
     this.#highWaterMark = highWaterMark;
   }
 
+  /** How much was buffered once the paused emitter had finished the chunk that it was on. */
+  get overshoot(): number {
+    return this.#overshoot;
+  }
+
   /** Pauses at the high-water mark, and resumes once half of that has drained. */
   update(buffered: number): void {
     const hold = this.#holding
       ? buffered > this.#highWaterMark / 2
       : buffered >= this.#highWaterMark;
+    if (this.#finishing) this.#overshoot = buffered;
     if (hold === this.#holding) return;
-    this.#holding = hold;
+    this.#holding = this.#finishing = hold;
+    this.#overshoot = 0;
+    if (hold) void Promise.resolve().then(() => (this.#finishing = false));
     const emitter = this.#emitter;
     const count = (holders.get(emitter) ?? 0) + (hold ? 1 : -1);
     holders.set(emitter, count);

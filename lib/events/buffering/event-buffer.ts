@@ -15,7 +15,10 @@ export interface BufferOptions {
   limit?: number | undefined;
   /** Pause an emitter that has `pause` and `resume` at this many buffered events. Default: 256. */
   highWaterMark?: number | undefined;
-  /** The most events to buffer before `overflow` applies. Default: 100,000. */
+  /**
+   * The most events to buffer before `overflow` applies. Default: 100,000, beyond the chunk that a
+   * paused emitter was on.
+   */
   maxBuffered?: number | undefined;
   /** What to do past `maxBuffered`. Default: `'error'`, which ends with `ERR_BUFFER_OVERFLOW`. */
   overflow?: 'error' | 'drop-oldest' | 'drop-newest' | undefined;
@@ -29,6 +32,7 @@ export class EventBuffer implements Feed<unknown> {
   readonly #sieve: Sieve | undefined;
   readonly #maxBuffered: number;
   readonly #overflow: BufferOptions['overflow'];
+  readonly #isLenient: boolean;
   #backpressure: Backpressure | undefined;
   #remaining: number;
 
@@ -49,6 +53,7 @@ export class EventBuffer implements Feed<unknown> {
     this.#remaining = limit;
     this.#maxBuffered = maxBuffered;
     this.#overflow = overflow;
+    this.#isLenient = options.maxBuffered === undefined && overflow === 'error';
     this.#backpressure = Backpressure.of(emitter, highWaterMark);
     if (filter !== undefined) {
       this.#sieve = new Sieve(filter, life, (value) => this.#accept(value));
@@ -101,7 +106,9 @@ export class EventBuffer implements Feed<unknown> {
   }
 
   #makeRoom(): boolean {
-    if (this.#size < this.#maxBuffered) return true;
+    const excess = this.#size - this.#maxBuffered;
+    if (excess < 0 || (this.#isLenient && excess < (this.#backpressure?.overshoot ?? 0)))
+      return true;
     if (this.#overflow === 'error') this.end(() => this.#life.reject(this.#overflowError()));
     if (this.#overflow !== 'drop-oldest') return false;
     if (this.ready) this.#values.shift();

@@ -132,4 +132,5 @@ expectTypeOf(await waitForEvent(either, 'ready')).toEqualTypeOf<string | number>
 expectTypeOf(await waitForEvent(mixed, 'a')).toEqualTypeOf<number>();
 
 // Code that has nothing to do with awaitkit
+// oxlint-disable-next-line typescript/no-misused-spread
 export const copy = { ...new net.Socket() };

@@ -24,10 +24,21 @@ expectTypeOf(await kit.race({ text, count })).toEqualTypeOf<
 expectTypeOf(await kit.all([text, count], { aggregate: true })).toEqualTypeOf<[string, number]>();
 expectTypeOf(await kit.all([text, count] as const)).toEqualTypeOf<[string, number]>();
 expectTypeOf(await kit.all([1, 2].map(() => text))).toEqualTypeOf<string[]>();
+expectTypeOf(await kit.all({ text, count })).toEqualTypeOf<{ text: string; count: number }>();
 expectTypeOf(await kit.cancellable(count)).toEqualTypeOf<number>();
 expectTypeOf(await kit.cancellable(async ({ aborted }) => aborted)).toEqualTypeOf<boolean>();
 expectTypeOf(await kit.waitUntil(async () => [new Date()].at(1))).toEqualTypeOf<Date>();
 expectTypeOf(await new kit.CompletionMap<number, string>().wait(1)).toEqualTypeOf<string>();
+
+// iterators
+declare const iterator: kit.WaitIterator<number>;
+expectTypeOf(iterator).toExtend<AsyncIterableIterator<number>>();
+expectTypeOf(iterator).toExtend<AsyncGenerator<number>>();
+
+// threads
+expectTypeOf(
+  new kit.WaitHandle(new kit.WaitHandle({ autoReset: true }).buffer).wait(),
+).toEqualTypeOf<kit.CancellablePromise<void>>();
 
 // process
 {

@@ -1,0 +1,36 @@
+// Nothing tells beforehand whether a function takes a callback. What a call returns is a hint.
+import { Alarm } from '../../core/alarm.js';
+import type { CompletionSource } from '../../core/completion-source.js';
+import { warn } from '../../core/warnings.js';
+
+const ADVICE = 'call it directly, or list it in `exclude` of promisifyAll';
+
+/** How long a callback gets after the promise. One that the function has a parameter for gets longer. */
+const GRACE = 100;
+const GRACE_IF_DECLARED = 2000;
+
+const warned = new WeakSet<object>();
+
+/** What a timeout adds about a call that returned `handle`. */
+export function hintFor(handle: unknown): string {
+  return handle === undefined ? '' : `. It returned a value, so it may take no callback: ${ADVICE}`;
+}
+
+/** Warns, once for each function, if the promise that it returned has fulfilled to no effect. */
+export function expectCallback(
+  source: CompletionSource<unknown>,
+  fn: { length: number },
+  name: string,
+  argumentCount: number,
+): void {
+  if (source.state !== 'pending' || warned.has(fn)) return;
+  const alarm = new Alarm();
+  alarm.set(fn.length > argumentCount ? GRACE_IF_DECLARED : GRACE, () => {
+    if (warned.has(fn)) return;
+    warned.add(fn);
+    warn(
+      `${name} has fulfilled its promise and not called back. If it takes no callback, ${ADVICE}.`,
+    );
+  });
+  source.defer(alarm.clear);
+}

@@ -1,0 +1,70 @@
+import { util } from '../../core/builtins.js';
+import type { CallbackOptions } from '../calling/callback-options.js';
+import { type Callable, promisifyFunction } from '../calling/promisify-function.js';
+import { isClass, type Selection } from './method-selection.js';
+
+const CALL_METHODS = new Set<PropertyKey>(['call', 'apply', 'bind']);
+
+/** Whether a value is one of those methods as `Function.prototype` has it, in whichever realm. */
+const isCallMethod = (key: PropertyKey, value: object): boolean =>
+  CALL_METHODS.has(key) && value === Reflect.get(value, key);
+
+/** What a view shows for each property of its original. */
+export class Members {
+  readonly #object: object;
+  readonly #isSelected: Selection;
+  readonly #options: CallbackOptions;
+  readonly #shown = new Map<PropertyKey, { original: Callable; result: Callable }>();
+  /** The original of each function that the view has made, for when it is put back. */
+  readonly #originals = new WeakMap<object, { key: PropertyKey; original: Callable }>();
+
+  constructor(object: object, isSelected: Selection, options: CallbackOptions) {
+    this.#object = object;
+    this.#isSelected = isSelected;
+    this.#options = options;
+  }
+
+  read(key: PropertyKey): unknown {
+    const value: unknown = Reflect.get(this.#object, key);
+    // `call`, `apply` and `bind` of a module that is a function must act on the view.
+    if (typeof value !== 'function' || isCallMethod(key, value)) return value;
+    const original = value as Callable;
+    if (this.#shown.get(key)?.original !== original) {
+      const result = this.#adapt(key, original);
+      this.#shown.set(key, { original, result });
+      this.#originals.set(result, { key, original });
+    }
+    return this.#shown.get(key)?.result;
+  }
+
+  /** Whether the original has a method by this name that the view promisifies. */
+  isPromisified(key: PropertyKey): boolean {
+    const value: unknown = Reflect.get(this.#object, key);
+    return typeof value === 'function' && this.#isSelected(key, value as Callable);
+  }
+
+  /** Assigns to the original. A function that has no place for a callback is then shown as it is. */
+  write(key: PropertyKey, value: unknown): boolean {
+    if (typeof value !== 'function') return Reflect.set(this.#object, key, value);
+    const [result, made] = [value as Callable, this.#originals.get(value)];
+    const original = made?.key === key ? made.original : result;
+    const isAsIs = made !== undefined || this.#isStub(key, result);
+    if (!Reflect.set(this.#object, key, original)) return false;
+    if (isAsIs) this.#shown.set(key, { original, result });
+    return true;
+  }
+
+  #isStub(key: PropertyKey, fn: Callable): boolean {
+    if (!this.isPromisified(key)) return false;
+    const { length } = Reflect.get(this.#object, key) as Callable;
+    return util.types.isAsyncFunction(fn) || fn.length < Math.max(length, 1);
+  }
+
+  #adapt(key: PropertyKey, fn: Callable): Callable {
+    const object = this.#object;
+    if (this.#isSelected(key, fn)) return promisifyFunction(fn, this.#options, { object, key });
+    if (isClass(fn)) return fn;
+    // Unlike `bind`, a proxy keeps the function's own properties, such as `realpathSync.native`.
+    return new Proxy(fn, { apply: (_, __, args) => Reflect.apply(fn, object, args) });
+  }
+}
