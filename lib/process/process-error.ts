@@ -1,5 +1,5 @@
 import { declareErrorClass } from '../core/errors.js';
-import type { ExitStatus } from './follow-child.js';
+import type { ExitStatus } from './running/follow-child.js';
 
 /** What a command did. */
 export interface RunResult<Output = string> extends ExitStatus {

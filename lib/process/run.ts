@@ -4,10 +4,10 @@ import { isObject } from '../core/checks.js';
 import { noteSite } from '../core/delivery.js';
 import { blankSource, startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { Execution } from './execution.js';
+import { Execution } from './running/execution.js';
 import type { RunResult } from './process-error.js';
-import { readRunSettings, type RunOptions } from './run-options.js';
-import { RunRecord, runRecords } from './run-record.js';
+import { readRunSettings, type RunOptions } from './command/run-options.js';
+import { RunRecord, runRecords } from './targets/run-record.js';
 
 /** What `run` returns. */
 export interface RunPromise<Output = string> extends CancellablePromise<RunResult<Output>> {

@@ -5,10 +5,10 @@ import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
 import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
-import { poll } from './poll.js';
-import { checkPid, describeTarget, hasExited, isChildProcess } from './process-target.js';
-import { type KillOptions, readKillOptions, Termination } from './termination.js';
-import { TERMINATE_VOCABULARY } from './vocabulary.js';
+import { poll } from './targets/poll.js';
+import { checkPid, describeTarget, hasExited, isChildProcess } from './targets/process-target.js';
+import { type KillOptions, readKillOptions, Termination } from './ending/termination.js';
+import { TERMINATE_VOCABULARY } from './command/vocabulary.js';
 
 /** Resolves `source` when the tree has gone and, if its root is `child`, Node has reaped that. */
 export function followTermination(

@@ -6,10 +6,10 @@ import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import { subscribe } from '../events/listening/subscribe.js';
-import { type ExitStatus, followChild, statusOf } from './follow-child.js';
+import { type ExitStatus, followChild, statusOf } from './running/follow-child.js';
 import { currentPlatform } from './platform/current-platform.js';
-import { poll } from './poll.js';
-import { checkPid, describeTarget, isChildProcess } from './process-target.js';
+import { poll } from './targets/poll.js';
+import { checkPid, describeTarget, isChildProcess } from './targets/process-target.js';
 
 function isWorker(value: unknown): value is Worker {
   return hasMethod(value, 'terminate') && 'threadId' in value;

@@ -7,13 +7,13 @@ import { checkBoolean, checkOneOf } from '../core/checks.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { subscribe } from '../events/listening/subscribe.js';
-import { excerpt } from './excerpt.js';
-import { followChild, statusOf } from './follow-child.js';
-import { LineReader } from './line-reader.js';
-import { LineSearch, readPattern } from './line-search.js';
-import { type Origin, readOrigin } from './output-origin.js';
+import { excerpt } from './output/excerpt.js';
+import { followChild, statusOf } from './running/follow-child.js';
+import { LineReader } from './output/line-reader.js';
+import { LineSearch, readPattern } from './output/line-search.js';
+import { type Origin, readOrigin } from './output/output-origin.js';
 import { describeEnd, ProcessError } from './process-error.js';
-import { hasExited } from './process-target.js';
+import { hasExited } from './targets/process-target.js';
 import type { RunPromise } from './run.js';
 
 /** The options of `waitForOutput`. */

@@ -1,6 +1,6 @@
-import { Alarm, now } from '../core/alarm.js';
-import { CompletionSource } from '../core/completion-source.js';
-import { loadSignalExit } from './lazy-dependencies.cjs';
+import { Alarm, now } from '../../core/alarm.js';
+import { CompletionSource } from '../../core/completion-source.js';
+import { loadSignalExit } from '../command/lazy-dependencies.cjs';
 import { sleepSync } from './sleep-sync.js';
 import type { Termination } from './termination.js';
 

@@ -9,8 +9,8 @@ import {
   pidsIn,
   resultOfScript,
   scriptArgs,
-} from '../support/processes.js';
-import { sleep } from '../support/promises.js';
+} from '../../support/processes.js';
+import { sleep } from '../../support/promises.js';
 
 describe('run under load', () => {
   it('leaves no process, descriptor or listener after 500 runs, 50 at a time', async () => {

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';
-import { util } from '../core/builtins.js';
-import { shared } from '../core/shared.js';
+import { util } from '../../core/builtins.js';
+import { shared } from '../../core/shared.js';
 import { Capture } from './capture.js';
 import { EXCERPT_SIZE } from './excerpt.js';
 import { tap } from './tap.js';

@@ -1,6 +1,6 @@
-import { now } from '../core/alarm.js';
-import { currentPlatform } from './platform/current-platform.js';
-import type { ProcessEntry } from './platform/platform.js';
+import { now } from '../../core/alarm.js';
+import { currentPlatform } from '../platform/current-platform.js';
+import type { ProcessEntry } from '../platform/platform.js';
 import { sleepSync } from './sleep-sync.js';
 
 /** The longest that the loop is blocked for a tree to come to a stop. It mostly takes microseconds. */

@@ -1,9 +1,9 @@
 import { finished, Readable, type Writable } from 'node:stream';
-import { util } from '../core/builtins.js';
-import { ignore } from '../core/cancellable-promise.js';
-import { hasMethod } from '../core/checks.js';
-import { withCode } from '../core/errors.js';
-import type { Scope } from '../core/start-wait.js';
+import { util } from '../../core/builtins.js';
+import { ignore } from '../../core/cancellable-promise.js';
+import { hasMethod } from '../../core/checks.js';
+import { withCode } from '../../core/errors.js';
+import type { Scope } from '../../core/start-wait.js';
 
 /** What can be written to a command's stdin. Node's streams and web streams are async iterables. */
 export type Input = string | Uint8Array | AsyncIterable<string | Uint8Array>;

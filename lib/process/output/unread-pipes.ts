@@ -1,8 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import { withCode } from '../core/errors.js';
+import { withCode } from '../../core/errors.js';
 import { isUnread, openPipes } from './output-pipes.js';
-import { describeTarget } from './process-target.js';
+import { describeTarget } from '../targets/process-target.js';
 
 const UNREAD_LIMIT = 16 * 1024 * 1024;
 

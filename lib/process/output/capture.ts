@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { shared } from '../core/shared.js';
+import { shared } from '../../core/shared.js';
 import { tap } from './tap.js';
 
 /** What is kept without buffering: enough for an error message, and for a late `waitForOutput`. */

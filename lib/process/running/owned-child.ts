@@ -1,16 +1,16 @@
 import type { ChildProcess } from 'node:child_process';
-import { Alarm } from '../core/alarm.js';
-import { ignore } from '../core/cancellable-promise.js';
-import { startWait } from '../core/start-wait.js';
-import { drain } from './drain.js';
-import { endOnExit } from './exit-hook.js';
-import { openPipes } from './output-pipes.js';
-import { sendSignal } from './platform/platform.js';
-import { describeTarget, hasExited } from './process-target.js';
-import type { RunSettings } from './run-options.js';
-import { spawnCommand } from './spawn-command.js';
-import { followTermination } from './terminate.js';
-import { Termination } from './termination.js';
+import { Alarm } from '../../core/alarm.js';
+import { ignore } from '../../core/cancellable-promise.js';
+import { startWait } from '../../core/start-wait.js';
+import { drain } from '../output/drain.js';
+import { endOnExit } from '../ending/exit-hook.js';
+import { openPipes } from '../output/output-pipes.js';
+import { sendSignal } from '../platform/platform.js';
+import { describeTarget, hasExited } from '../targets/process-target.js';
+import type { RunSettings } from '../command/run-options.js';
+import { spawnCommand } from '../command/spawn-command.js';
+import { followTermination } from '../terminate.js';
+import { Termination } from '../ending/termination.js';
 
 /** The life of the child of one `run`, from the exit hook before it to the last pipe after it. */
 export class OwnedChild {

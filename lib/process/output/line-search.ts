@@ -1,6 +1,6 @@
-import { util } from '../core/builtins.js';
-import { invalidType } from '../core/checks.js';
-import type { CompletionSource } from '../core/completion-source.js';
+import { util } from '../../core/builtins.js';
+import { invalidType } from '../../core/checks.js';
+import type { CompletionSource } from '../../core/completion-source.js';
 import { type Block, cleanUnfinished, type LineReader } from './line-reader.js';
 
 /** Checks a pattern, and returns a RegExp that has no memory between lines. */

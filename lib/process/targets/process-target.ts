@@ -1,5 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
-import { classNameOf, hasMethod, invalidType, outOfRange } from '../core/checks.js';
+import { classNameOf, hasMethod, invalidType, outOfRange } from '../../core/checks.js';
 import { commandLine } from './command-line.js';
 
 /** Whether a value is a `ChildProcess`. */

@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { cancellable, run, TimeoutError, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
-import { fakeClock } from '../support/fake-clock.js';
-import { tempFolder } from '../support/folders.js';
-import { isAlive, killOnEnd, pidsIn } from '../support/processes.js';
-import { block, rejection, until } from '../support/promises.js';
-import { stub, systemError } from '../support/stub.js';
+import { fakeClock } from '../../support/fake-clock.js';
+import { tempFolder } from '../../support/folders.js';
+import { isAlive, killOnEnd, pidsIn } from '../../support/processes.js';
+import { block, rejection, until } from '../../support/promises.js';
+import { stub, systemError } from '../../support/stub.js';
 
 const sh = (script, options) => run('sh', ['-c', script], options);
 const readyPids = async (wait) => pidsIn((await waitForOutput(wait, /^ready.*/))[0]);

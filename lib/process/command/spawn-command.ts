@@ -1,10 +1,10 @@
 import childProcess, { type ChildProcess } from 'node:child_process';
-import { fs } from '../core/builtins.js';
-import { needsCaller } from '../core/call-site.js';
-import { invalidValue } from '../core/checks.js';
-import { codeOf } from '../core/errors.js';
+import { fs } from '../../core/builtins.js';
+import { needsCaller } from '../../core/call-site.js';
+import { invalidValue } from '../../core/checks.js';
+import { codeOf } from '../../core/errors.js';
 import { loadCrossSpawn } from './lazy-dependencies.cjs';
-import { quote } from './command-line.js';
+import { quote } from '../targets/command-line.js';
 import type { RunSettings } from './run-options.js';
 
 /** Starts a command. If that fails, by a throw or by an `error` event, the error names the cause. */

@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
-import { now } from '../core/alarm.js';
-import { checkBoolean, checkDuration, invalidValue } from '../core/checks.js';
+import { now } from '../../core/alarm.js';
+import { checkBoolean, checkDuration, invalidValue } from '../../core/checks.js';
 import { ProcessTree, type Root } from './process-tree.js';
 
 /** How to end a process. */

@@ -1,19 +1,19 @@
-import { now } from '../core/alarm.js';
-import { needsCaller } from '../core/call-site.js';
-import { wasCancelled } from '../core/cancellable-promise.js';
-import type { CompletionSource } from '../core/completion-source.js';
-import { withCode } from '../core/errors.js';
-import { guard } from '../core/start-wait.js';
-import { subscribe } from '../events/listening/subscribe.js';
-import { Capture } from './capture.js';
-import { commandLine } from './command-line.js';
-import { excerpt, EXCERPT_SIZE } from './excerpt.js';
+import { now } from '../../core/alarm.js';
+import { needsCaller } from '../../core/call-site.js';
+import { wasCancelled } from '../../core/cancellable-promise.js';
+import type { CompletionSource } from '../../core/completion-source.js';
+import { withCode } from '../../core/errors.js';
+import { guard } from '../../core/start-wait.js';
+import { subscribe } from '../../events/listening/subscribe.js';
+import { Capture } from '../output/capture.js';
+import { commandLine } from '../targets/command-line.js';
+import { excerpt, EXCERPT_SIZE } from '../output/excerpt.js';
 import { followChild, statusOf } from './follow-child.js';
-import { writeInput } from './input.js';
+import { writeInput } from '../command/input.js';
 import { OwnedChild } from './owned-child.js';
-import { describeEnd, ProcessError, type RunResult } from './process-error.js';
-import type { RunSettings } from './run-options.js';
-import type { RunRecord } from './run-record.js';
+import { describeEnd, ProcessError, type RunResult } from '../process-error.js';
+import type { RunSettings } from '../command/run-options.js';
+import type { RunRecord } from '../targets/run-record.js';
 
 const STREAMS = ['stdout', 'stderr'] as const;
 

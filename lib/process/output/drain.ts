@@ -1,8 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
-import { Alarm } from '../core/alarm.js';
-import type { Scope } from '../core/start-wait.js';
-import { subscribe } from '../events/listening/subscribe.js';
+import { Alarm } from '../../core/alarm.js';
+import type { Scope } from '../../core/start-wait.js';
+import { subscribe } from '../../events/listening/subscribe.js';
 import { isUnread, openPipes } from './output-pipes.js';
 
 /** How long pipes get to close after the exit. Only a descendant keeps them open longer. */

@@ -1,4 +1,4 @@
-import { util } from '../core/builtins.js';
+import { util } from '../../core/builtins.js';
 
 /** How much of a stream's end an excerpt is made from. */
 export const EXCERPT_SIZE = 2048;

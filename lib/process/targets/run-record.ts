@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { EventEmitter } from 'node:events';
-import { shared } from '../core/shared.js';
+import { shared } from '../../core/shared.js';
 
 /** What `waitForOutput` needs to know of a run. To await the run would hide its failure. */
 export class RunRecord extends EventEmitter<{ end: [] }> {

@@ -6,12 +6,12 @@ import {
   checkText,
   invalidType,
   invalidValue,
-} from '../core/checks.js';
-import { withCode } from '../core/errors.js';
-import { warnOfStrayOptions } from '../core/stray-options.js';
-import type { WaitOptions } from '../core/wait-options.js';
+} from '../../core/checks.js';
+import { withCode } from '../../core/errors.js';
+import { warnOfStrayOptions } from '../../core/stray-options.js';
+import type { WaitOptions } from '../../core/wait-options.js';
 import { checkInput, type Input } from './input.js';
-import { type KillOptions, type KillSettings, readKillOptions } from './termination.js';
+import { type KillOptions, type KillSettings, readKillOptions } from '../ending/termination.js';
 import { RUN_VOCABULARY } from './vocabulary.js';
 
 /** The options of `run`: those of `spawn` and `terminate`, and these. */

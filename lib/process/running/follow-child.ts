@@ -1,14 +1,14 @@
 import type { ChildProcess } from 'node:child_process';
-import { Alarm } from '../core/alarm.js';
-import { util } from '../core/builtins.js';
-import { needsCaller } from '../core/call-site.js';
-import { guard, type Scope } from '../core/start-wait.js';
-import { errorOfEvent } from '../events/listening/event-options.js';
-import { subscribe } from '../events/listening/subscribe.js';
-import { drain } from './drain.js';
-import { poll } from './poll.js';
-import { hasExited } from './process-target.js';
-import { relieveUnreadPipes } from './unread-pipes.js';
+import { Alarm } from '../../core/alarm.js';
+import { util } from '../../core/builtins.js';
+import { needsCaller } from '../../core/call-site.js';
+import { guard, type Scope } from '../../core/start-wait.js';
+import { errorOfEvent } from '../../events/listening/event-options.js';
+import { subscribe } from '../../events/listening/subscribe.js';
+import { drain } from '../output/drain.js';
+import { poll } from '../targets/poll.js';
+import { hasExited } from '../targets/process-target.js';
+import { relieveUnreadPipes } from '../output/unread-pipes.js';
 
 /** How a process ended. Both fields are `null` where that cannot be known. */
 export interface ExitStatus {

@@ -1,9 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import { classNameOf, hasMethod, invalidType, invalidValue } from '../core/checks.js';
-import { commandLine } from './command-line.js';
-import { isChildProcess } from './process-target.js';
-import { type RunRecord, runRecords } from './run-record.js';
+import { classNameOf, hasMethod, invalidType, invalidValue } from '../../core/checks.js';
+import { commandLine } from '../targets/command-line.js';
+import { isChildProcess } from '../targets/process-target.js';
+import { type RunRecord, runRecords } from '../targets/run-record.js';
 
 /** Which of a process's streams to read. */
 export type From = 'stdout' | 'stderr' | 'both';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { expect } from 'chai';
-import { ROOT, tempFolder } from '../support/folders.js';
+import { ROOT, tempFolder } from '../../support/folders.js';
 import {
   collect,
   isAlive,
@@ -10,8 +10,8 @@ import {
   resultOfScript,
   start,
   startScript,
-} from '../support/processes.js';
-import { until } from '../support/promises.js';
+} from '../../support/processes.js';
+import { until } from '../../support/promises.js';
 
 /** A script that owns a shell with a sleeping child, and prints their pids. */
 const owner = ({ prefix = '', options = '{}', then = 'await server;' }) => `
