@@ -34,12 +34,12 @@ export type { View } from './callbacks/types/view-types.js';
 
 export { WaitHandle } from './threads/wait-handle.js';
 
-export type { ExitStatus } from './process/running/follow-child.js';
+export type { ExitStatus } from './process/targets/exit-status.js';
 export { ProcessError, type RunResult } from './process/process-error.js';
 export { run, type RunPromise } from './process/run.js';
 export type { RunOptions } from './process/command/run-options.js';
 export { terminate } from './process/terminate.js';
-export type { KillOptions } from './process/ending/termination.js';
+export type { KillOptions } from './process/command/kill-options.js';
 export { waitForExit } from './process/wait-for-exit.js';
 export { type OutputOptions, waitForOutput } from './process/wait-for-output.js';
 

@@ -1,5 +1,5 @@
 import { declareErrorClass } from '../core/errors.js';
-import type { ExitStatus } from './running/follow-child.js';
+import type { ExitStatus } from './targets/exit-status.js';
 
 /** What a command did. */
 export interface RunResult<Output = string> extends ExitStatus {
@@ -42,9 +42,4 @@ export class ProcessError extends Error implements RunResult<string | Buffer> {
   static {
     declareErrorClass(this, 'ProcessError');
   }
-}
-
-/** How a process ended, in words that follow its name. */
-export function describeEnd({ exitCode, signal }: ExitStatus): string {
-  return signal === null ? `exited with code ${exitCode}` : `was ended by ${signal}`;
 }

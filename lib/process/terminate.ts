@@ -7,7 +7,8 @@ import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { poll } from './targets/poll.js';
 import { checkPid, describeTarget, hasExited, isChildProcess } from './targets/process-target.js';
-import { type KillOptions, readKillOptions, Termination } from './ending/termination.js';
+import { type KillOptions, readKillOptions } from './command/kill-options.js';
+import { Termination } from './ending/termination.js';
 import { TERMINATE_VOCABULARY } from './command/vocabulary.js';
 
 /** Resolves `source` when the tree has gone and, if its root is `child`, Node has reaped that. */

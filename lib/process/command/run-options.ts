@@ -11,7 +11,7 @@ import { withCode } from '../../core/errors.js';
 import { warnOfStrayOptions } from '../../core/stray-options.js';
 import type { WaitOptions } from '../../core/wait-options.js';
 import { checkInput, type Input } from './input.js';
-import { type KillOptions, type KillSettings, readKillOptions } from '../ending/termination.js';
+import { type KillOptions, type KillSettings, readKillOptions } from './kill-options.js';
 import { RUN_VOCABULARY } from './vocabulary.js';
 
 /** The options of `run`: those of `spawn` and `terminate`, and these. */

@@ -8,10 +8,11 @@ import { subscribe } from '../../events/listening/subscribe.js';
 import { Capture } from '../output/capture.js';
 import { commandLine } from '../targets/command-line.js';
 import { excerpt, EXCERPT_SIZE } from '../output/excerpt.js';
-import { followChild, statusOf } from './follow-child.js';
+import { describeEnd, statusOf } from '../targets/exit-status.js';
+import { followChild } from './follow-child.js';
 import { writeInput } from '../command/input.js';
 import { OwnedChild } from './owned-child.js';
-import { describeEnd, ProcessError, type RunResult } from '../process-error.js';
+import { ProcessError, type RunResult } from '../process-error.js';
 import type { RunSettings } from '../command/run-options.js';
 import type { RunRecord } from '../targets/run-record.js';
 

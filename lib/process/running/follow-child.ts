@@ -10,17 +10,6 @@ import { poll } from '../targets/poll.js';
 import { hasExited } from '../targets/process-target.js';
 import { relieveUnreadPipes } from '../output/unread-pipes.js';
 
-/** How a process ended. Both fields are `null` where that cannot be known. */
-export interface ExitStatus {
-  exitCode: number | null;
-  signal: NodeJS.Signals | null;
-}
-
-/** How a child ended, if it has. */
-export function statusOf(child: ChildProcess | undefined): ExitStatus {
-  return { exitCode: child?.exitCode ?? null, signal: child?.signalCode ?? null };
-}
-
 /**
  * Once its `error` event has passed, all that remains of a failed spawn is a negative exit code.
  * Bun and Deno keep not even that.

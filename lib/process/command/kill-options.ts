@@ -1,0 +1,30 @@
+import { constants } from 'node:os';
+import { checkBoolean, checkDuration, invalidValue } from '../../core/checks.js';
+
+/** How to end a process. */
+export interface KillOptions {
+  /** The signal to ask with. Default: `'SIGTERM'`. */
+  killSignal?: NodeJS.Signals | number | undefined;
+  /** Milliseconds until what remains gets `SIGKILL`. Default: 5000. */
+  forceAfter?: number | undefined;
+  /** End the descendants too. Default: `true`. */
+  tree?: boolean | undefined;
+}
+
+/** `KillOptions` with their defaults. */
+export type KillSettings = { [K in keyof KillOptions]-?: NonNullable<KillOptions[K]> };
+
+/** Checks `KillOptions`, and fills in the defaults. */
+export function readKillOptions(options: KillOptions): KillSettings {
+  const { killSignal = 'SIGTERM', forceAfter = 5000, tree = true } = options;
+  const { signals } = constants;
+  if (
+    !Object.hasOwn(signals, killSignal) &&
+    !Object.values(signals).includes(killSignal as number)
+  ) {
+    throw invalidValue('options.killSignal', "a signal such as 'SIGTERM'", killSignal);
+  }
+  checkDuration('options.forceAfter', forceAfter);
+  checkBoolean('options.tree', tree);
+  return { killSignal, forceAfter, tree };
+}

@@ -1,0 +1,17 @@
+import type { ChildProcess } from 'node:child_process';
+
+/** How a process ended. Both fields are `null` where that cannot be known. */
+export interface ExitStatus {
+  exitCode: number | null;
+  signal: NodeJS.Signals | null;
+}
+
+/** How a child ended, if it has. */
+export function statusOf(child: ChildProcess | undefined): ExitStatus {
+  return { exitCode: child?.exitCode ?? null, signal: child?.signalCode ?? null };
+}
+
+/** How a process ended, in words that follow its name. */
+export function describeEnd({ exitCode, signal }: ExitStatus): string {
+  return signal === null ? `exited with code ${exitCode}` : `was ended by ${signal}`;
+}
