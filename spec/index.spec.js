@@ -47,10 +47,12 @@ describe('the package', () => {
     const loaded = await resultOfScript(`
       import { createRequire } from 'node:module';
       const { cache } = createRequire(process.cwd() + '/');
-      const loaded = () => [...new Set(Object.keys(cache).join().match(/picomatch|signal-exit|cross-spawn/g))];
+      const loaded = () => [...new Set(Object.keys(cache).join().match(/picomatch|cross-spawn/g))];
       const atFirst = loaded();
       await kit.run('true');
-      console.log(JSON.stringify([atFirst, loaded()]));`);
-    expect(loaded).to.eql([[], ['signal-exit']]);
+      const afterRun = loaded();
+      kit.waitForChange('absent', { include: '*.ts' }).cancel();
+      console.log(JSON.stringify([atFirst, afterRun, loaded()]));`);
+    expect(loaded).to.eql([[], [], ['picomatch']]);
   });
 });

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Contender, Group } from '../group.js';
 import { check, mapValues, nanosecondsEach } from '../measure.js';
 
@@ -37,7 +38,34 @@ function runs(load: () => Promise<RunTrue>): Contender {
   };
 }
 
+/** The longest stall of the event loop while some runs are cancelled at once. */
+function cancelStall(count: number, detached: boolean): Contender {
+  return async () => {
+    const { run } = await import('awaitkit');
+    const runs = Array.from({ length: count }, () => run('sleep', ['60'], { detached }));
+    await sleep(1500);
+    let [longest, last] = [0, performance.now()];
+    const tick = (): void => {
+      longest = Math.max(longest, performance.now() - last);
+      last = performance.now();
+    };
+    const timer = setInterval(tick, 1);
+    await Promise.all(runs.map((each) => each[Symbol.asyncDispose]()));
+    clearInterval(timer);
+    tick();
+    for (const { child } of runs) check(child?.signalCode, 'SIGTERM');
+    return longest;
+  };
+}
+
 export const groups: Group[] = [
+  ...[false, true].map((detached) => ({
+    name: 'cancel',
+    work: `Longest stall as 30 ${detached ? 'detached ' : ''}runs are cancelled`,
+    unit: 'ms',
+    contenders: { awaitkit: cancelStall(30, detached), '300 runs': cancelStall(300, detached) },
+    rounds: 3,
+  })),
   {
     name: 'run',
     work: "`run('true')`",

@@ -28,7 +28,7 @@ function followWorker(source: CompletionSource<ExitStatus>, worker: Worker): voi
 
 function followPid(source: CompletionSource<ExitStatus>, pid: number): void {
   const platform = currentPlatform();
-  const startTime = (): string | undefined => platform.inspect([pid])[0]?.started;
+  const startTime = (): string | undefined => platform.look(pid).get(pid)?.started;
   const started = startTime();
   if (started === undefined) return void source.resolve(statusOf(undefined));
   poll(source, 4, 100, () => {

@@ -83,3 +83,31 @@ export function collect(stream) {
 
 /** How many descriptors this process has open. */
 export const openDescriptors = () => fs.readdirSync('/proc/self/fd').length;
+
+/** The children of a process that the spec started, from all of its threads. */
+export function childrenOf(pid) {
+  const listOf = (thread) => fs.readFileSync(`/proc/${pid}/task/${thread}/children`);
+  return fs
+    .readdirSync(`/proc/${pid}/task`)
+    .flatMap((thread) => pidsIn(unlessGone(() => listOf(thread))));
+}
+
+function unlessGone(read) {
+  try {
+    return String(read());
+  } catch {
+    return '';
+  }
+}
+
+/** The guardians among them. */
+export const guardiansOf = (pid) =>
+  childrenOf(pid).filter((child) =>
+    unlessGone(() => fs.readFileSync(`/proc/${child}/cmdline`)).includes('awaitkit-guardian\0'),
+  );
+
+/** Starts a shell command with a real terminal. What is written to its stdin is typed there. */
+export function atTerminal(command, variables) {
+  const env = { ...process.env, SHELL: '/bin/sh', NODE: process.execPath, ...variables };
+  return start('script', ['-qefc', command, '/dev/null'], { env, cwd: ROOT });
+}

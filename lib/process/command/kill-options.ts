@@ -28,3 +28,8 @@ export function readKillOptions(options: KillOptions): KillSettings {
   checkBoolean('options.tree', tree);
   return { killSignal, forceAfter, tree };
 }
+
+/** How long a parent gets to pass the signal on, and a child to act on a Ctrl-C. */
+export function graceOf({ forceAfter }: KillSettings): number {
+  return Math.min(forceAfter / 2, 2500);
+}

@@ -1,11 +1,14 @@
 import { fs } from '../../core/builtins.js';
 import { codeOf } from '../../core/errors.js';
-import { opaqueEntry, type Platform, type ProcessEntry, sendSignal } from './platform.js';
-
-interface Stat extends ProcessEntry {
-  parent: number;
-  group: number;
-}
+import { fullTable } from './full-table.js';
+import {
+  isShellName,
+  opaqueEntry,
+  type Platform,
+  type ProcessEntry,
+  type ProcessTable,
+  sendSignal,
+} from './platform.js';
 
 const GONE_OR_HIDDEN = new Set(['ENOENT', 'ESRCH', 'EACCES', 'EPERM']);
 
@@ -22,7 +25,7 @@ function unlessGone<T>(read: () => T): T | undefined {
 const readText = (path: string): string | undefined =>
   unlessGone(() => fs.readFileSync(path, 'latin1'));
 
-function parseStat(pid: number, text: string | undefined): Stat[] {
+function parseStat(pid: number, text: string | undefined): ProcessEntry[] {
   if (!text) return [];
   // The name in brackets may itself hold spaces and brackets. proc(5) numbers the state as field 3.
   const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
@@ -32,6 +35,7 @@ function parseStat(pid: number, text: string | undefined): Stat[] {
   return [
     {
       pid,
+      name: text.slice(text.indexOf('(') + 1, text.lastIndexOf(')')),
       started: field(22),
       running: field(3) === 'R',
       leadsSession: Number(field(6)) === pid,
@@ -41,35 +45,53 @@ function parseStat(pid: number, text: string | undefined): Stat[] {
   ];
 }
 
-const readStat = (pid: number): Stat[] => parseStat(pid, readText(`/proc/${pid}/stat`));
+const readStat = (pid: number): ProcessEntry[] => parseStat(pid, readText(`/proc/${pid}/stat`));
 
-function readAll(): Stat[] {
+function readAll(): ProcessEntry[] {
   return fs.readdirSync('/proc').map(Number).filter(Number.isInteger).flatMap(readStat);
 }
 
 /** Each thread has its own list of the children that it started. */
-function readChildren(pid: number): Stat[] {
+function readChildren(pid: number): ProcessEntry[] {
   const threads = unlessGone(() => fs.readdirSync(`/proc/${pid}/task`)) ?? [];
   const lists = threads.map((thread) => readText(`/proc/${pid}/task/${thread}/children`));
   return (lists.join(' ').match(/\d+/g) ?? []).map(Number).flatMap(readStat);
 }
 
+function readEntry(pid: number): ProcessEntry | undefined {
+  const text = readText(`/proc/${pid}/stat`);
+  // Mounted with `hidepid`, /proc leaves out other users' processes, but they still refuse signal 0.
+  const hidden = text === undefined && sendSignal(pid, 0) !== undefined;
+  return hidden ? opaqueEntry(pid) : parseStat(pid, text)[0];
+}
+
+/** A shell that runs a script has the script's name. */
+function isShell({ pid, name }: ProcessEntry): boolean {
+  return (
+    isShellName(name) || isShellName(unlessGone(() => fs.readlinkSync(`/proc/${pid}/exe`)) ?? '')
+  );
+}
+
+/** Kernels built without CONFIG_PROC_CHILDREN have no lists of children. */
+const hasLists = (): boolean => fs.existsSync('/proc/thread-self/children');
+
 /** Linux, from `/proc`. */
 export const linux: Platform = {
-  inspect: (pids) =>
-    pids.flatMap((pid) => {
-      const text = readText(`/proc/${pid}/stat`);
-      // Mounted with `hidepid`, /proc leaves out other users' processes, but they still refuse signal 0.
-      const hidden = text === undefined && sendSignal(pid, 0) !== undefined;
-      return hidden ? [opaqueEntry(pid)] : parseStat(pid, text);
-    }),
-  childrenOf(pids) {
-    // Kernels built without CONFIG_PROC_CHILDREN have no lists of children.
-    const hasLists = fs.existsSync('/proc/thread-self/children');
-    const candidates = hasLists ? pids.flatMap(readChildren) : readAll();
-    const parents = new Set(pids);
-    return candidates.filter(({ parent }) => parents.has(parent));
+  listing: 'proc',
+  listsCheaply: hasLists,
+  look() {
+    let full: ProcessTable | undefined;
+    let listed: boolean | undefined;
+    const everything = (): ProcessTable => (full ??= fullTable(readAll()));
+    return {
+      get: readEntry,
+      childrenOf: (pid) =>
+        (listed ??= hasLists())
+          ? readChildren(pid).filter(({ parent }) => parent === pid)
+          : everything().childrenOf(pid),
+      groupOf: (id) => everything().groupOf(id),
+      isShell,
+    };
   },
-  groupOf: (id) => readAll().filter(({ group }) => group === id),
   signal: sendSignal,
 };

@@ -3,24 +3,41 @@ import { codeOf } from '../../core/errors.js';
 /** A live process. A zombie is not one. */
 export interface ProcessEntry {
   pid: number;
+  parent: number;
+  group: number;
   /** Tells this process from a later one with the same pid. */
   started: string;
+  /** The name of its program, as the system lists it. */
+  name: string;
   /** Whether it is on a CPU or queued for one, and so may be in the middle of a fork. */
   running: boolean;
   /** Whether it was started `detached`, so that its process group holds only its descendants. */
   leadsSession: boolean;
 }
 
+/** One look at the system's processes. What it has to read in full, it reads once. */
+export interface ProcessTable {
+  get(pid: number): ProcessEntry | undefined;
+  childrenOf(pid: number): ProcessEntry[];
+  groupOf(id: number): ProcessEntry[];
+  isShell(entry: ProcessEntry): boolean;
+}
+
 /** All that differs between operating systems. Every call is synchronous, to work during exit. */
 export interface Platform {
-  /** Those of `pids` that are alive. */
-  inspect(pids: number[]): ProcessEntry[];
-  /** The live children of these processes. */
-  childrenOf(pids: number[]): ProcessEntry[];
-  /** The live members of a process group. */
-  groupOf(id: number): ProcessEntry[];
+  /** How the guardian lists processes. Absent where there is no guardian. */
+  readonly listing?: 'proc' | 'ps';
+  /** Whether one tree can be listed without reading every process. */
+  listsCheaply(): boolean;
+  /** With `only`, the table need have no other process. */
+  look(only?: number): ProcessTable;
   /** Signals one process, and returns the error if that is not permitted. */
   signal(pid: number, signal: NodeJS.Signals | number, tree: boolean): Error | undefined;
+}
+
+/** Whether a program, by its name or path, is a shell. A shell passes no signal on. */
+export function isShellName(name: string): boolean {
+  return /(^|\/)-?((a|ba|da|k|mk|z|c|tc|fi)?sh|busybox)$/.test(name);
 }
 
 /** Sends a signal, and returns the error unless the process had gone. */
@@ -35,5 +52,5 @@ export function sendSignal(pid: number, signal: NodeJS.Signals | number): Error 
 
 /** An entry for a process of which only its existence is known. */
 export function opaqueEntry(pid: number): ProcessEntry {
-  return { pid, started: '', running: false, leadsSession: false };
+  return { pid, parent: -1, group: -1, started: '', name: '', running: false, leadsSession: false };
 }

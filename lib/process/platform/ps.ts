@@ -1,14 +1,15 @@
 import childProcess from 'node:child_process';
+import { fullTable } from './full-table.js';
 import { type Platform, type ProcessEntry, sendSignal } from './platform.js';
 
-interface Row extends ProcessEntry {
-  parent: number;
-  group: number;
-}
+const COLUMNS = ['pid', 'ppid', 'pgid', 'stat', 'lstart', 'comm'].flatMap((name) => [
+  '-o',
+  `${name}=`,
+]);
+/** The time of the start is five words. */
+const ROW = /^ *(\d+) +(\d+) +(\d+) +([^Z\s]\S*) +((?:\S+ +){4}\S+) *(.*)$/gm;
 
-const COLUMNS = ['pid', 'ppid', 'pgid', 'stat', 'lstart'].flatMap((name) => ['-o', `${name}=`]);
-
-function list(selection: string[]): Row[] {
+function list(selection: string[]): ProcessEntry[] {
   const { error, signal, stdout, stderr } = childProcess.spawnSync(
     '/bin/ps',
     [...COLUMNS, ...selection],
@@ -21,22 +22,21 @@ function list(selection: string[]): Row[] {
   if (error) throw error;
   // The exit code is no guide, since it is also 1 when none of the processes exists.
   if (signal || (stderr && !stdout)) throw new Error(`ps failed: ${signal ?? stderr.trim()}`);
-  return [...stdout.matchAll(/^ *(\d+) +(\d+) +(\d+) +([^Z\s]\S*) +(.+)$/gm)].map(
-    ([, pid, parent, group, state, started]) => ({
-      pid: Number(pid),
-      parent: Number(parent),
-      group: Number(group),
-      started: String(started).trim(),
-      running: String(state).startsWith('R'),
-      leadsSession: String(state).includes('s'),
-    }),
-  );
+  return [...stdout.matchAll(ROW)].map(([, pid, parent, group, state, started, name]) => ({
+    pid: Number(pid),
+    parent: Number(parent),
+    group: Number(group),
+    started: String(started),
+    name: String(name).trim(),
+    running: String(state).startsWith('R'),
+    leadsSession: String(state).includes('s'),
+  }));
 }
 
 /** macOS and the other systems that have `ps` and no Linux `/proc`. */
 export const ps: Platform = {
-  inspect: (pids) => list(['-p', pids.join(',')]),
-  childrenOf: (pids) => list(['-A']).filter(({ parent }) => pids.includes(parent)),
-  groupOf: (id) => list(['-A']).filter(({ group }) => group === id),
+  listing: 'ps',
+  listsCheaply: () => false,
+  look: (only) => fullTable(list(only === undefined ? ['-A'] : ['-p', String(only)])),
   signal: sendSignal,
 };

@@ -1,6 +1,7 @@
 import childProcess from 'node:child_process';
 import { win32 } from 'node:path';
 import { codeOf, withCode } from '../../core/errors.js';
+import { fullTable } from './full-table.js';
 import { opaqueEntry, type Platform } from './platform.js';
 
 /** The exit code of taskkill for a process that does not exist. */
@@ -16,9 +17,8 @@ function isAlive(pid: number): boolean {
 
 /** Windows has no signals to ask with. `taskkill` ends a process at once, and finds its tree itself. */
 export const windows: Platform = {
-  inspect: (pids) => pids.filter(isAlive).map(opaqueEntry),
-  childrenOf: () => [],
-  groupOf: () => [],
+  listsCheaply: () => true,
+  look: () => ({ ...fullTable([]), get: (pid) => (isAlive(pid) ? opaqueEntry(pid) : undefined) }),
   signal(pid, signal, tree) {
     if (signal === 'SIGSTOP' || signal === 'SIGCONT') return undefined;
     // By its full path, since Windows would look in the working folder first.

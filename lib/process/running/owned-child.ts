@@ -2,35 +2,72 @@ import type { ChildProcess } from 'node:child_process';
 import { Alarm } from '../../core/alarm.js';
 import { ignore } from '../../core/cancellable-promise.js';
 import { startWait } from '../../core/start-wait.js';
-import { drain } from '../output/drain.js';
-import { endOnExit } from '../ending/exit-hook.js';
-import { openPipes } from '../output/output-pipes.js';
-import { sendSignal } from '../platform/platform.js';
-import { describeTarget, hasExited } from '../targets/process-target.js';
+import type { KillSettings } from '../command/kill-options.js';
 import type { RunSettings } from '../command/run-options.js';
 import { spawnCommand } from '../command/spawn-command.js';
-import { followTermination } from '../terminate.js';
+import { endOnExit, lastCtrlC, leaveExitHook } from '../ending/exit-hook.js';
+import { forgetTree, guardTree, summonGuardian } from '../ending/guardian.js';
+import type { OwnedTree } from '../ending/owned-tree.js';
+import { followTermination } from '../ending/rounds.js';
+import { isMainThread } from '../ending/terminal.js';
 import { Termination } from '../ending/termination.js';
+import { drain } from '../output/drain.js';
+import { openPipes } from '../output/output-pipes.js';
+import { readSync } from '../output/read-sync.js';
+import { sendSignal } from '../platform/platform.js';
+import { describeTarget, hasExited } from '../targets/process-target.js';
+
+/** Most runs are over sooner than this, and never pay for a guardian. */
+const GUARD_AFTER = 1000;
+
+/** No hook can be counted on in a worker, or in a script that is already exiting. */
+function needsGuardianAtOnce(): boolean {
+  return !isMainThread() || Reflect.get(process, '_exiting') === true;
+}
 
 /** The life of the child of one `run`, from the exit hook before it to the last pipe after it. */
-export class OwnedChild {
+export class OwnedChild implements OwnedTree {
   child: ChildProcess | undefined;
+  readonly isDetached: boolean;
+  readonly kill: KillSettings;
   readonly #settings: RunSettings;
-  #leaveExitHook: (() => unknown) | undefined;
+  readonly #guardAlarm = new Alarm();
   #termination: Termination | undefined;
 
   constructor(settings: RunSettings) {
     this.#settings = settings;
+    this.isDetached = Boolean(settings.spawn.detached);
+    this.kill = settings.kill;
+  }
+
+  get pid(): number | undefined {
+    const { child } = this;
+    return child && (this.isDetached || !hasExited(child)) ? child.pid : undefined;
   }
 
   /** Starts the child. Call `release` afterwards, even if this throws. */
   spawn(): ChildProcess {
+    const { cleanup } = this.#settings;
     // Before the spawn, or a signal that comes just as the child starts would orphan it.
-    if (this.#settings.cleanup) this.#leaveExitHook = endOnExit(() => this.#terminate());
+    if (cleanup) endOnExit(this);
     const child = (this.child = spawnCommand(this.#settings));
+    if (cleanup && child.pid !== undefined) this.#guard();
     // A child need not read its input: EPIPE is no error.
     child.stdin?.on('error', ignore);
     return child;
+  }
+
+  terminate(): Termination | undefined {
+    const { child, pid, isDetached: detached } = this;
+    if (child === undefined || pid === undefined) return this.#termination;
+    const isReaped = (): boolean => hasExited(child);
+    this.#termination ??= new Termination({ pid, detached, isReaped }, this.kill);
+    this.#termination.afterCtrlC(lastCtrlC());
+    return this.#termination;
+  }
+
+  readSync(): void {
+    for (const pipe of openPipes(this.child as ChildProcess)) readSync(pipe, ignore);
   }
 
   /** Ends whatever is left of the tree, and closes the pipes. */
@@ -39,45 +76,39 @@ export class OwnedChild {
     // Without `cleanup`, a command that finishes by itself may leave a daemon on purpose.
     const keepsGroup = !cancelled && child && hasExited(child) && !this.#settings.cleanup;
     try {
-      const termination = keepsGroup ? undefined : this.#terminate();
-      if (child && termination) await this.#awaitEnd(child, termination);
+      const termination = keepsGroup ? undefined : this.terminate();
+      if (child && termination) await awaitEnd(child, termination);
     } catch (error) {
       // The tree cannot be listed, for want of a descriptor perhaps. The child at least can go.
       if (child?.pid !== undefined && !hasExited(child)) sendSignal(child.pid, 'SIGKILL');
       throw error;
     } finally {
       if (child) closePipes(child);
-      await this.#leaveExitHook?.();
+      this.#guardAlarm.clear();
+      await forgetTree(this);
+      await leaveExitHook(this);
     }
   }
 
-  #terminate(): Termination | undefined {
-    const { child } = this;
-    if (child?.pid === undefined) return undefined;
-    const root = {
-      pid: child.pid,
-      detached: this.#settings.spawn.detached,
-      reaped: hasExited(child),
-    };
-    if (!root.reaped || root.detached) {
-      this.#termination ??= new Termination(root, this.#settings.kill);
-    }
-    return this.#termination;
+  #guard(): void {
+    guardTree(this);
+    if (needsGuardianAtOnce()) summonGuardian();
+    else this.#guardAlarm.set(GUARD_AFTER, summonGuardian);
   }
+}
 
-  async #awaitEnd(child: ChildProcess, termination: Termination): Promise<void> {
-    const label = (): string => `${describeTarget(child)} to be terminated`;
-    await startWait<void>(label, undefined, (source) =>
-      followTermination(source, termination, child),
-    );
-    await startWait<void>(label, undefined, (source) => {
-      // Nobody waits for this run's output any more, so a stalled reader must not hold it up.
-      const alarm = new Alarm();
-      alarm.setAfterIo(500, source.resolve);
-      source.defer(alarm.clear);
-      drain(source, child, source.resolve);
-    });
-  }
+async function awaitEnd(child: ChildProcess, termination: Termination): Promise<void> {
+  const label = (): string => `${describeTarget(child)} to be terminated`;
+  await startWait<void>(label, undefined, (source) =>
+    followTermination(source, termination, () => hasExited(child) && source.resolve()),
+  );
+  await startWait<void>(label, undefined, (source) => {
+    // Nobody waits for this run's output any more, so a stalled reader must not hold it up.
+    const alarm = new Alarm();
+    alarm.setAfterIo(500, source.resolve);
+    source.defer(alarm.clear);
+    drain(source, child, source.resolve);
+  });
 }
 
 /** A descendant that holds the other end would otherwise keep the script alive. */

@@ -50,6 +50,35 @@ describe('when a script ends, the tree of its run', () => {
     });
   }
 
+  it('ends after an earlier run has overlapped a call of execa', async () => {
+    const overlap = `
+      const first = kit.run('sleep', ['0.1']);
+      await Promise.all([first, (await import('execa')).execa('sleep', ['0.3'])]);`;
+    const { pids, closed } = await follow(
+      startScript(overlap + owner({ then: 'process.exit(5)' })),
+    );
+    expect([await closed, pids.filter(isAlive)]).to.eql([[5, null], []]);
+  });
+
+  it('can write 1 MB as it stops', async () => {
+    const then = 'process.exit(5)';
+    const log = tempFolder()('log');
+    const prefix = `trap 'head -c 1000000 /dev/zero; echo done > ${log}; exit' TERM;`;
+    const { closed } = await follow(startScript(owner({ prefix, then })));
+    expect([await closed, fs.readFileSync(log, 'utf8')]).to.eql([[5, null], 'done\n']);
+  });
+
+  it('ends even if an exit handler started it', async () => {
+    const script = startScript(
+      `process.on('exit', () => console.log(kit.run('sleep', ['25']).child.pid));`,
+    );
+    const output = collect(script.stdout);
+    await once(script, 'close');
+    killOnEnd(Number(output.text));
+    expect(Number(output.text)).to.be.above(1);
+    await until(() => !isAlive(Number(output.text)));
+  });
+
   it('stays with cleanup: false', async () => {
     const script = owner({ options: '{ cleanup: false }', then: 'process.exit()' });
     const { pids, closed } = await follow(startScript(script));
@@ -132,6 +161,6 @@ describe('when a script ends, the tree of its run', () => {
       counts.push(count());
       await kit.run('no-such-command').catch(() => {});
       console.log(JSON.stringify([...counts, count()]));`);
-    expect(counts).to.eql([0, 2, 0, 0]);
+    expect(counts).to.eql([0, 1, 0, 0]);
   });
 });

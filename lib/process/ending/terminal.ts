@@ -1,0 +1,39 @@
+// Node's own handlers for SIGINT and SIGTERM restore the terminal before the process dies. A listener
+// replaces them, and removing it does not bring them back.
+
+/** Whether this is the thread that gets the process's signals. No other may touch their handlers. */
+export function isMainThread(): boolean {
+  return process.getBuiltinModule('node:worker_threads').isMainThread;
+}
+
+let atTerminal: boolean | undefined;
+
+/** Whether this thread could leave a terminal in raw mode. */
+export function hasTerminal(): boolean {
+  return (atTerminal ??= isMainThread() && process.getBuiltinModule('node:tty').isatty(0));
+}
+
+/**
+ * Runs `action`, and returns `false` if a Ctrl-C cuts it short. As it ends, Node puts back any
+ * listeners for SIGINT, or else its own handler.
+ */
+export function interruptibly(action: () => void): boolean {
+  const vm = process.getBuiltinModule('node:vm');
+  try {
+    vm.runInNewContext('action()', { action }, { breakOnSigint: isMainThread() });
+    return true;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_INTERRUPTED') throw error;
+    return false;
+  }
+}
+
+/** Brings back Node's own handler for SIGINT. There is no such way for SIGTERM. */
+export function restoreSigintHandler(): void {
+  process.getBuiltinModule('node:vm').runInThisContext('', { breakOnSigint: true });
+}
+
+/** Leaves raw mode, for a script that is about to die without Node's handler. */
+export function leaveRawMode(): void {
+  if (hasTerminal() && process.stdin.isRaw) process.stdin.setRawMode(false);
+}
