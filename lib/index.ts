@@ -1,7 +1,7 @@
 export type { CancellablePromise } from './core/cancellable-promise.js';
 export { CompletionSource } from './core/completion-source.js';
 export { AbortError, TimeoutError } from './core/errors.js';
-export type { WaitIterator } from './core/feed-iterator.js';
+export type { EventIterator, WaitIterator } from './core/feed-iterator.js';
 export type { WaitOptions } from './core/wait-options.js';
 
 export { all, type AllOptions } from './compose/all.js';
@@ -22,7 +22,7 @@ export {
   type Subscribe,
   type SubscriptionOptions,
 } from './events/from-subscription.js';
-export { type EventIterator, iterateEvents, type IterateOptions } from './events/iterate-events.js';
+export { iterateEvents, type IterateOptions } from './events/iterate-events.js';
 export { waitForEvent } from './events/wait-for-event.js';
 
 export type { CallbackOptions } from './callbacks/calling/callback-options.js';
@@ -36,11 +36,12 @@ export { WaitHandle } from './threads/wait-handle.js';
 
 export type { ExitStatus } from './process/targets/exit-status.js';
 export { ProcessError, type RunResult } from './process/process-error.js';
-export { run, type RunPromise } from './process/run.js';
+export { iterateLines, type LineOptions } from './process/iterate-lines.js';
+export { run, type RunPromise, type RunPromiseFor } from './process/run.js';
 export type { RunOptions } from './process/command/run-options.js';
 export { terminate } from './process/terminate.js';
 export type { KillOptions } from './process/command/kill-options.js';
-export { waitForExit } from './process/wait-for-exit.js';
+export { type ExitOptions, waitForExit } from './process/wait-for-exit.js';
 export { type OutputOptions, waitForOutput } from './process/wait-for-output.js';
 
 export type { PathLike } from './fs/paths.js';

@@ -76,6 +76,8 @@ describe('the examples', () => {
     'dev-server': /^tests passed\n$/,
     download: /^downloaded 10000 bytes\n$/,
     'existing-watcher': /^saw config.json\n$/,
+    'local-server': /^the server answered 200\nit has gone\n$/,
+    'side-by-side': /^(\[(lint|server)\] .*\n)*\[test\] 1 failed\n(\[.*\n)*stopped all: .* 1\n$/,
     rebuild: /^cancelled a build\nbuilt the second version\n$/,
     'stop-a-worker': /^the worker stopped after \d+ rounds\n$/,
     tour: /^callback: .*\nevent: .*\nprocess: .* 0\nfile: +created hello.txt\ntimeout: .*\ncancel: .*\n$/,

@@ -19,6 +19,7 @@ describe('the package', () => {
       'fromCallback',
       'fromSubscription',
       'iterateEvents',
+      'iterateLines',
       'promisify',
       'promisifyAll',
       'race',

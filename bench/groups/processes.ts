@@ -1,7 +1,10 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Contender, Group } from '../group.js';
-import { check, mapValues, nanosecondsEach } from '../measure.js';
+import { check, mapValues, milliseconds, nanosecondsEach } from '../measure.js';
 
 /** Runs `true`, and gives its exit code. */
 type RunTrue = () => PromiseLike<unknown>;
@@ -58,7 +61,51 @@ function cancelStall(count: number, detached: boolean): Contender {
   };
 }
 
+type Lines = (child: ChildProcessWithoutNullStreams) => AsyncIterable<string>;
+
+const lineReaders: Record<string, () => Promise<Lines>> = {
+  awaitkit: async () => (await import('awaitkit')).iterateLines,
+  readline: async () => (child) => createInterface({ input: child.stdout, crlfDelay: Infinity }),
+};
+
+/** Reads `count` lines of `length` characters from a child, which has them in a file. */
+function lines(count: number, length: number): (load: () => Promise<Lines>) => Contender {
+  return (load) => async (scratch) => {
+    const [linesOf, file] = [await load(), join(scratch, `lines-${count}-${length}`)];
+    if (!fs.existsSync(file)) fs.writeFileSync(file, `${'.'.repeat(length)}\n`.repeat(count));
+    const read = async (): Promise<void> => {
+      let total = 0;
+      for await (const line of linesOf(spawn('cat', [file]))) total += line.length;
+      check(total, count * length);
+    };
+    await read();
+    return milliseconds(read);
+  };
+}
+
+const ours = lineReaders['awaitkit'] as () => Promise<Lines>;
+
 export const groups: Group[] = [
+  {
+    name: 'lines',
+    work: '500,000 lines of a child',
+    unit: 'ms',
+    contenders: mapValues(lineReaders, lines(500_000, 40)),
+  },
+  {
+    name: 'scale',
+    work: '500,000 lines',
+    unit: 'ms',
+    contenders: { awaitkit: lines(500_000, 40)(ours), '5,000,000': lines(5_000_000, 40)(ours) },
+    rounds: 3,
+  },
+  {
+    name: 'scale',
+    work: 'Ten lines of 1.5 MB',
+    unit: 'ms',
+    contenders: { awaitkit: lines(10, 1_500_000)(ours), 'of 15 MB': lines(10, 15_000_000)(ours) },
+    rounds: 3,
+  },
   ...[false, true].map((detached) => ({
     name: 'cancel',
     work: `Longest stall as 30 ${detached ? 'detached ' : ''}runs are cancelled`,

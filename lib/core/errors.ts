@@ -45,6 +45,8 @@ export class TimeoutError extends Error {
   declare readonly stdout?: string | Buffer;
   /** Set by `run`: what the command had written to stderr. */
   declare readonly stderr?: string | Buffer;
+  /** Set by `run` with the option `all`: both, in the order read. */
+  declare readonly all?: string | Buffer;
 
   constructor(message = 'The wait timed out', options?: ErrorOptions) {
     super(message, options);

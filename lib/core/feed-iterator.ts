@@ -8,7 +8,7 @@ import {
 import type { CompletionSource } from './completion-source.js';
 import { type Label, textOf } from './label.js';
 import { ASYNC_DISPOSE, DISPOSE } from './realms.js';
-import { openSource, startWait } from './start-wait.js';
+import { blankSource, openSource, startWait } from './start-wait.js';
 import { observe } from './thenables.js';
 import type { WaitOptions } from './wait-options.js';
 
@@ -27,6 +27,12 @@ export interface WaitIterator<T> extends AsyncIterable<T>, Disposable, AsyncDisp
   /** Does the same, and then rejects with `error`. */
   throw(error?: unknown): Promise<IteratorResult<T, undefined>>;
   [Symbol.asyncIterator](): this;
+}
+
+/** What `iterateEvents` and `iterateLines` return. */
+export interface EventIterator<T> extends WaitIterator<T> {
+  /** Gives all remaining values. However it ends, the iterator is closed. */
+  toArray(options?: WaitOptions): CancellablePromise<T[]>;
 }
 
 /** Where an iterator's values come from. */
@@ -49,7 +55,7 @@ export type StartFeed<T> = (life: CompletionSource, wake: () => void) => Feed<T>
 type Reader<T> = CompletionSource<IteratorResult<T, undefined>>;
 
 /** Hands a feed's values to readers in order, and then its ending, once. */
-export class FeedIterator<T> implements WaitIterator<T> {
+export class FeedIterator<T> implements EventIterator<T> {
   readonly cancel: (reason?: unknown) => boolean;
   readonly #life: CompletionSource;
   readonly #readLabel: Label;
@@ -81,6 +87,20 @@ export class FeedIterator<T> implements WaitIterator<T> {
       return fulfilled({ value: feed.take(), done: false });
     }
     return this.#read(options);
+  }
+
+  toArray(options?: WaitOptions): CancellablePromise<T[]> {
+    const source = blankSource<T[]>();
+    source.defer(() => this[DISPOSE]());
+    const values: T[] = [];
+    const collect = (): void => {
+      const read = this.next();
+      read.then(
+        ({ done, value }) => (done ? source.resolve(values) : values.push(value) && collect()),
+        (error) => (wasCancelled(read) ? source.cancel(error) : source.reject(error)),
+      );
+    };
+    return startWait('the end of an iteration', options, collect, source);
   }
 
   async return<R>(value?: R | PromiseLike<R>): Promise<IteratorResult<T, R>> {

@@ -1,7 +1,4 @@
-import { type CancellablePromise, wasCancelled } from '../core/cancellable-promise.js';
-import { DISPOSE } from '../core/realms.js';
-import { blankSource, startWait } from '../core/start-wait.js';
-import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
+import { NO_OPTIONS } from '../core/wait-options.js';
 import { checkEmitter, type Emitter, type EventName } from './listening/emitter.js';
 import { type BufferOptions, EventBuffer } from './buffering/event-buffer.js';
 import {
@@ -14,7 +11,7 @@ import {
   readRejectionEvents,
 } from './listening/event-options.js';
 import type { EmitterLike, EventsOf, EventValue } from './types/event-types.js';
-import { FeedIterator, type WaitIterator } from '../core/feed-iterator.js';
+import { type EventIterator, FeedIterator } from '../core/feed-iterator.js';
 import { subscribe } from './listening/subscribe.js';
 
 /** The options of `iterateEvents`. `timeout` spans the iterator's whole life. */
@@ -22,28 +19,6 @@ export interface IterateOptions<T = unknown, Multi extends boolean = boolean>
   extends EventOptions<T, Multi>, BufferOptions {
   /** Events that end the iteration. Default: none. */
   resolutionEvents?: readonly EventName[] | undefined;
-}
-
-/** What `iterateEvents` returns. */
-export interface EventIterator<T> extends WaitIterator<T> {
-  /** Gives all remaining values. However it ends, the iterator is closed. */
-  toArray(options?: WaitOptions): CancellablePromise<T[]>;
-}
-
-class CollectingIterator<T> extends FeedIterator<T> implements EventIterator<T> {
-  toArray(options?: WaitOptions): CancellablePromise<T[]> {
-    const source = blankSource<T[]>();
-    source.defer(() => this[DISPOSE]());
-    const values: T[] = [];
-    const collect = (): void => {
-      const read = this.next();
-      read.then(
-        ({ done, value }) => (done ? source.resolve(values) : values.push(value) && collect()),
-        (error) => (wasCancelled(read) ? source.cancel(error) : source.reject(error)),
-      );
-    };
-    return startWait('the end of an iteration', options, collect, source);
-  }
 }
 
 /**
@@ -101,7 +76,7 @@ export function iterateEvents(
 ): EventIterator<unknown> {
   const emitter = target as Emitter;
   const label = (): string => `an iteration over ${describeEvents(emitter, name)}`;
-  return new CollectingIterator(label, options, (life, wake) => {
+  return new FeedIterator(label, options, (life, wake) => {
     const { resolutionEvents = [] } = options;
     checkEmitter(emitter);
     const names = readNames(name);

@@ -22,12 +22,14 @@ export class ProcessError extends Error implements RunResult<string | Buffer> {
   readonly stdout: string | Buffer;
   readonly stderr: string | Buffer;
   readonly durationMs: number;
+  /** Set with the option `all`: both streams, in the order read. */
+  declare readonly all?: string | Buffer;
   /** Set when the command wrote more than `maxBuffer`. */
   declare readonly code?: 'ERR_OUTPUT_LIMIT';
 
   constructor(
     message: string,
-    details: RunResult<string | Buffer> & { command: string },
+    details: RunResult<string | Buffer> & { command: string; all?: string | Buffer },
     options?: ErrorOptions,
   ) {
     super(message, options);
@@ -37,6 +39,7 @@ export class ProcessError extends Error implements RunResult<string | Buffer> {
     this.stdout = details.stdout;
     this.stderr = details.stderr;
     this.durationMs = details.durationMs;
+    if (details.all !== undefined) this.all = details.all;
   }
 
   static {

@@ -1,19 +1,29 @@
 import type { ChildProcess } from 'node:child_process';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
-import { isObject } from '../core/checks.js';
+import { invalidValue, isObject } from '../core/checks.js';
 import { noteSite } from '../core/delivery.js';
 import { blankSource, startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { Execution } from './running/execution.js';
-import type { RunResult } from './process-error.js';
+import { adoptProducer } from './command/input.js';
 import { readRunSettings, type RunOptions } from './command/run-options.js';
+import type { RunResult } from './process-error.js';
+import { Execution } from './running/execution.js';
 import { RunRecord, runRecords } from './targets/run-record.js';
 
-/** What `run` returns. */
-export interface RunPromise<Output = string> extends CancellablePromise<RunResult<Output>> {
+/** What `run` returns. `Extra` is what its options add to the result. */
+export interface RunPromise<Output = string, Extra = unknown> extends CancellablePromise<
+  RunResult<Output> & Extra
+> {
   /** The process, or `undefined` if none was started. */
   readonly child: ChildProcess | undefined;
 }
+
+/** What `run` returns for these values of `encoding` and `all`. */
+export type RunPromiseFor<Encoding, All, Output = Encoding extends 'buffer' ? Buffer : string> = [
+  All,
+] extends [true]
+  ? RunPromise<Output, { all: Output }>
+  : RunPromise<Output>;
 
 /**
  * Runs a command and owns it: on cancel, abort, timeout, dispose, or the end of the script, its whole
@@ -23,33 +33,37 @@ export interface RunPromise<Output = string> extends CancellablePromise<RunResul
  * @example
  * const { stdout } = await run('git', ['rev-parse', 'HEAD'], { timeout: 5000 });
  */
-export function run<Encoding extends 'utf8' | 'buffer' = 'utf8'>(
-  command: string,
-  args?: readonly string[],
-  options?: RunOptions & { encoding?: Encoding | undefined },
-): RunPromise<Encoding extends 'buffer' ? Buffer : string>;
-export function run<Encoding extends 'utf8' | 'buffer' = 'utf8'>(
-  command: string,
-  options?: RunOptions & { encoding?: Encoding | undefined },
-): RunPromise<Encoding extends 'buffer' ? Buffer : string>;
+export function run<Encoding extends 'utf8' | 'buffer' = 'utf8', All extends boolean = false>(
+  command: string | URL,
+  args?: readonly (string | number)[],
+  options?: RunOptions & { encoding?: Encoding | undefined; all?: All | undefined },
+): RunPromiseFor<Encoding, All>;
+export function run<Encoding extends 'utf8' | 'buffer' = 'utf8', All extends boolean = false>(
+  command: string | URL,
+  options?: RunOptions & { encoding?: Encoding | undefined; all?: All | undefined },
+): RunPromiseFor<Encoding, All>;
 export function run(
-  command: string,
+  command: string | URL,
   second: unknown = [],
   third?: RunOptions,
 ): RunPromise<unknown> {
   const skipsArgs = isObject(second) && !Array.isArray(second) && third === undefined;
   const [args, options = NO_OPTIONS] = skipsArgs ? [[], second] : [second, third];
   const source = blankSource<RunResult<string | Buffer>>();
-  noteSite(source.promise);
-  const record = new RunRecord();
+  const record = new RunRecord(source.promise);
+  const { input } = Object(options) as RunOptions;
+  const isInputFree = adoptProducer(source, input);
   let execution: Execution | undefined;
   const label = (): string => execution?.label() ?? 'a command';
   const start = (): void => {
+    if (!isInputFree)
+      throw invalidValue('options.input', 'a run that is the input of no other', input);
     execution = new Execution(source, readRunSettings(command, args, options), record);
     execution.start();
   };
+  noteSite(source.promise);
   const promise = startWait(label, options, start, source);
-  if (execution === undefined) record.outcome = source.outcome;
+  if (execution === undefined) record.end(source.outcome);
   runRecords.set(promise, record);
   return Object.assign(promise, { child: record.child });
 }

@@ -1,7 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
+import type { Worker as ClusterWorker } from 'node:cluster';
 import type { Worker } from 'node:worker_threads';
-import type { CancellablePromise } from '../core/cancellable-promise.js';
-import { hasMethod } from '../core/checks.js';
+import { type CancellablePromise, markHandled } from '../core/cancellable-promise.js';
+import { checkDuration, hasMethod } from '../core/checks.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
 import type { WaitOptions } from '../core/wait-options.js';
@@ -10,7 +11,27 @@ import { followChild } from './running/follow-child.js';
 import { type ExitStatus, statusOf } from './targets/exit-status.js';
 import { currentPlatform } from './platform/current-platform.js';
 import { poll } from './targets/poll.js';
-import { checkPid, describeTarget, isChildProcess } from './targets/process-target.js';
+import { DRAIN_FOR } from './output/drain.js';
+import { ProcessError } from './process-error.js';
+import type { RunPromise } from './run.js';
+import { checkPid, childOf, describeTarget } from './targets/process-target.js';
+import { type RunRecord, runRecords } from './targets/run-record.js';
+
+/** The options of `waitForExit`. */
+export interface ExitOptions extends WaitOptions {
+  /** Milliseconds to go on reading after the exit, while a descendant holds the pipe. Default: 250. */
+  drainFor?: number | undefined;
+}
+
+function followRun(source: CompletionSource<ExitStatus>, run: RunRecord): void {
+  run.onEnd(source, () => {
+    if (run.child === undefined) return void run.passFailure(source);
+    // The status tells all of a plain failure, but not of a timeout or of too much output.
+    const error: unknown = run.failure?.reason;
+    if (error instanceof ProcessError && error.code === undefined) markHandled(run.promise);
+    source.resolve(statusOf(run.child));
+  });
+}
 
 function isWorker(value: unknown): value is Worker {
   return hasMethod(value, 'terminate') && 'threadId' in value;
@@ -37,7 +58,7 @@ function followPid(source: CompletionSource<ExitStatus>, pid: number): void {
 }
 
 /**
- * Gives the way that a child, a worker or any process ended, also long afterwards. It only observes:
+ * Gives the way that a run, a child, a worker or any process ended, also long afterwards. It only observes:
  * cancelling never kills, and a non-zero code is a result. Rejects on a failed spawn, on a worker's
  * uncaught error, and with `ERR_OUTPUT_LIMIT` past 16 MiB in a pipe that nobody reads.
  *
@@ -45,15 +66,19 @@ function followPid(source: CompletionSource<ExitStatus>, pid: number): void {
  * const { exitCode } = await waitForExit(child, { timeout: 10_000 });
  */
 export function waitForExit(
-  target: ChildProcess | Worker | number,
-  options?: WaitOptions,
+  target: RunPromise<unknown> | ChildProcess | Worker | ClusterWorker | number,
+  options?: ExitOptions,
 ): CancellablePromise<ExitStatus> {
   const label = (): string => `${describeTarget(target)} to exit`;
   return startWait<ExitStatus>(label, options, (source) => {
-    if (isChildProcess(target)) followChild(source, target, () => source.resolve(statusOf(target)));
+    const { drainFor = DRAIN_FOR } = options ?? {};
+    checkDuration('options.drainFor', drainFor);
+    const [run, child] = [runRecords.get(target as object), childOf(target)];
+    if (run) followRun(source, run);
+    else if (child) followChild(source, child, () => source.resolve(statusOf(child)), drainFor);
     else if (isWorker(target)) followWorker(source, target);
     else {
-      checkPid(target, 1, 'a ChildProcess, a Worker or a pid');
+      checkPid(target, 1, 'the result of run(), a ChildProcess, a Worker or a pid');
       followPid(source, target);
     }
   });

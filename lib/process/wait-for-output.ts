@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { Alarm, now } from '../core/alarm.js';
 import { needsCaller } from '../core/call-site.js';
 import { type CancellablePromise, markHandled } from '../core/cancellable-promise.js';
-import { checkBoolean, checkOneOf } from '../core/checks.js';
+import { checkBoolean } from '../core/checks.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { subscribe } from '../events/listening/subscribe.js';
@@ -15,6 +15,7 @@ import { LineSearch, readPattern } from './output/line-search.js';
 import { type Origin, readOrigin } from './output/output-origin.js';
 import { ProcessError } from './process-error.js';
 import { hasExited } from './targets/process-target.js';
+import { rejectOnUnheardError } from './targets/unheard-errors.js';
 import type { RunPromise } from './run.js';
 
 /** The options of `waitForOutput`. */
@@ -49,14 +50,13 @@ export function waitForOutput(
     const { partial = false, from = 'both' } = options;
     const regExp = readPattern(pattern);
     checkBoolean('options.partial', partial);
-    checkOneOf('options.from', from, ['stdout', 'stderr', 'both']);
     const { run, child, streams } = (origin = readOrigin(target, from));
     const readers = streams.map(([, stream]) => LineReader.of(stream));
     const search = new LineSearch(source, regExp, readers);
 
     const giveUp = (): void => {
       if (search.tryUnfinishedLines()) return;
-      const failed = run?.outcome?.status === 'rejected' ? run.outcome : undefined;
+      const failed = run?.failure;
       if (failed) markHandled(target as Promise<unknown>);
       // A run that never started has no output to show, only its error.
       if (failed && !child) source.reject(failed.reason);
@@ -72,10 +72,10 @@ export function waitForOutput(
     if (source.state !== 'pending') return;
 
     for (const [, stream] of streams) {
-      subscribe(source, stream, 'error', ([error]) => source.reject(error));
+      if (child) rejectOnUnheardError(source, stream);
+      else subscribe(source, stream, 'error', ([error]) => source.reject(error));
     }
-    if (run?.outcome) giveUp();
-    else if (run) subscribe(source, run, 'end', giveUp);
+    if (run) run.onEnd(source, giveUp);
     else if (child) followChild(source, child, giveUp);
   });
 }

@@ -1,13 +1,14 @@
 import fs from 'node:fs';
 import { PassThrough, Readable } from 'node:stream';
 import { inspect } from 'node:util';
-import { ProcessError, run } from 'awaitkit';
+import { ProcessError, run, waitForExit, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, RANGE, TYPE, VALUE } from '../support/bad-arguments.js';
 import { fakeClock } from '../support/fake-clock.js';
 import { tempFolder } from '../support/folders.js';
 import { isAlive, killOnEnd, pidsIn, resultOfScript } from '../support/processes.js';
 import { rejection } from '../support/promises.js';
+import { IDLE, node } from '../support/programs.js';
 
 const sh = (script, options) => run('sh', ['-c', script], options);
 
@@ -74,6 +75,23 @@ describe('run', () => {
       });
     });
 
+    it('cuts a long command short in every message, and keeps it whole in the error', async () => {
+      const args = Array.from({ length: 2000 }, (_, index) => `file-${index}`);
+      const [failing, slow] = [node('process.exit(1)', args), node(IDLE, args, { timeout: 1 })];
+      const waits = [
+        failing,
+        slow,
+        waitForOutput(failing, 'a'),
+        waitForExit(failing.child, { timeout: 0 }),
+      ];
+      const errors = await Promise.all(waits.map(rejection));
+      expect(Math.max(...errors.map(({ message }) => message.length))).to.be.below(500);
+      expect([
+        errors[0].message.endsWith('code 1'),
+        errors[0].command.endsWith('file-1999'),
+      ]).to.eql([true, true]);
+    });
+
     it('never shows the environment or the input', async () => {
       const secrets = { env: { PATH: process.env.PATH, TOKEN: 'hunter2' }, input: 'hunter2' };
       const failures = [
@@ -96,6 +114,7 @@ describe('run', () => {
   describe('when it cannot start', () => {
     const cases = [
       ['ENOENT', 'was not found', () => run('no-such-command', { reject: false, input: 'a' })],
+      ['ENOENT', 'Arguments go in the array', () => run('git status')],
       ['EACCES', 'may not be executed', (at) => run(at('file'))],
       ['ENOTDIR', 'is not a folder', (at) => run(at('file/below'))],
       ['E2BIG', 'too long', () => run('true', ['a'.repeat(1_000_000)])],

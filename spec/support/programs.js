@@ -1,4 +1,8 @@
 // Node programs for `node -e`, to stand in for the commands that users run.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { run } from 'awaitkit';
+import { write } from './folders.js';
 
 /** Runs Node with its own arguments, and passes SIGTERM on, as npm does. */
 export const FORWARDER = `
@@ -16,3 +20,48 @@ export const STUBBORN_SERVER = `
   };
   for (const name of ['SIGTERM', 'SIGINT']) process.on(name, stop);
   console.log('ready', process.pid);`;
+
+/** Stays until it is ended. */
+export const IDLE = 'setTimeout(() => {}, 25_000);';
+
+/** Prints the numbers from 1 to its argument, one on each line. */
+export const SEQ = `
+  const last = Number(process.argv[1]);
+  stream.Readable.from(function* () {
+    for (let from = 1; from <= last; from += 1000) {
+      yield Array.from({ length: Math.min(1000, last - from + 1) }, (_, index) => from + index + '\\n').join('');
+    }
+  }()).pipe(process.stdout);`;
+
+/** Prints "y" lines until it cannot. */
+export const YES = `
+  const write = () => process.stdout.write('y\\n'.repeat(8192), (error) => error || write());
+  write();`;
+
+/** Copies its input. */
+export const CAT = 'process.stdin.pipe(process.stdout);';
+
+/** Prints how many lines its input has. */
+export const COUNT_LINES = `
+  let count = 0;
+  process.stdin.on('data', (chunk) => (count += String(chunk).split('\\n').length - 1));
+  process.stdin.on('end', () => console.log(count));`;
+
+/** Runs one of these programs, or any other. */
+export function node(code, ...rest) {
+  const args = Array.isArray(rest[0]) ? rest.shift() : [];
+  return run(process.execPath, ['-e', code, '--', ...args], ...rest);
+}
+
+/** Puts a Node program in a project's `node_modules/.bin`, as npm would. Gives the file to run. */
+export function installTool(project, name, code) {
+  const file = join(project, 'node_modules', '.bin', name);
+  write(
+    file,
+    `#!${process.execPath}\nconst child_process = require('node:child_process');\n${code}`,
+  );
+  fs.chmodSync(file, 0o700);
+  if (process.platform !== 'win32') return file;
+  write(`${file}.cmd`, `@ECHO off\r\n"${process.execPath}" "%~dp0${name}" %*\r\n`);
+  return `${file}.cmd`;
+}

@@ -1,12 +1,21 @@
 import { finished, Readable, type Writable } from 'node:stream';
+import { cancelInput } from '../../compose/inputs.js';
 import { util } from '../../core/builtins.js';
-import { ignore } from '../../core/cancellable-promise.js';
-import { hasMethod } from '../../core/checks.js';
+import { ignore, markHandled } from '../../core/cancellable-promise.js';
+import { hasMethod, invalidValue } from '../../core/checks.js';
+import type { CompletionSource } from '../../core/completion-source.js';
 import { withCode } from '../../core/errors.js';
-import type { Scope } from '../../core/start-wait.js';
+import { subscribe } from '../../events/listening/subscribe.js';
+import { Capture } from '../output/capture.js';
+import { forward } from '../output/forward.js';
+import type { RunResult } from '../process-error.js';
+import { type RunRecord, runRecords } from '../targets/run-record.js';
 
-/** What can be written to a command's stdin. Node's streams and web streams are async iterables. */
-export type Input = string | Uint8Array | AsyncIterable<string | Uint8Array>;
+/** The run that reads an input. */
+type Consumer = CompletionSource<RunResult<string | Buffer>>;
+
+/** A checked input: writes itself to the stdin of a run. */
+export type Input = (consumer: Consumer, stdin: Writable) => void;
 
 const isData = (value: unknown): value is string | Uint8Array =>
   typeof value === 'string' || util.types.isUint8Array(value);
@@ -17,33 +26,82 @@ function inputError(name: string, requirement: string, value: unknown): TypeErro
   return withCode('ERR_INVALID_ARG_TYPE', new TypeError(message));
 }
 
-/** Requires an `Input`, or none. */
-export function checkInput(input: unknown): void {
-  if (input === undefined || isData(input) || hasMethod(input, Symbol.asyncIterator)) return;
-  throw inputError('"options.input"', 'a string, bytes or a stream', input);
+function checkChunk(chunk: unknown): void {
+  if (!isData(chunk)) throw inputError('A chunk of "options.input"', 'a string or bytes', chunk);
 }
 
-/** Writes `input` to a child. A stream that fails rejects `scope`, and is destroyed at the end. */
-export function writeInput(scope: Scope, input: Input, stdin: Writable | null | undefined): void {
-  if (isData(input)) return void stdin?.end(input);
-  const stream = input instanceof Readable ? input : Readable.from(input);
-  const resume = (): unknown => stream.resume();
-  // Not `pipe`, which throws from an event handler on a chunk that is not text or bytes.
-  const write = (chunk: unknown): void => {
-    if (!isData(chunk)) {
-      scope.reject(inputError('A chunk of "options.input"', 'a string or bytes', chunk));
-    } else if (stdin?.write(chunk) === false) stream.pause();
-  };
+function checkIsWhole(name: string, stream: Readable | undefined): void {
+  if (!Capture.of(stream)?.isCut) return;
+  throw invalidValue(name, 'output of which nothing has been dropped; pass it on at once', stream);
+}
+
+/** Writes a stream, beginning with what its run has read of it already. */
+function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): void {
+  const capture = Capture.of(stream);
+  for (const { bytes } of capture?.chunks ?? []) stdin.write(bytes);
+  if (!keep) capture?.stopKeeping();
+  forward(consumer, stream, stdin, { check: checkChunk, whenBroken: 'hold' });
+}
+
+/** A stream that fails rejects the consumer, and is destroyed at the end. */
+function writeStream(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): void {
   const stopWatching = finished(stream, { writable: false }, (error) => {
-    if (error) scope.reject(error);
-    else stdin?.end();
+    // A run closes its pipes without an end if a descendant holds them.
+    if (error && (stream.errored || !Capture.of(stream))) consumer.reject(error);
+    else stdin.end();
   });
-  stdin?.on('drain', resume);
-  stream.on('data', write).resume();
-  scope.defer(() => {
+  const release = (): void => {
     stopWatching();
-    stream.off('data', write).pause();
+    stream.pause();
     // The script's own stdin may be read again. Any other stream would hold its descriptor for ever.
     if ((stream as { fd?: unknown }).fd !== 0) stream.on('error', ignore).destroy();
-  });
+  };
+  consumer.defer(release);
+  pump(consumer, stream, stdin, keep);
+}
+
+function writeRun(consumer: Consumer, producer: RunRecord, stdin: Writable): void {
+  const stdout = producer.child?.stdout;
+  if (stdout) pump(consumer, stdout, stdin, false);
+  subscribe(consumer, stdin, 'close', () => cancelInput(producer.promise, consumer));
+  // Only a success closes stdin, so that the consumer never takes a part for the whole.
+  producer.onEnd(consumer, () => stdin.destroyed || producer.passFailure(consumer) || stdin.end());
+}
+
+/** Checks `input`, or else takes the output of another run that was given as stdin. */
+export function readInput(input: unknown, borrowed: Readable | undefined): Input | undefined {
+  if (borrowed) {
+    checkIsWhole('options.stdin', borrowed);
+    return (consumer, stdin) => writeStream(consumer, borrowed, stdin, false);
+  }
+  if (input === undefined) return undefined;
+  if (isData(input)) return (_, stdin) => stdin.end(input);
+  const producer = runRecords.get(input as object);
+  if (producer) {
+    const { child } = producer;
+    if (child && !child.stdout)
+      throw invalidValue('options.input', "a run whose stdout is 'pipe'", input);
+    checkIsWhole('options.input', child?.stdout ?? undefined);
+    return (consumer, stdin) => writeRun(consumer, producer, stdin);
+  }
+  if (!hasMethod(input, Symbol.asyncIterator)) {
+    throw inputError('"options.input"', 'a string, bytes, a stream or the result of run()', input);
+  }
+  const chunks = input as AsyncIterable<unknown>;
+  return (consumer, stdin) =>
+    writeStream(consumer, chunks instanceof Readable ? chunks : Readable.from(chunks), stdin, true);
+}
+
+/**
+ * Makes a run that was given as input end with its consumer, however that ends: it is running already,
+ * so a bad option must end it too. Returns `false` if it belongs to another consumer.
+ */
+export function adoptProducer(consumer: Consumer, input: unknown): boolean {
+  const producer = runRecords.get(input as object);
+  if (producer === undefined) return true;
+  if (producer.isPiped) return false;
+  producer.isPiped = true;
+  markHandled(producer.promise);
+  consumer.defer(() => cancelInput(input, consumer));
+  return true;
 }

@@ -14,9 +14,12 @@ export interface KillOptions {
 /** `KillOptions` with their defaults. */
 export type KillSettings = { [K in keyof KillOptions]-?: NonNullable<KillOptions[K]> };
 
+const DEFAULTS: KillSettings = { killSignal: 'SIGTERM', forceAfter: 5000, tree: true };
+
 /** Checks `KillOptions`, and fills in the defaults. */
-export function readKillOptions(options: KillOptions): KillSettings {
-  const { killSignal = 'SIGTERM', forceAfter = 5000, tree = true } = options;
+export function readKillOptions(options: KillOptions, defaults = DEFAULTS): KillSettings {
+  const { killSignal = defaults.killSignal, forceAfter = defaults.forceAfter } = options;
+  const { tree = defaults.tree } = options;
   const { signals } = constants;
   if (
     !Object.hasOwn(signals, killSignal) &&

@@ -2,32 +2,62 @@ import type { SpawnOptions, StdioOptions } from 'node:child_process';
 import {
   checkBoolean,
   checkCount,
+  checkDuration,
   checkOneOf,
   checkText,
   invalidType,
   invalidValue,
 } from '../../core/checks.js';
-import { withCode } from '../../core/errors.js';
+import { readPathOrUrl } from '../../core/read-path.js';
+import { isUrl } from '../../core/realms.js';
 import { warnOfStrayOptions } from '../../core/stray-options.js';
+import type { CancellablePromise } from '../../core/cancellable-promise.js';
 import type { WaitOptions } from '../../core/wait-options.js';
-import { checkInput, type Input } from './input.js';
+import { DRAIN_FOR } from '../output/drain.js';
+import type { OutputSettings } from '../output/run-output.js';
+import type { RunResult } from '../process-error.js';
+import { quote } from '../targets/command-line.js';
+import { readEnvironment } from './environment.js';
+import { type Input, readInput } from './input.js';
 import { type KillOptions, type KillSettings, readKillOptions } from './kill-options.js';
+import { isPipe, readStdio, type Stdio } from './stdio.js';
 import { RUN_VOCABULARY } from './vocabulary.js';
 
 /** The options of `run`: those of `spawn` and `terminate`, and these. */
 export interface RunOptions
   extends Omit<SpawnOptions, keyof WaitOptions | 'killSignal'>, WaitOptions, KillOptions {
-  /** Written to stdin. Default: none, and stdin is closed. */
-  input?: string | Uint8Array | AsyncIterable<string | Uint8Array> | undefined;
-  /** The form of `stdout` and `stderr`. Default: `'utf8'`. */
+  /** Written to stdin. Another run makes a pipeline. Default: none, and stdin is closed. */
+  input?:
+    | string
+    | Uint8Array
+    | AsyncIterable<string | Uint8Array>
+    | CancellablePromise<RunResult<unknown>>
+    | undefined;
+  /** The first entry of `stdio`, which it overrides. */
+  stdin?: Extract<StdioOptions, unknown[]>[number];
+  /** The second entry of `stdio`. `['pipe', 'inherit']` shows the output and keeps it. */
+  stdout?: RunOptions['stdin'] | readonly ['pipe', 'inherit'] | readonly ['inherit', 'pipe'];
+  /** The same for the third. */
+  stderr?: RunOptions['stdout'];
+  /** The form of the output. Default: `'utf8'`. */
   encoding?: 'utf8' | 'buffer' | undefined;
+  /** Add `all` to the result and the errors: both streams, in the order read. Default: `false`. */
+  all?: boolean | undefined;
+  /** Take one `\n` or `\r\n` off the end of the output. Default: `false`. */
+  stripFinalNewline?: boolean | undefined;
   /** Reject on a non-zero exit or a signal. Default: `true`. */
   reject?: boolean | undefined;
   /** Keep the output for the result. Default: `true`. */
   buffer?: boolean | undefined;
   /** The most bytes to keep of each stream. Default: 100 MiB. */
   maxBuffer?: number | undefined;
-  /** End the tree when the script exits or is signalled. Default: `true`. */
+  /** Milliseconds to go on reading after the exit, while a descendant holds the pipe. Default: 250. */
+  drainFor?: number | undefined;
+  /** Look first in `node_modules/.bin` of `cwd` and its parents. Default: `false`. */
+  preferLocal?: boolean | undefined;
+  /** Have `env` add to `process.env`, and not replace it. Default: `false`. */
+  extendEnv?: boolean | undefined;
+  /** End the tree when the script ends. Default: `true`. */
   cleanup?: boolean | undefined;
 }
 
@@ -36,64 +66,79 @@ export interface RunSettings {
   command: string;
   args: string[];
   input: Input | undefined;
-  encoding: 'utf8' | 'buffer';
+  shown: Stdio['shown'];
+  output: OutputSettings;
   reject: boolean;
-  /** Absent without buffering. */
-  maxBuffer: number | undefined;
+  drainFor: number;
   cleanup: boolean;
   kill: KillSettings;
   spawn: SpawnOptions;
 }
 
+const isFileUrl = (value: unknown): boolean =>
+  isUrl(value) || (typeof value === 'string' && value.startsWith('file://'));
+
+function readCommand(command: unknown, shell: unknown): string {
+  const text = readPathOrUrl('command', command);
+  if (!shell || !isFileUrl(command)) return text;
+  // A URL names a file, and is no shell code.
+  return process.platform === 'win32' ? `"${text}"` : quote(text);
+}
+
 function readArgs(args: unknown): string[] {
   if (!Array.isArray(args)) throw invalidType('args', 'an array of strings', args);
   return Array.from(args, (arg: unknown, index) => {
-    if (arg !== '') checkText(`args[${index}]`, arg);
-    return arg as string;
+    if (arg === '' || Number.isFinite(arg)) return String(arg);
+    if (typeof arg !== 'string')
+      throw invalidType(`args[${index}]`, 'a string or a finite number', arg);
+    checkText(`args[${index}]`, arg);
+    return arg;
   });
 }
 
-/** Node refuses a null byte too, but its message shows the value, which may be a secret. */
-function checkEnv(env: NodeJS.ProcessEnv | undefined): void {
-  for (const name in env) {
-    if (!String(env[name]).includes('\0')) continue;
-    const message = `"options.env.${name}" must not contain null bytes`;
-    throw withCode('ERR_INVALID_ARG_VALUE', new TypeError(message));
+function readOutputSettings(options: RunOptions, { entries }: Stdio): OutputSettings {
+  const { encoding = 'utf8', buffer = true, all = false, stripFinalNewline = false } = options;
+  const { maxBuffer = 100 * 1024 * 1024 } = options;
+  checkOneOf('options.encoding', encoding, ['utf8', 'buffer']);
+  checkBoolean('options.buffer', buffer);
+  checkBoolean('options.all', all);
+  checkBoolean('options.stripFinalNewline', stripFinalNewline);
+  checkCount('options.maxBuffer', maxBuffer, 0);
+  if (all && !(buffer && entries.slice(1, 3).some(isPipe))) {
+    throw invalidValue(
+      'options.all',
+      "false when no output is kept; it needs `buffer` and a 'pipe'",
+      all,
+    );
   }
-}
-
-function readStdio(stdio: StdioOptions | undefined, hasInput: boolean): StdioOptions {
-  if (!hasInput) return stdio ?? ['ignore', 'pipe', 'pipe'];
-  if (!Array.isArray(stdio)) return ['pipe', stdio, stdio];
-  const stdin = stdio[0] ?? 'pipe';
-  if (stdin === 'pipe' || stdin === 'overlapped') return [stdin, ...stdio.slice(1)];
-  throw invalidValue('options.stdio[0]', "'pipe' when there is an input", stdin);
+  return { encoding, maxBuffer: buffer ? maxBuffer : undefined, all, stripFinalNewline };
 }
 
 /** Checks the arguments of `run`, and fills in the defaults. */
-export function readRunSettings(command: string, args: unknown, options: RunOptions): RunSettings {
-  const { input, encoding = 'utf8', reject = true, buffer = true, cleanup = true } = options;
-  const { maxBuffer = 100 * 1024 * 1024 } = options;
+export function readRunSettings(command: unknown, args: unknown, options: RunOptions): RunSettings {
+  const { reject = true, cleanup = true, preferLocal = false, extendEnv = false } = options;
+  const { drainFor = DRAIN_FOR } = options;
   warnOfStrayOptions('run', options, RUN_VOCABULARY);
-  checkText('command', command);
-  checkInput(input);
-  checkEnv(options.env);
-  checkOneOf('options.encoding', encoding, ['utf8', 'buffer']);
   checkBoolean('options.reject', reject);
-  checkBoolean('options.buffer', buffer);
   checkBoolean('options.cleanup', cleanup);
-  checkCount('options.maxBuffer', maxBuffer, 0);
-  const stdio = readStdio(options.stdio, input !== undefined);
+  checkBoolean('options.preferLocal', preferLocal);
+  checkBoolean('options.extendEnv', extendEnv);
+  checkDuration('options.drainFor', drainFor);
+  const stdio = readStdio(options, options.input !== undefined);
+  const cwd = isFileUrl(options.cwd) ? readPathOrUrl('options.cwd', options.cwd) : options.cwd;
+  const env = readEnvironment(options.env, { extendEnv, preferLocal, cwd: String(cwd ?? '') });
+  // Given these, `spawn` would kill by itself: only the child, and even one that has no pid.
+  const noKilling = { signal: undefined, timeout: undefined, killSignal: undefined };
   return {
-    command,
+    command: readCommand(command, options.shell),
     args: readArgs(args),
-    input,
-    encoding,
+    input: readInput(options.input, stdio.borrowed),
+    shown: stdio.shown,
+    output: readOutputSettings(options, stdio),
     reject,
-    maxBuffer: buffer ? maxBuffer : undefined,
+    drainFor,
     cleanup,
     kill: readKillOptions(options),
-    // Given these, `spawn` would kill by itself: only the child, and even one that has no pid.
-    spawn: { ...options, stdio, signal: undefined, timeout: undefined, killSignal: undefined },
+    spawn: { ...options, ...noKilling, cwd, env, stdio: stdio.entries },
   };
 }

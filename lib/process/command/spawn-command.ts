@@ -4,7 +4,7 @@ import { needsCaller } from '../../core/call-site.js';
 import { invalidValue } from '../../core/checks.js';
 import { codeOf } from '../../core/errors.js';
 import { loadCrossSpawn } from './lazy-dependencies.cjs';
-import { quote } from '../targets/command-line.js';
+import { quote, showCommand } from '../targets/command-line.js';
 import type { RunSettings } from './run-options.js';
 
 /** Starts a command. If that fails, by a throw or by an `error` event, the error names the cause. */
@@ -57,12 +57,15 @@ const CAUSES: Record<string, string> = {
 /** Puts the real cause of a failed spawn in its message. Node blames the command even for `cwd`. */
 function explainSpawnError(error: NodeJS.ErrnoException, settings: RunSettings): void {
   if (!error.syscall?.startsWith('spawn')) return;
-  const { cwd } = settings.spawn;
+  const { cwd, shell } = settings.spawn;
   const problem = cwd && problemWith(cwd);
   const cause = problem
     ? `the working folder ${String(cwd)} ${problem}`
     : CAUSES[String(error.code)];
-  const message = `Could not start \`${settings.command}\`: ${cause ?? 'the system refused'} (${error.code})`;
+  const looksLikeLine =
+    error.code === 'ENOENT' && !problem && !shell && /\s/.test(settings.command);
+  const hint = looksLikeLine ? ". Arguments go in the array: run('git', ['status'])" : '';
+  const message = `Could not start ${showCommand(settings.command)}: ${cause ?? 'the system refused'} (${error.code})${hint}`;
   error.stack = String(error.stack).replace(error.message, () => message);
   needsCaller(error).message = message;
 }

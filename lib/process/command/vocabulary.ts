@@ -18,18 +18,31 @@ export const TERMINATE_VOCABULARY: Vocabulary = { own: ENDING, foreign: EXECA_EN
 
 /** The options of `run`, and those of execa that it lacks. */
 export const RUN_VOCABULARY: Vocabulary = {
-  own: [...ENDING, ...SPAWN, 'input', 'encoding', 'reject', 'buffer', 'maxBuffer', 'cleanup'],
+  own: [
+    ...[
+      ...ENDING,
+      ...SPAWN,
+      'input',
+      'stdin',
+      'stdout',
+      'stderr',
+      'preferLocal',
+      'extendEnv',
+      'reject',
+    ],
+    ...['encoding', 'all', 'stripFinalNewline', 'buffer', 'maxBuffer', 'drainFor', 'cleanup'],
+  ],
   foreign: {
     ...EXECA_ENDING,
     execPath: 'Give that path as the command',
     inputFile: 'Use "input: fs.createReadStream(path)"',
     ipc: `Add 'ipc' to "stdio"`,
     ipcInput: `Add 'ipc' to "stdio", and call child.send()`,
-    lines: 'Split the output',
-    localDir: 'Add that folder to PATH in "env"',
+    lines: 'Use iterateLines()',
+    localDir: '"preferLocal" starts at "cwd"; add another folder to PATH in "env"',
     node: 'Use run(process.execPath, [file, ...args])',
     nodeOptions: 'Use run(process.execPath, [...flags, file, ...args])',
     nodePath: 'Give that path as the command',
-    verbose: `Use "stdio: 'inherit'" to see the output`,
+    verbose: `Use "stdout: ['pipe', 'inherit']" to see the output`,
   },
 };

@@ -43,16 +43,17 @@ export function advance(terminations: Iterable<Termination>, withGroups = true):
   for (const each of active) attempt(each, () => each.signal());
 }
 
-const followed = new Map<Termination, () => void>();
+/** What to call after each round, and the termination that it follows. */
+const followed = new Map<() => void, Termination>();
 const alarm = new Alarm();
 /** From this round to the next. It is 0 while a newcomer waits for its first. */
 let pause = Infinity;
 
 function round(): void {
-  advance(followed.keys());
+  advance(new Set(followed.values()));
   pause = Math.min(Math.max(2 * pause, 1), LONGEST_PAUSE);
   alarm.set(pause, round);
-  for (const onRound of [...followed.values()]) onRound();
+  for (const onRound of followed.keys()) onRound();
 }
 
 /** Drives a termination for as long as `scope` lasts, and calls back after each round that finds it over. */
@@ -66,10 +67,10 @@ export function followTermination(
     if (termination.failure) throw termination.failure.error;
     if (termination.isOver) onOver();
   });
-  followed.set(termination, onRound);
+  followed.set(onRound, termination);
   if (pause > 0) alarm.set((pause = 0), round);
   scope.defer(() => {
-    followed.delete(termination);
+    followed.delete(onRound);
     if (followed.size > 0) return;
     alarm.clear();
     pause = Infinity;

@@ -1,21 +1,32 @@
 import type { Readable } from 'node:stream';
 import { shared } from '../../core/shared.js';
+import { isLentToChild } from './output-pipes.js';
 import { tap } from './tap.js';
 
 /** What is kept without buffering: enough for an error message, and for a late `waitForOutput`. */
 const TAIL = 64 * 1024;
 
+/** One read from a stream. */
+export interface Chunk {
+  readonly bytes: Buffer;
+  /** Rises in the order of reading, across all streams. */
+  readonly order: number;
+}
+
 const captures = shared('captures', () => new WeakMap<Readable, Capture>());
+const reads = shared('reads', () => ({ count: 0 }));
 
 /** What a command wrote to one stream: all of it up to a limit, or only its end. */
 export class Capture {
-  readonly #limit: number | undefined;
-  #chunks: Buffer[] = [];
+  /** Whether the start of the output has been dropped. */
+  isCut = false;
+  #limit: number | undefined;
+  #chunks: Chunk[] = [];
   #size = 0;
 
   /** The capture that is attached to a stream. */
-  static of(stream: Readable): Capture | undefined {
-    return captures.get(stream);
+  static of(stream: unknown): Capture | undefined {
+    return captures.get(stream as Readable);
   }
 
   /** Without a `limit` it keeps only the end. */
@@ -23,37 +34,62 @@ export class Capture {
     this.#limit = limit;
   }
 
+  /** All that it holds. */
+  get chunks(): readonly Chunk[] {
+    return this.#chunks;
+  }
+
+  /** What belongs in the result: the whole output, or nothing if only the end is kept. */
+  get kept(): readonly Chunk[] {
+    return this.#limit === undefined ? [] : this.#chunks;
+  }
+
   /** Reads `stream`, and calls `onOverflow` for what goes past the limit. */
   attach(stream: Readable, onOverflow: () => void): void {
     captures.set(stream, this);
     tap(stream, (data) => {
-      const chunk = Buffer.isBuffer(data)
+      const bytes = Buffer.isBuffer(data)
         ? data
         : Buffer.from(data, stream.readableEncoding ?? 'utf8');
       const room = (this.#limit ?? Infinity) - this.#size;
-      if (room > 0) this.#add(chunk.subarray(0, room));
-      if (chunk.length > room) onOverflow();
+      if (room > 0) this.#add(bytes.subarray(0, room));
+      if (bytes.length > room) onOverflow();
     });
+    // A child that borrows the pipe has a descriptor of its own, and ours would compete for the data.
+    const letGoIfLent = (): unknown => isLentToChild(stream) && stream.destroy();
+    stream.on('pause', () => void Promise.resolve().then(letGoIfLent));
   }
 
-  /** The whole output; empty if only the end is kept. */
-  contents(encoding: 'utf8' | 'buffer'): string | Buffer {
-    const bytes = Buffer.concat(this.#limit === undefined ? [] : this.#chunks);
-    return encoding === 'buffer' ? bytes : bytes.toString();
+  /** Keeps only the end from now on. */
+  stopKeeping(): void {
+    this.#limit = undefined;
   }
 
   /** The last `size` bytes, or as many as are kept. */
   tail(size: number): Buffer {
     let needed = size;
-    const first = this.#chunks.findLastIndex(({ length }) => (needed -= length) <= 0);
-    return Buffer.concat(this.#chunks.slice(Math.max(first, 0))).subarray(-size);
+    const first = this.#chunks.findLastIndex(({ bytes }) => (needed -= bytes.length) <= 0);
+    return joinChunks(this.#chunks.slice(Math.max(first, 0))).subarray(-size);
   }
 
-  #add(chunk: Buffer): void {
-    this.#chunks.push(chunk);
-    this.#size += chunk.length;
+  #add(bytes: Buffer): void {
+    const order = ++reads.count;
+    this.#chunks.push({ bytes, order });
+    this.#size += bytes.length;
     if (this.#limit !== undefined || this.#size <= 4 * TAIL) return;
-    this.#chunks = [this.tail(TAIL)];
+    this.#chunks = [{ bytes: this.tail(TAIL), order }];
     this.#size = TAIL;
+    this.isCut = true;
   }
+}
+
+/** The bytes of some chunks, as one. */
+export function joinChunks(chunks: readonly Chunk[]): Buffer {
+  return Buffer.concat(chunks.map(({ bytes }) => bytes));
+}
+
+/** The chunks of several streams in the order read, each with the index of its stream. */
+export function interleave(streams: (readonly Chunk[])[]): (Chunk & { index: number })[] {
+  const chunks = streams.flatMap((each, index) => each.map((chunk) => ({ ...chunk, index })));
+  return chunks.sort((a, b) => a.order - b.order);
 }

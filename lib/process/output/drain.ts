@@ -5,8 +5,8 @@ import type { Scope } from '../../core/start-wait.js';
 import { subscribe } from '../../events/listening/subscribe.js';
 import { isUnread, openPipes } from './output-pipes.js';
 
-/** How long pipes get to close after the exit. Only a descendant keeps them open longer. */
-const GRACE = 250;
+/** The default for how long pipes get to close after the exit. Only a descendant keeps them open. */
+export const DRAIN_FOR = 250;
 /** More than the kernel holds for one pipe, so whatever comes after this much is a descendant's. */
 const KERNEL_BUFFER = 512 * 1024;
 
@@ -25,9 +25,11 @@ function progressOf(pipe: Socket): () => boolean {
 }
 
 /** Calls back when the readers of a child that has exited have all that it wrote. */
-export function drain(scope: Scope, child: ChildProcess, callback: () => void): void {
+export function drain(scope: Scope, child: ChildProcess, ms: number, callback: () => void): void {
   const pipes = openPipes(child) as Socket[];
-  if (pipes.length === 0 && !child.connected) return callback();
+  // The child's own `close` never comes if a pipe was lent, or the channel was closed from this side.
+  const isClosed = (): boolean => pipes.every(({ destroyed }) => destroyed) && !child.connected;
+  if (isClosed()) return callback();
 
   const alarm = new Alarm();
   const unfinished = new Set(pipes.map(progressOf));
@@ -37,7 +39,9 @@ export function drain(scope: Scope, child: ChildProcess, callback: () => void): 
     else if (again) alarm.setImmediate(() => look(false));
     else alarm.setAfterIo(5, () => look(true));
   };
-  alarm.setAfterIo(GRACE, () => look(true));
+  alarm.setAfterIo(ms, () => look(true));
   scope.defer(alarm.clear);
-  subscribe(scope, child, 'close', callback);
+  const onClose = (): unknown => isClosed() && callback();
+  subscribe(scope, child, 'disconnect', onClose);
+  for (const pipe of pipes) subscribe(scope, pipe, 'close', onClose);
 }

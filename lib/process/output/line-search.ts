@@ -1,7 +1,8 @@
 import { util } from '../../core/builtins.js';
 import { invalidType } from '../../core/checks.js';
 import type { CompletionSource } from '../../core/completion-source.js';
-import { type Block, cleanUnfinished, type LineReader } from './line-reader.js';
+import { stripEscapes } from './escapes.js';
+import type { Block, LineReader } from './line-reader.js';
 
 /** Checks a pattern, and returns a RegExp that has no memory between lines. */
 export function readPattern(pattern: unknown): RegExp {
@@ -59,7 +60,7 @@ export class LineSearch {
   }
 
   #tryUnfinished(reader: LineReader, line: string): boolean {
-    const match = line === '' ? null : this.#pattern.exec(cleanUnfinished(line));
+    const match = line === '' ? null : this.#pattern.exec(stripEscapes(line));
     if (match === null) return false;
     reader.consumeAll();
     return this.#source.resolve(match);

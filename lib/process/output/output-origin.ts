@@ -1,14 +1,20 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import { classNameOf, hasMethod, invalidType, invalidValue } from '../../core/checks.js';
-import { commandLine } from '../targets/command-line.js';
+import {
+  checkOneOf,
+  classNameOf,
+  hasMethod,
+  invalidType,
+  invalidValue,
+} from '../../core/checks.js';
+import { commandLine, showCommand } from '../targets/command-line.js';
 import { isChildProcess } from '../targets/process-target.js';
 import { type RunRecord, runRecords } from '../targets/run-record.js';
 
 /** Which of a process's streams to read. */
 export type From = 'stdout' | 'stderr' | 'both';
 
-/** A run, a child or a stream, in the one shape that `waitForOutput` works with. */
+/** A run, a child or a stream, in the one shape that its output is read in. */
 export interface Origin {
   /** Empty for a stream. */
   command: string;
@@ -21,6 +27,7 @@ export interface Origin {
 
 /** Checks what output is to be read from. */
 export function readOrigin(target: unknown, from: From): Origin {
+  checkOneOf('options.from', from, ['stdout', 'stderr', 'both']);
   const run = runRecords.get(target as object);
   if (run === undefined && !isChildProcess(target)) {
     if (!hasMethod(target, 'on') || !hasMethod(target, 'isPaused')) {
@@ -31,7 +38,7 @@ export function readOrigin(target: unknown, from: From): Origin {
   }
   const child = run ? run.child : (target as ChildProcess);
   const command = run?.command ?? commandLine((target as ChildProcess).spawnargs);
-  const origin: Origin = { command, name: `\`${command}\``, run, child, streams: [] };
+  const origin: Origin = { command, name: showCommand(command), run, child, streams: [] };
   if (child?.pid === undefined) return origin;
   for (const name of from === 'both' ? (['stdout', 'stderr'] as const) : [from]) {
     if (child[name]) origin.streams.push([name, child[name]]);

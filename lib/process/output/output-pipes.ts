@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 
 /** Node marks a stream that it gave to another child as stdio. Reading it here would steal the data. */
-function isLentToChild(stream: Readable): boolean {
+export function isLentToChild(stream: Readable): boolean {
   const symbols = Object.getOwnPropertySymbols(stream);
   return symbols.some(({ description }) => description === 'kIsUsedAsStdio');
 }

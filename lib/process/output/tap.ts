@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { shared } from '../../core/shared.js';
+import { isLentToChild } from './output-pipes.js';
 
 const taps = shared('taps', () => new WeakSet<object>());
 
@@ -9,7 +10,8 @@ const taps = shared('taps', () => new WeakSet<object>());
  */
 export function tap(stream: Readable, onData: (chunk: Buffer | string) => void): void {
   const resumeIfAlone = (): void => {
-    if (stream.listeners('data').every((listener) => taps.has(listener))) stream.resume();
+    const isAlone = stream.listeners('data').every((listener) => taps.has(listener));
+    if (isAlone && !isLentToChild(stream)) stream.resume();
   };
   // `unpipe` and readline's `close` pause the stream as they leave, and nothing would resume it.
   const onPause = (): void => void Promise.resolve().then(resumeIfAlone);

@@ -1,70 +1,79 @@
+import type { ChildProcess } from 'node:child_process';
+import { Writable } from 'node:stream';
 import { now } from '../../core/alarm.js';
 import { needsCaller } from '../../core/call-site.js';
-import { wasCancelled } from '../../core/cancellable-promise.js';
+import { ignore, wasCancelled } from '../../core/cancellable-promise.js';
 import type { CompletionSource } from '../../core/completion-source.js';
 import { withCode } from '../../core/errors.js';
-import { guard } from '../../core/start-wait.js';
-import { subscribe } from '../../events/listening/subscribe.js';
-import { Capture } from '../output/capture.js';
-import { commandLine } from '../targets/command-line.js';
-import { excerpt, EXCERPT_SIZE } from '../output/excerpt.js';
-import { describeEnd, statusOf } from '../targets/exit-status.js';
-import { followChild } from './follow-child.js';
-import { writeInput } from '../command/input.js';
-import { OwnedChild } from './owned-child.js';
-import { ProcessError, type RunResult } from '../process-error.js';
+import { blankSource, guard } from '../../core/start-wait.js';
 import type { RunSettings } from '../command/run-options.js';
+import { forward } from '../output/forward.js';
+import { RunOutput, STREAMS } from '../output/run-output.js';
+import { ProcessError, type RunResult } from '../process-error.js';
+import { commandLine, showCommand } from '../targets/command-line.js';
+import { describeEnd, statusOf } from '../targets/exit-status.js';
 import type { RunRecord } from '../targets/run-record.js';
+import { rejectOnUnheardError } from '../targets/unheard-errors.js';
+import { followChild } from './follow-child.js';
+import { OwnedChild } from './owned-child.js';
 
-const STREAMS = ['stdout', 'stderr'] as const;
+type Result = RunResult<string | Buffer>;
 
 /** One call of `run`: turns what its child does into the result or the error. */
 export class Execution {
-  readonly #source: CompletionSource<RunResult<string | Buffer>>;
+  readonly #source: CompletionSource<Result>;
   readonly #settings: RunSettings;
   readonly #record: RunRecord;
   readonly #owned: OwnedChild;
-  readonly #captures: Record<'stdout' | 'stderr', Capture>;
+  readonly #output: RunOutput;
+  /** Outlasts the wait, so that what a child writes as it is ended is shown too. */
+  #showing: CompletionSource | undefined;
   readonly #started = now();
 
-  constructor(
-    source: CompletionSource<RunResult<string | Buffer>>,
-    settings: RunSettings,
-    record: RunRecord,
-  ) {
-    const { command, args, maxBuffer, spawn } = settings;
+  constructor(source: CompletionSource<Result>, settings: RunSettings, record: RunRecord) {
+    const { command, args, spawn } = settings;
     this.#source = source;
     this.#settings = settings;
     this.#record = record;
     this.#owned = new OwnedChild(settings);
-    this.#captures = { stdout: new Capture(maxBuffer), stderr: new Capture(maxBuffer) };
+    this.#output = new RunOutput(settings.output);
     // With a shell, the command is already written as one would type it.
     const typed = spawn.shell ? command : commandLine([command]);
     record.command = `${typed} ${commandLine(args)}`.trimEnd();
+    record.terminate = this.#owned.terminateWith.bind(this.#owned);
   }
 
   /** What a timeout says was awaited. */
   label(): string {
-    return `\`${this.#record.command}\` to finish${this.#excerpt()}`;
+    return `${showCommand(this.#record.command)} to finish${this.#output.excerpt()}`;
   }
 
   start(): void {
     const source = this.#source;
-    const { input } = this.#settings;
+    const { input, drainFor } = this.#settings;
     source.defer(() => this.#finish());
     const child = this.#owned.spawn();
-    if (child.pid !== undefined) this.#record.child = child;
+    followChild(source, child, () => this.#conclude(), drainFor);
+    if (child.pid !== undefined) {
+      this.#record.child = child;
+      this.#read(child);
+    }
+    // Out of descriptors there is no stdin, and the input must still be released.
+    input?.(source, child.stdin ?? new Writable({ write: ignore }));
+  }
+
+  #read(child: ChildProcess): void {
     for (const name of STREAMS) {
       const stream = child[name];
       if (!stream) continue;
-      this.#captures[name].attach(
+      this.#output[name].attach(
         stream,
-        guard(source, () => this.#overflow(name)),
+        guard(this.#source, () => this.#overflow(name)),
       );
-      subscribe(source, stream, 'error', ([error]) => source.reject(error));
+      rejectOnUnheardError(this.#source, stream);
+      if (!this.#settings.shown.includes(name)) continue;
+      forward((this.#showing ??= blankSource()), stream, process[name], { whenBroken: 'drop' });
     }
-    followChild(source, child, () => this.#conclude());
-    if (input !== undefined) writeInput(source, input, child.stdin);
   }
 
   #conclude(): void {
@@ -76,7 +85,7 @@ export class Execution {
   #overflow(name: string): void {
     if (this.#source.state !== 'pending') return;
     const advice = 'raise maxBuffer, or set buffer: false';
-    const problem = `wrote more than ${this.#settings.maxBuffer} bytes to ${name}; ${advice}`;
+    const problem = `wrote more than ${this.#settings.output.maxBuffer} bytes to ${name}; ${advice}`;
     this.#source.reject(withCode('ERR_OUTPUT_LIMIT', this.#error(problem, this.#result())));
   }
 
@@ -86,34 +95,22 @@ export class Execution {
       await this.#owned.release(state === 'cancelled');
       // Only the run's own timeout: a reason that came from outside may be shared, and stays as it is.
       if (state === 'cancelled' && !wasCancelled(promise)) {
-        const { stdout, stderr } = this.#result();
-        Object.assign((outcome as PromiseRejectedResult).reason, { stdout, stderr });
+        Object.assign((outcome as PromiseRejectedResult).reason, this.#output.fields());
       }
     } finally {
-      this.#record.outcome = outcome;
-      this.#record.emit('end');
+      this.#showing?.resolve();
+      this.#record.end(outcome);
     }
   }
 
-  #result(): RunResult<string | Buffer> {
-    const { encoding } = this.#settings;
-    return {
-      ...statusOf(this.#record.child),
-      stdout: this.#captures.stdout.contents(encoding),
-      stderr: this.#captures.stderr.contents(encoding),
-      durationMs: now() - this.#started,
-    };
+  #result(): Result {
+    const durationMs = now() - this.#started;
+    return { ...statusOf(this.#record.child), ...this.#output.fields(), durationMs };
   }
 
-  #error(problem: string, result: RunResult<string | Buffer>): ProcessError {
+  #error(problem: string, result: Result): ProcessError {
     const { command } = this.#record;
-    const message = `\`${command}\` ${problem}${this.#excerpt()}`;
+    const message = `${showCommand(command)} ${problem}${this.#output.excerpt()}`;
     return needsCaller(new ProcessError(message, { ...result, command }));
-  }
-
-  #excerpt(): string {
-    return excerpt(
-      STREAMS.map((name) => [name, this.#captures[name].tail(EXCERPT_SIZE).toString()]),
-    );
   }
 }

@@ -3,9 +3,9 @@ import { Alarm } from '../../core/alarm.js';
 import { util } from '../../core/builtins.js';
 import { needsCaller } from '../../core/call-site.js';
 import { guard, type Scope } from '../../core/start-wait.js';
-import { errorOfEvent } from '../../events/listening/event-options.js';
 import { subscribe } from '../../events/listening/subscribe.js';
-import { drain } from '../output/drain.js';
+import { rejectOnUnheardError } from '../targets/unheard-errors.js';
+import { drain, DRAIN_FOR } from '../output/drain.js';
 import { poll } from '../targets/poll.js';
 import { hasExited } from '../targets/process-target.js';
 import { relieveUnreadPipes } from '../output/unread-pipes.js';
@@ -30,16 +30,21 @@ function followFailedSpawn(scope: Scope, child: ChildProcess): void {
 }
 
 /** Calls back when a child has exited and its output has been read. Its errors reject `scope`. */
-export function followChild(scope: Scope, child: ChildProcess, callback: () => void): void {
-  const done = guard(scope, callback);
+export function followChild(
+  scope: Scope,
+  child: ChildProcess,
+  callback: () => void,
+  drainFor = DRAIN_FOR,
+): void {
+  const done = guard(scope, () => callback());
   if (child.pid === undefined) return followFailedSpawn(scope, child);
-  if (hasExited(child)) return drain(scope, child, done);
+  if (hasExited(child)) return drain(scope, child, drainFor, done);
   const onExit = guard(scope, () => {
     relieveUnreadPipes(child);
-    drain(scope, child, done);
+    drain(scope, child, drainFor, done);
   });
   subscribe(scope, child, 'exit', onExit);
-  subscribe(scope, child, 'error', (args, name) => scope.reject(errorOfEvent(args, name)));
+  rejectOnUnheardError(scope, child);
   // No event tells of a full pipe without also changing how the stream flows.
   poll(scope, 16, 64, () => relieveUnreadPipes(child));
 }

@@ -1,8 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
 import { Alarm } from '../../core/alarm.js';
 import { ignore } from '../../core/cancellable-promise.js';
-import { startWait } from '../../core/start-wait.js';
-import type { KillSettings } from '../command/kill-options.js';
+import { type Scope, startWait } from '../../core/start-wait.js';
+import { type KillOptions, type KillSettings, readKillOptions } from '../command/kill-options.js';
 import type { RunSettings } from '../command/run-options.js';
 import { spawnCommand } from '../command/spawn-command.js';
 import { endOnExit, lastCtrlC, leaveExitHook } from '../ending/exit-hook.js';
@@ -11,7 +11,7 @@ import type { OwnedTree } from '../ending/owned-tree.js';
 import { followTermination } from '../ending/rounds.js';
 import { isMainThread } from '../ending/terminal.js';
 import { Termination } from '../ending/termination.js';
-import { drain } from '../output/drain.js';
+import { drain, DRAIN_FOR } from '../output/drain.js';
 import { openPipes } from '../output/output-pipes.js';
 import { readSync } from '../output/read-sync.js';
 import { sendSignal } from '../platform/platform.js';
@@ -33,6 +33,7 @@ export class OwnedChild implements OwnedTree {
   readonly #settings: RunSettings;
   readonly #guardAlarm = new Alarm();
   #termination: Termination | undefined;
+  #isReleased = false;
 
   constructor(settings: RunSettings) {
     this.#settings = settings;
@@ -57,26 +58,43 @@ export class OwnedChild implements OwnedTree {
     return child;
   }
 
-  terminate(): Termination | undefined {
+  terminate(kill = this.kill): Termination | undefined {
     const { child, pid, isDetached: detached } = this;
     if (child === undefined || pid === undefined) return this.#termination;
     const isReaped = (): boolean => hasExited(child);
-    this.#termination ??= new Termination({ pid, detached, isReaped }, this.kill);
+    this.#termination ??= new Termination({ pid, detached, isReaped }, kill);
     this.#termination.afterCtrlC(lastCtrlC());
     return this.#termination;
   }
 
+  /** Ends the tree for `terminate`, whose options override those of the run. */
+  terminateWith(scope: Scope, options: KillOptions, onGone: () => void): void {
+    const { child } = this;
+    const kill = readKillOptions(options, this.kill);
+    const termination =
+      this.#isReleased && this.#termination === undefined ? undefined : this.terminate(kill);
+    if (child === undefined || termination === undefined) return onGone();
+    // If that is cancelled, the run is as it was, and can be ended afresh.
+    scope.defer(() => this.#isReleased || termination.isOver || (this.#termination = undefined));
+    followTermination(scope, termination, () => hasExited(child) && onGone());
+  }
+
   readSync(): void {
-    for (const pipe of openPipes(this.child as ChildProcess)) readSync(pipe, ignore);
+    const child = this.child as ChildProcess;
+    for (const pipe of openPipes(child)) {
+      const shown = this.#settings.shown.find((name) => child[name] === pipe);
+      readSync(pipe, (chunk) => shown && process[shown].write(chunk));
+    }
   }
 
   /** Ends whatever is left of the tree, and closes the pipes. */
   async release(cancelled: boolean): Promise<void> {
     const { child } = this;
+    this.#isReleased = true;
     // Without `cleanup`, a command that finishes by itself may leave a daemon on purpose.
     const keepsGroup = !cancelled && child && hasExited(child) && !this.#settings.cleanup;
     try {
-      const termination = keepsGroup ? undefined : this.terminate();
+      const termination = keepsGroup ? this.#termination : this.terminate();
       if (child && termination) await awaitEnd(child, termination);
     } catch (error) {
       // The tree cannot be listed, for want of a descriptor perhaps. The child at least can go.
@@ -107,7 +125,7 @@ async function awaitEnd(child: ChildProcess, termination: Termination): Promise<
     const alarm = new Alarm();
     alarm.setAfterIo(500, source.resolve);
     source.defer(alarm.clear);
-    drain(source, child, source.resolve);
+    drain(source, child, DRAIN_FOR, source.resolve);
   });
 }
 

@@ -7,3 +7,13 @@ export function quote(word: string): string {
 export function commandLine(words: readonly string[]): string {
   return words.map((word) => (/^[\w%+,./:=@-]+$/.test(word) ? word : quote(word))).join(' ');
 }
+
+const LONGEST_SHOWN = 300;
+
+/** A command line in backticks, cut short if it would bury the rest of its message. */
+export function showCommand(line: string): string {
+  const more = line.length - LONGEST_SHOWN;
+  return more > 50
+    ? `\`${line.slice(0, LONGEST_SHOWN)}…\` (${more} more characters)`
+    : `\`${line}\``;
+}

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { classNameOf, hasMethod, invalidType, outOfRange } from '../../core/checks.js';
-import { commandLine } from './command-line.js';
+import { commandLine, showCommand } from './command-line.js';
+import { runRecords } from './run-record.js';
 
 /** Whether a value is a `ChildProcess`. */
 export function isChildProcess(value: unknown): value is ChildProcess {
@@ -20,8 +21,16 @@ export function checkPid(pid: unknown, minimum: number, accepted: string): asser
   }
 }
 
-/** Names a child, worker or pid in a message. */
+/** The child that a value is or, for a worker of `node:cluster`, has. */
+export function childOf(value: unknown): ChildProcess | undefined {
+  const child = hasMethod(value, 'isDead') ? (value as { process?: unknown }).process : value;
+  return isChildProcess(child) ? child : undefined;
+}
+
+/** Names a run, child, worker or pid in a message. */
 export function describeTarget(target: object | number): string {
   if (typeof target === 'number') return `process ${target}`;
-  return isChildProcess(target) ? `\`${commandLine(target.spawnargs)}\`` : classNameOf(target);
+  const child = childOf(target);
+  const line = runRecords.get(target)?.command ?? (child && commandLine(child.spawnargs));
+  return line === undefined ? classNameOf(target) : showCommand(line);
 }

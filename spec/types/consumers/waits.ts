@@ -48,6 +48,17 @@ expectTypeOf(
 }
 expectTypeOf((await kit.run('ls')).stdout).toEqualTypeOf<string>();
 expectTypeOf((await kit.run('ls', { encoding: 'buffer' })).stdout).toEqualTypeOf<Buffer>();
+expectTypeOf(kit.run('ls')).toEqualTypeOf<kit.RunPromise>();
+expectTypeOf(await kit.run('ls')).not.toHaveProperty('all');
+expectTypeOf((await kit.run('ls', [1], { all: true })).all).toEqualTypeOf<string>();
+expectTypeOf((await kit.run('ls', { all: true, encoding: 'buffer' })).all).toEqualTypeOf<Buffer>();
+{
+  const producer = kit.run(new URL('file:///ls'), { all: true, stdout: ['pipe', 'inherit'] });
+  expectTypeOf(await kit.iterateLines(kit.run('wc', { input: producer })).toArray()).toEqualTypeOf<
+    string[]
+  >();
+  await Promise.all([kit.waitForExit(producer, { drainFor: 1 }), kit.terminate(producer)]);
+}
 expectTypeOf((await kit.waitForExit(1)).signal).toEqualTypeOf<NodeJS.Signals | null>();
 
 // fs

@@ -1,0 +1,56 @@
+import { delimiter, dirname, join, resolve } from 'node:path';
+import { argumentError } from '../../core/checks.js';
+
+type Env = NodeJS.ProcessEnv;
+
+/** Where a command is looked for if its environment has no PATH. */
+const DEFAULT_PATH = '/usr/bin:/bin';
+
+/** The names under which an environment has a variable. Windows ignores their case. */
+function keysOf(env: Env, name: string): string[] {
+  if (process.platform !== 'win32') return name in env ? [name] : [];
+  return Object.keys(env).filter((key) => key.toUpperCase() === name.toUpperCase());
+}
+
+/** A variable, as a child with this environment would see it. Of several spellings, Node keeps the lowest. */
+export function variableOf(env: Env, name: string): string | undefined {
+  return env[keysOf(env, name).sort()[0] ?? name];
+}
+
+function merge(...layers: (Env | undefined)[]): Env {
+  const merged: Env = {};
+  for (const layer of layers) {
+    // As in `spawn`, inherited variables count.
+    for (const name in layer) {
+      for (const key of keysOf(merged, name)) delete merged[key];
+      merged[name] = layer[name];
+    }
+  }
+  return merged;
+}
+
+/** `node_modules/.bin` of a folder and of each one above it. */
+function localBins(folder: string): string[] {
+  const above = dirname(folder) === folder ? [] : localBins(dirname(folder));
+  // PATH has no way to quote its delimiter, and the pieces would name other folders.
+  return folder.includes(delimiter) ? above : [join(folder, 'node_modules', '.bin'), ...above];
+}
+
+/** Checks `env`, and gives the child's environment; nothing if that is the script's own. */
+export function readEnvironment(
+  env: Env | undefined,
+  { extendEnv, preferLocal, cwd }: { extendEnv: boolean; preferLocal: boolean; cwd: string },
+): Env | undefined {
+  for (const name in env) {
+    // Node refuses a null byte too, but its message shows the value, which may be a secret.
+    if (!String(env[name]).includes('\0')) continue;
+    const message = `"options.env.${name}" must not contain null bytes`;
+    throw argumentError(TypeError, 'ERR_INVALID_ARG_VALUE', message);
+  }
+  const extended = env && extendEnv ? merge(process.env, env) : env;
+  if (!preferLocal) return extended;
+  const base = merge(extended ?? process.env);
+  const fallback = process.platform === 'win32' ? process.env['PATH'] : DEFAULT_PATH;
+  const folders = [...localBins(resolve(cwd)), variableOf(base, 'PATH') ?? fallback];
+  return merge(base, { PATH: folders.filter(Boolean).join(delimiter) });
+}

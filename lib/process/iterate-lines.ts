@@ -1,0 +1,51 @@
+import type { ChildProcess } from 'node:child_process';
+import { finished, type Readable } from 'node:stream';
+import { type EventIterator, FeedIterator } from '../core/feed-iterator.js';
+import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
+import { LineFeed } from './output/line-feed.js';
+import { readOrigin } from './output/output-origin.js';
+import type { RunPromise } from './run.js';
+import { followChild } from './running/follow-child.js';
+import { rejectOnUnheardError } from './targets/unheard-errors.js';
+
+/** The options of `iterateLines`. `timeout` spans the iterator's whole life. */
+export interface LineOptions extends WaitOptions {
+  /** Which of a process's streams to read. Default: `'both'`. */
+  from?: 'stdout' | 'stderr' | 'both' | undefined;
+}
+
+/**
+ * Iterates over lines as they were written, without their `\n` or `\r\n`. A slow reader slows the
+ * writer, and leaving early lets it go on. A run's error is thrown after its last line, as is
+ * `ERR_OUTPUT_LIMIT` for a line past 16 MiB. Bad arguments throw at once.
+ *
+ * @example
+ * for await (const line of iterateLines(run('git', ['log', '--oneline']))) console.log(line);
+ */
+export function iterateLines(
+  target: RunPromise<unknown> | ChildProcess | Readable,
+  options: LineOptions = NO_OPTIONS,
+): EventIterator<string> {
+  let subject = 'a stream';
+  return new FeedIterator(
+    () => `the lines of ${subject}`,
+    options,
+    (life, wake) => {
+      const { from = 'both' } = options;
+      const { run, child, name, streams: named } = readOrigin(target, from);
+      const streams = named.map(([, stream]) => stream);
+      const feed = new LineFeed(life, wake, streams, (subject = name));
+      const end = (error?: unknown): void => {
+        feed.end();
+        if (error) life.reject(error);
+        else if (life.state === 'pending' && !run?.passFailure(life)) life.resolve();
+      };
+      if (run) run.onEnd(life, end);
+      else if (child) {
+        for (const stream of streams) rejectOnUnheardError(life, stream);
+        followChild(life, child, end);
+      } else life.defer(finished(target as Readable, { writable: false }, end));
+      return feed;
+    },
+  );
+}

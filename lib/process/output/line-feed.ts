@@ -1,0 +1,105 @@
+import type { Readable } from 'node:stream';
+import { withCode } from '../../core/errors.js';
+import type { Feed } from '../../core/feed-iterator.js';
+import { Queue } from '../../core/queue.js';
+import { guard, type Scope } from '../../core/start-wait.js';
+import { Capture, type Chunk, interleave, joinChunks } from './capture.js';
+import { LineSplitter } from './line-splitter.js';
+import { readPaced } from './read-paced.js';
+
+const LONGEST_LINE = 16 * 1024 * 1024;
+/** The streams are held up once this many characters are waiting to be read. */
+const HIGH_WATER_MARK = 256 * 1024;
+
+/** What a run wrote to a stream before now. If its start has been dropped, so is the cut line. */
+function earlierChunks(stream: Readable): readonly Chunk[] {
+  const capture = Capture.of(stream);
+  const [first] = capture?.chunks ?? [];
+  if (!capture?.isCut || !first) return capture?.chunks ?? [];
+  const bytes = joinChunks(capture.chunks);
+  return [{ bytes: bytes.subarray(bytes.indexOf('\n') + 1), order: first.order }];
+}
+
+/** The lines of some streams, between those streams and the reader. */
+export class LineFeed implements Feed<string> {
+  /** Whole lines that arrived together, each ending in `\n`. */
+  readonly #blocks = new Queue<string>();
+  readonly #life: Scope;
+  readonly #wake: () => void;
+  readonly #name: string;
+  readonly #splitters: LineSplitter[];
+  readonly #holds: ((isFull: boolean) => void)[] = [];
+  #waiting = 0;
+  /** The block that is being read, and how far that has got. */
+  #block = '';
+  #offset = 0;
+
+  constructor(life: Scope, wake: () => void, streams: Readable[], name: string) {
+    this.#life = life;
+    this.#wake = wake;
+    this.#name = name;
+    this.#splitters = streams.map(() => new LineSplitter(false));
+    const read = guard(life, (index: number, chunk: unknown) => this.#read(index, chunk));
+    for (const [index, stream] of streams.entries()) {
+      this.#holds.push(readPaced(life, stream, (chunk) => read(index, chunk)));
+    }
+    for (const { index, bytes } of interleave(streams.map(earlierChunks))) read(index, bytes);
+  }
+
+  get ready(): boolean {
+    return this.#offset < this.#block.length || this.#blocks.size > 0;
+  }
+
+  take(): string {
+    if (this.#offset === this.#block.length) {
+      this.#block = this.#blocks.shift();
+      this.#offset = 0;
+      this.#regulate(-this.#block.length);
+    }
+    const start = this.#offset;
+    this.#offset = this.#block.indexOf('\n', start) + 1;
+    return this.#block.slice(start, this.#offset - 1);
+  }
+
+  clear(): void {
+    this.#blocks.clear();
+    this.#block = '';
+    this.#offset = 0;
+  }
+
+  /** Takes the lines that have no ending as they are. */
+  end(): void {
+    for (const splitter of this.#splitters) this.#add(splitter.end());
+  }
+
+  #read(index: number, chunk: unknown): void {
+    const splitter = this.#splitters[index] as LineSplitter;
+    this.#add(splitter.split(splitter.decode(chunk)));
+    // The 1 is for a `\r` whose `\n` has yet to come.
+    if (splitter.unfinished.length > LONGEST_LINE + 1) throw this.#limitError();
+  }
+
+  #add(block: string): void {
+    if (block === '' || this.#life.state !== 'pending') return;
+    // A character takes three bytes at most, so a smaller block cannot have such a line.
+    const lines = block.length > LONGEST_LINE / 3 ? block.split('\n') : [];
+    const long = lines.findIndex((line) => Buffer.byteLength(line) > LONGEST_LINE);
+    if (long >= 0) {
+      this.#add(lines.slice(0, long).concat('').join('\n'));
+      return void this.#life.reject(this.#limitError());
+    }
+    this.#blocks.push(block);
+    this.#regulate(block.length);
+    this.#wake();
+  }
+
+  #regulate(change: number): void {
+    this.#waiting += change;
+    for (const hold of this.#holds) hold(this.#waiting >= HIGH_WATER_MARK);
+  }
+
+  #limitError(): Error {
+    const message = `${this.#name} wrote a line of more than 16 MiB; read its stream in chunks instead`;
+    return withCode('ERR_OUTPUT_LIMIT', new Error(message));
+  }
+}
