@@ -2,10 +2,10 @@ import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
 import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { describePaths, type PathLike } from './paths.js';
-import { startBatches } from './start-batches.js';
-import { CHANGE_VOCABULARY } from './vocabulary.js';
-import type { ChangeOptions, FileChange } from './watch-options.js';
+import { describePaths, type PathLike } from './selection/paths.js';
+import { startBatches } from './batches/start-batches.js';
+import { CHANGE_VOCABULARY } from './selection/vocabulary.js';
+import type { ChangeOptions, FileChange } from './selection/watch-options.js';
 
 /**
  * Gives the first batch of changes at or below some paths. It takes its snapshot before it returns,

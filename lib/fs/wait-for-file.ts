@@ -6,12 +6,12 @@ import type { CompletionSource } from '../core/completion-source.js';
 import { guard, startWait } from '../core/start-wait.js';
 import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { statIfPresent } from './disk.js';
-import { describePaths, type PathLike, readPath } from './paths.js';
-import { FILE_VOCABULARY } from './vocabulary.js';
-import { WatchEngine } from './watch-engine.js';
-import { watchExistence } from './watch-existence.js';
-import { type PollOptions, readScanSettings } from './watch-options.js';
+import { statIfPresent } from './disk/disk.js';
+import { describePaths, type PathLike, readPath } from './selection/paths.js';
+import { FILE_VOCABULARY } from './selection/vocabulary.js';
+import { WatchEngine } from './snapshot/watch-engine.js';
+import { watchExistence } from './snapshot/watch-existence.js';
+import { type PollOptions, readScanSettings } from './selection/watch-options.js';
 
 /** The options of `waitForFile`. */
 export interface FileOptions extends PollOptions {

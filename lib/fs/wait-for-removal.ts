@@ -2,11 +2,11 @@ import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
 import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
-import { statIfPresent } from './disk.js';
-import { describePaths, type PathLike, readPath } from './paths.js';
-import { REMOVAL_VOCABULARY } from './vocabulary.js';
-import { watchExistence } from './watch-existence.js';
-import type { PollOptions } from './watch-options.js';
+import { statIfPresent } from './disk/disk.js';
+import { describePaths, type PathLike, readPath } from './selection/paths.js';
+import { REMOVAL_VOCABULARY } from './selection/vocabulary.js';
+import { watchExistence } from './snapshot/watch-existence.js';
+import type { PollOptions } from './selection/watch-options.js';
 
 /**
  * Resolves when a path does not exist, at once if it does not now. Any other failure to stat rejects.

@@ -1,10 +1,10 @@
 import { warnOfStrayOptions } from '../core/stray-options.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { FeedIterator, type WaitIterator } from '../core/feed-iterator.js';
-import { describePaths, type PathLike } from './paths.js';
-import { startBatches } from './start-batches.js';
-import { CHANGE_VOCABULARY } from './vocabulary.js';
-import type { ChangeOptions, FileChange } from './watch-options.js';
+import { describePaths, type PathLike } from './selection/paths.js';
+import { startBatches } from './batches/start-batches.js';
+import { CHANGE_VOCABULARY } from './selection/vocabulary.js';
+import type { ChangeOptions, FileChange } from './selection/watch-options.js';
 
 /**
  * Iterates over batches of changes. Those made while the reader is busy merge into the next batch.

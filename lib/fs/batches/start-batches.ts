@@ -1,9 +1,13 @@
-import { fail, type Scope } from '../core/start-wait.js';
+import { fail, type Scope } from '../../core/start-wait.js';
 import { Batcher } from './batcher.js';
-import { checkReadable } from './disk.js';
-import { readPaths } from './paths.js';
-import { WatchEngine } from './watch-engine.js';
-import { type ChangeOptions, readBatchSettings, readScanSettings } from './watch-options.js';
+import { checkReadable } from '../disk/disk.js';
+import { readPaths } from '../selection/paths.js';
+import { WatchEngine } from '../snapshot/watch-engine.js';
+import {
+  type ChangeOptions,
+  readBatchSettings,
+  readScanSettings,
+} from '../selection/watch-options.js';
 
 /** Arms an engine that feeds a batcher. Bad arguments throw, and trouble on the disk rejects `scope`. */
 export function startBatches(

@@ -1,5 +1,5 @@
 import { isAbsolute } from 'node:path';
-import { checkText, invalidValue } from '../core/checks.js';
+import { checkText, invalidValue } from '../../core/checks.js';
 import { loadPicomatch } from './lazy-dependencies.cjs';
 
 /** Tests a path that is relative to the watched folder, with `/` between its parts. */

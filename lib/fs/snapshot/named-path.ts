@@ -1,11 +1,11 @@
 import { basename, dirname, join, sep } from 'node:path';
 import { FileEntry, FolderEntry, type Kind } from './entries.js';
-import { followPath } from './follow-path.js';
-import type { KernelWatches } from './kernel-watches.js';
+import { followPath } from '../disk/follow-path.js';
+import type { KernelWatches } from '../kernel/kernel-watches.js';
 import type { RouteWatches } from './route-watches.js';
 import { Snapshot, type Tally } from './snapshot.js';
 import { distrustStaleEvents } from './stale-events.js';
-import type { ScanSettings } from './watch-options.js';
+import type { ScanSettings } from '../selection/watch-options.js';
 
 /** A path went from one kind to another. `undefined` is nothing, and file to file is a rewrite. */
 export type OnChange = (path: string, before: Kind | undefined, after: Kind | undefined) => void;

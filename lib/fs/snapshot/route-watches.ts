@@ -1,6 +1,6 @@
 import type { FSWatcher } from 'node:fs';
-import { identityOf, lstatIfPresent } from './disk.js';
-import type { KernelWatches, OnEvent } from './kernel-watches.js';
+import { identityOf, lstatIfPresent } from '../disk/disk.js';
+import type { KernelWatches, OnEvent } from '../kernel/kernel-watches.js';
 
 /** Hears of an event for one name on the way to a named path. */
 export type OnStep = (moved: boolean) => void;

@@ -6,8 +6,8 @@ import {
   invalidType,
   invalidValue,
   outOfRange,
-} from '../core/checks.js';
-import type { WaitOptions } from '../core/wait-options.js';
+} from '../../core/checks.js';
+import type { WaitOptions } from '../../core/wait-options.js';
 import { type GlobTest, readGlobs } from './globs.js';
 
 /** The net change to one path. */

@@ -1,5 +1,5 @@
 import { dirname, join, parse, sep } from 'node:path';
-import { fs } from '../core/builtins.js';
+import { fs } from '../../core/builtins.js';
 import { lstatIfPresent } from './disk.js';
 
 /** As many links as Linux follows before it says ELOOP. */

@@ -1,11 +1,11 @@
-import { Alarm } from '../core/alarm.js';
-import { ignore } from '../core/cancellable-promise.js';
-import { guard, type Scope } from '../core/start-wait.js';
-import { KernelWatches } from './kernel-watches.js';
+import { Alarm } from '../../core/alarm.js';
+import { ignore } from '../../core/cancellable-promise.js';
+import { guard, type Scope } from '../../core/start-wait.js';
+import { KernelWatches } from '../kernel/kernel-watches.js';
 import { complete, NamedPath, type OnChange, type Shared } from './named-path.js';
 import { FALLBACK, Rescan, SAFETY_NET } from './rescan.js';
 import { RouteWatches } from './route-watches.js';
-import type { ScanSettings } from './watch-options.js';
+import type { ScanSettings } from '../selection/watch-options.js';
 
 /** What an engine tells its owner. */
 export interface EngineListener {

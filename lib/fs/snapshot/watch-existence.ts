@@ -1,6 +1,6 @@
-import type { Scope } from '../core/start-wait.js';
+import type { Scope } from '../../core/start-wait.js';
 import { WatchEngine } from './watch-engine.js';
-import { type PollOptions, readScanSettings } from './watch-options.js';
+import { type PollOptions, readScanSettings } from '../selection/watch-options.js';
 
 /** Calls `check` now, and whenever `path` may have come or gone, until it settles `scope`. */
 export function watchExistence(

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { invalidValue } from '../core/checks.js';
-import { readPathOrUrl } from '../core/read-path.js';
+import { invalidValue } from '../../core/checks.js';
+import { readPathOrUrl } from '../../core/read-path.js';
 
 /** A path, taken literally, or a `file:` URL. It need not exist. */
 export type PathLike = string | URL;

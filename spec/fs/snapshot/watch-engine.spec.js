@@ -3,10 +3,10 @@ import { dirname } from 'node:path';
 import { watchChanges } from 'awaitkit';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { tempFolder } from '../support/folders.js';
-import { sleep, turn, until } from '../support/promises.js';
-import { stub } from '../support/stub.js';
-import { describeBothModes } from '../support/watching.js';
+import { tempFolder } from '../../support/folders.js';
+import { sleep, turn, until } from '../../support/promises.js';
+import { stub } from '../../support/stub.js';
+import { describeBothModes } from '../../support/watching.js';
 
 const path = fc
   .array(fc.constantFrom('a', 'b', 'c'), { minLength: 1, maxLength: 3 })

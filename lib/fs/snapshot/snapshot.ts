@@ -1,9 +1,9 @@
 import type { Stats } from 'node:fs';
-import { fs } from '../core/builtins.js';
-import { codeOf, withCode } from '../core/errors.js';
-import { identityOf, lstatIfPresent, meansExhausted } from './disk.js';
+import { fs } from '../../core/builtins.js';
+import { codeOf, withCode } from '../../core/errors.js';
+import { identityOf, lstatIfPresent, meansExhausted } from '../disk/disk.js';
 import { type Entry, FileEntry, FolderEntry, type Kind } from './entries.js';
-import type { ScanSettings } from './watch-options.js';
+import type { ScanSettings } from '../selection/watch-options.js';
 
 /** What a snapshot tells its owner. */
 export interface SnapshotListener {

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { waitForChange, watchChanges } from 'awaitkit';
 import { expect } from 'chai';
-import { tempFolder, write } from '../support/folders.js';
-import { onEnd, takeWarnings } from '../support/leak-guard.js';
-import { sleep } from '../support/promises.js';
-import { stub, systemError } from '../support/stub.js';
-import { coarsenStats, follow, kernelWatches, recordCalls, show } from '../support/watching.js';
+import { tempFolder, write } from '../../support/folders.js';
+import { onEnd, takeWarnings } from '../../support/leak-guard.js';
+import { sleep } from '../../support/promises.js';
+import { stub, systemError } from '../../support/stub.js';
+import { coarsenStats, follow, kernelWatches, recordCalls, show } from '../../support/watching.js';
 
 /** Keeps every rescan from doing any work, by making each slice seem to be over at its start. */
 function starveRescans() {

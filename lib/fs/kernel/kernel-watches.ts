@@ -1,8 +1,8 @@
 import type { FSWatcher } from 'node:fs';
-import { Alarm } from '../core/alarm.js';
-import { fs } from '../core/builtins.js';
-import { codeOf } from '../core/errors.js';
-import { warn } from '../core/warnings.js';
+import { Alarm } from '../../core/alarm.js';
+import { fs } from '../../core/builtins.js';
+import { codeOf } from '../../core/errors.js';
+import { warn } from '../../core/warnings.js';
 
 /** `moved`: something was made, removed or renamed. Without a `name`, anything may have changed. */
 export type OnEvent = (name: string | undefined, moved: boolean) => void;

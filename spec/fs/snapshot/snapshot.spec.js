@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { waitForChange } from 'awaitkit';
 import { expect } from 'chai';
-import { tempFolder, write } from '../support/folders.js';
-import { resultOfScript } from '../support/processes.js';
-import { rejection } from '../support/promises.js';
-import { stub, systemError } from '../support/stub.js';
-import { describeBothModes, follow } from '../support/watching.js';
+import { tempFolder, write } from '../../support/folders.js';
+import { resultOfScript } from '../../support/processes.js';
+import { rejection } from '../../support/promises.js';
+import { stub, systemError } from '../../support/stub.js';
+import { describeBothModes, follow } from '../../support/watching.js';
 
 const NOBODY = 65534;
 

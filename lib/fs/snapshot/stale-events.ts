@@ -1,4 +1,4 @@
-import { fs } from '../core/builtins.js';
+import { fs } from '../../core/builtins.js';
 import type { FileEntry } from './entries.js';
 
 const LARGEST_DIGEST = 1024 * 1024;

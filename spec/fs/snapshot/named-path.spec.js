@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { tempFolder, write } from '../support/folders.js';
-import { describeBothModes, follow } from '../support/watching.js';
+import { tempFolder, write } from '../../support/folders.js';
+import { describeBothModes, follow } from '../../support/watching.js';
 
 function retarget(link, target) {
   fs.symlinkSync(target, `${link}.new`);

@@ -1,5 +1,5 @@
-import { Alarm, now } from '../core/alarm.js';
-import { guard, type Scope } from '../core/start-wait.js';
+import { Alarm, now } from '../../core/alarm.js';
+import { guard, type Scope } from '../../core/start-wait.js';
 
 /** How hard a rescan works. */
 export interface Pace {

@@ -1,8 +1,8 @@
-import { Alarm, now } from '../core/alarm.js';
-import { guard, type Scope } from '../core/start-wait.js';
-import type { Feed } from '../core/feed-iterator.js';
-import type { Kind } from './entries.js';
-import type { BatchSettings, FileChange } from './watch-options.js';
+import { Alarm, now } from '../../core/alarm.js';
+import { guard, type Scope } from '../../core/start-wait.js';
+import type { Feed } from '../../core/feed-iterator.js';
+import type { Kind } from '../snapshot/entries.js';
+import type { BatchSettings, FileChange } from '../selection/watch-options.js';
 
 interface NetChange {
   before: Kind | undefined;
