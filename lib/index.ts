@@ -45,8 +45,9 @@ export { type ExitOptions, waitForExit } from './process/wait-for-exit.js';
 export { type OutputOptions, waitForOutput } from './process/wait-for-output.js';
 
 export type { PathLike } from './fs/selection/paths.js';
+export type { PathPattern } from './fs/selection/patterns.js';
 export { waitForChange } from './fs/wait-for-change.js';
-export { type FileOptions, waitForFile } from './fs/wait-for-file.js';
+export { type FileOptions, type FoundFile, waitForFile } from './fs/wait-for-file.js';
 export { waitForRemoval } from './fs/wait-for-removal.js';
 export { watchChanges } from './fs/watch-changes.js';
 export type { ChangeOptions, FileChange, PollOptions } from './fs/selection/watch-options.js';

@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import fs from 'node:fs';
 import { join } from 'node:path';
@@ -7,12 +8,13 @@ import { check, mapValues, median, milliseconds } from '../measure.js';
 
 /** Resolves once it is armed, with the function that closes it. */
 type Watch = (folder: string, onPath: (path: string) => void) => Promise<() => Promise<unknown>>;
-type Load = () => Promise<Watch>;
+/** With `narrow`, it watches only the TypeScript files, which are a tenth. */
+type Load = (narrow: boolean) => Promise<Watch>;
 
-const awaitkit: Load = async () => {
+const awaitkit: Load = async (narrow) => {
   const { watchChanges } = await import('awaitkit');
   return async (folder, onPath) => {
-    const batches = watchChanges(folder, { debounce: 0 });
+    const batches = watchChanges(folder, { debounce: 0, include: narrow ? '**/*.ts' : undefined });
     void (async () => {
       for await (const batch of batches) for (const { path } of batch) onPath(path);
     })();
@@ -30,6 +32,7 @@ const watchers: Record<string, Load> = {
       return () => watcher.close();
     };
   },
+  // It has no way to include, so it always watches all.
   async '@parcel/watcher'() {
     const { subscribe } = await import('@parcel/watcher');
     return async (folder, onPath) => {
@@ -52,16 +55,16 @@ function makeTree(scratch: string, files: number): void {
       `${Math.floor(index / 10) % 100}`,
     );
     fs.mkdirSync(folder, { recursive: true });
-    fs.writeFileSync(join(folder, `${index % 10}`), 'text');
+    fs.writeFileSync(join(folder, `${index % 10}.${index % 10 === 9 ? 'ts' : 'txt'}`), 'text');
   }
 }
 
 /** `write` changes a file, and gives the milliseconds until the watcher reports it. */
 type Measure = (armed: { armMs: number; write: () => Promise<number> }) => Promise<number> | number;
 
-function watching(files: number, measure: Measure): (load: Load) => Contender {
+function watching(files: number, measure: Measure, narrow = false): (load: Load) => Contender {
   return (load) => async (scratch) => {
-    const [watch, reports] = [await load(), new EventEmitter()];
+    const [watch, reports] = [await load(narrow), new EventEmitter()];
     const folder = join(scratch, `${files}`);
     const started = performance.now();
     const close = await watch(folder, (path) => reports.emit('path', path));
@@ -69,7 +72,7 @@ function watching(files: number, measure: Measure): (load: Load) => Contender {
     const write = async (): Promise<number> => {
       // Long enough for each watcher to forget the write before.
       await sleep(120);
-      const file = join(folder, '9', '99', '9');
+      const file = join(folder, '9', '99', '9.ts');
       const reported = once(reports, 'path', { signal: AbortSignal.timeout(10_000) });
       fs.appendFileSync(file, '.');
       return milliseconds(async () => check((await reported)[0], file));
@@ -98,6 +101,40 @@ const idleCpu: Measure = async () => {
   return (100 * (user + system)) / 20e6;
 };
 
+/** Makes waits for files in one folder, then makes the files. Only the library's part is timed. */
+function crowd(count: number): Contender {
+  return async (scratch) => {
+    const { waitForFile } = await import('awaitkit');
+    const folder = fs.mkdtempSync(join(scratch, 'crowd-'));
+    const files = Array.from({ length: count }, (_, index) => join(folder, `${index}`));
+    let waits: Promise<unknown>[] = [];
+    const arming = await milliseconds(async () => (waits = files.map((file) => waitForFile(file))));
+    for (const file of files) fs.writeFileSync(file, '');
+    return arming + (await milliseconds(() => Promise.all(waits)));
+  };
+}
+
+/** The CPU of a pending wait, with or without a log that is written two folders above its path. */
+function cpuBelow(isBusy: boolean): Contender {
+  return async (scratch) => {
+    const { waitForFile } = await import('awaitkit');
+    const cwd = fs.mkdtempSync(join(scratch, 'above-'));
+    fs.mkdirSync(join(cwd, 'job'));
+    const wait = waitForFile(join(cwd, 'job', 'done'));
+    const work = isBusy ? 'fs.appendFileSync("log", ".")' : '';
+    const writer = spawn(process.execPath, ['-e', `while (process.uptime() < 4) { ${work} }`], {
+      cwd,
+    });
+    await sleep(1000);
+    const before = process.cpuUsage();
+    await once(writer, 'exit');
+    const { user, system } = process.cpuUsage(before);
+    fs.writeFileSync(join(cwd, 'job', 'done'), '');
+    check((await wait).size, 0);
+    return (user + system) / 1000;
+  };
+}
+
 const prepare = (scratch: string): void => makeTree(scratch, 10_000);
 
 export const groups: Group[] = [
@@ -107,6 +144,30 @@ export const groups: Group[] = [
     unit: 'ms',
     contenders: mapValues(watchers, watching(10_000, armTime)),
     prepare,
+  },
+  {
+    name: 'arm',
+    work: 'The same, with `include` matching a tenth',
+    unit: 'ms',
+    contenders: mapValues(
+      { awaitkit, '@parcel/watcher': watchers['@parcel/watcher'] as Load },
+      watching(10_000, armTime, true),
+    ),
+    prepare,
+  },
+  {
+    name: 'above',
+    work: 'CPU of a wait in 3 s, with no writes in a folder above',
+    unit: 'ms',
+    contenders: { awaitkit: cpuBelow(false), 'constant writes there': cpuBelow(true) },
+    rounds: 3,
+  },
+  {
+    name: 'scale',
+    work: '1,000 `waitForFile` in one folder',
+    unit: 'ms',
+    contenders: { awaitkit: crowd(1000), '10,000': crowd(10_000) },
+    rounds: 3,
   },
   {
     name: 'latency',

@@ -56,8 +56,9 @@ export function run(
   let execution: Execution | undefined;
   const label = (): string => execution?.label() ?? 'a command';
   const start = (): void => {
-    if (!isInputFree)
+    if (!isInputFree) {
       throw invalidValue('options.input', 'a run that is the input of no other', input);
+    }
     execution = new Execution(source, readRunSettings(command, args, options), record);
     execution.start();
   };

@@ -41,8 +41,9 @@ export function terminate(
       followTermination(source, termination, () => isReaped() && source.resolve());
     } else {
       checkPid(target, 2, 'the result of run(), a ChildProcess or a pid');
-      if (target === process.pid)
+      if (target === process.pid) {
         throw invalidValue('pid', 'another process than this one', target);
+      }
       followTermination(source, new Termination({ pid: target }, settings), source.resolve);
     }
   });

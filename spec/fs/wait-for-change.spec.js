@@ -8,16 +8,16 @@ import { tempFolder, write } from '../support/folders.js';
 import { openDescriptors } from '../support/processes.js';
 import { block, rejection, sleep } from '../support/promises.js';
 import { stub } from '../support/stub.js';
-import { describeBothModes, kernelWatches, recordCalls, show } from '../support/watching.js';
+import {
+  describeBothModes,
+  firstBatch,
+  kernelWatches,
+  recordCalls,
+  show,
+} from '../support/watching.js';
 
 describeBothModes('waitForChange', (mode) => {
-  /** The first batch after `edit`, in a folder that starts with `files`. */
-  async function batchOf(files, options, edit) {
-    const at = tempFolder(files);
-    const changed = waitForChange(at(), { ...mode, ...options });
-    await edit(at);
-    return show(await changed, at());
-  }
+  const batchOf = (files, options, edit) => firstBatch(files, { ...mode, ...options }, edit);
 
   it('sees a write on the line after the call, 30 times of 30', async () => {
     const at = tempFolder(['src/file']);
@@ -62,7 +62,7 @@ describeBothModes('waitForChange', (mode) => {
     const waits = [
       waitForChange(at(), mode),
       waitForChange(
-        [...names, '*'].map((name) => at(name)),
+        names.map((name) => at(name)),
         mode,
       ),
     ];
@@ -200,7 +200,7 @@ describe('waitForChange', () => {
     [VALUE, 'path', () => waitForChange(new URL('data:,a'))],
     [VALUE, 'paths', () => waitForChange([])],
     [VALUE, 'paths[1]', () => waitForChange(['a', 'b\0'])],
-    [TYPE, 'options.include', () => waitForChange('a', { include: /x/ })],
+    [TYPE, 'options.include', () => waitForChange('a', { include: 5 })],
     [VALUE, 'options.include', () => waitForChange('a', { include: [] })],
     [VALUE, 'options.ignore', () => waitForChange('a', { ignore: '/a/dist' })],
     [TYPE, 'options.types', () => waitForChange('a', { types: 'created' })],

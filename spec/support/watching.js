@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { relative } from 'node:path';
-import { watchChanges } from 'awaitkit';
+import { waitForChange, watchChanges } from 'awaitkit';
 import { expect } from 'chai';
+import { tempFolder, write } from './folders.js';
 import { onEnd } from './leak-guard.js';
 import { stub } from './stub.js';
 
@@ -57,4 +58,43 @@ export function recordCalls(name) {
         paths.push(path) && original(path, ...rest),
   );
   return paths;
+}
+
+/** The first batch after `edit`, in a folder that starts with `files`. `options` may be a function of it. */
+export async function firstBatch(files, options, edit, paths = (at) => at()) {
+  const at = tempFolder(files);
+  const changed = waitForChange(paths(at), typeof options === 'function' ? options(at) : options);
+  await edit(at);
+  return show(await changed, at());
+}
+
+/** An edit that writes these files. */
+export const writing =
+  (...names) =>
+  (at) =>
+    names.forEach((name) => write(at(name), 'new text'));
+
+/** Points a link elsewhere in one step. */
+export function retarget(link, target) {
+  fs.symlinkSync(target, `${link}.new`);
+  fs.renameSync(`${link}.new`, link);
+}
+
+/** Keeps every rescan from doing any work, by making each slice seem to be over at its start. */
+export function starveRescans() {
+  stub(process, 'uptime', (uptime) => {
+    let skew = 0;
+    return () => uptime() + (skew += 0.005);
+  });
+}
+
+/** Keeps real watches open, and lets the spec stand between them and their listeners. */
+export function interceptWatches() {
+  const watches = [];
+  stub(fs, 'watch', (watch) => (path, options, listener) => {
+    const watcher = watch(path, () => {});
+    watches.push({ path, options, listener, watcher });
+    return watcher;
+  });
+  return watches;
 }

@@ -107,8 +107,9 @@ export class EventBuffer implements Feed<unknown> {
 
   #makeRoom(): boolean {
     const excess = this.#size - this.#maxBuffered;
-    if (excess < 0 || (this.#isLenient && excess < (this.#backpressure?.overshoot ?? 0)))
+    if (excess < 0 || (this.#isLenient && excess < (this.#backpressure?.overshoot ?? 0))) {
       return true;
+    }
     if (this.#overflow === 'error') this.end(() => this.#life.reject(this.#overflowError()));
     if (this.#overflow !== 'drop-oldest') return false;
     if (this.ready) this.#values.shift();

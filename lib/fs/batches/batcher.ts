@@ -1,10 +1,13 @@
+import type { Stats } from 'node:fs';
 import { Alarm, now } from '../../core/alarm.js';
 import { guard, type Scope } from '../../core/start-wait.js';
 import type { Feed } from '../../core/feed-iterator.js';
 import type { Kind } from '../snapshot/entries.js';
 import type { BatchSettings, FileChange } from '../selection/watch-options.js';
+import { Quarantine } from './quarantine.js';
 
 interface NetChange {
+  stats?: Stats | undefined;
   before: Kind | undefined;
   after: Kind | undefined;
 }
@@ -19,6 +22,8 @@ function typeOf({ before, after }: NetChange): FileChange['type'] {
 export interface BatcherHooks {
   /** Record whatever is known and not yet recorded, and return whether more may be on its way. */
   catchUp(): boolean;
+  /** Record any change to this file, of which no event may have told. */
+  lookAgain(path: string): void;
   /** A batch is ready, for the length of this call. */
   onReady(): void;
 }
@@ -30,6 +35,7 @@ export class Batcher implements Feed<FileChange[]> {
   readonly #scope: Scope;
   readonly #settings: BatchSettings;
   readonly #hooks: BatcherHooks;
+  readonly #quarantine: Quarantine<NetChange> | undefined;
   #firstAt = 0;
   #lastAt = 0;
   #wanted = false;
@@ -41,6 +47,9 @@ export class Batcher implements Feed<FileChange[]> {
     this.#settings = settings;
     this.#hooks = hooks;
     scope.defer(this.#alarm.clear);
+    if (settings.stableFor === 0) return;
+    const lookAgain = (path: string): void => hooks.lookAgain(path);
+    this.#quarantine = new Quarantine(scope, settings.stableFor, lookAgain, this.#admit.bind(this));
   }
 
   /** Once the watch has ended, what it saw is a last batch. */
@@ -48,14 +57,14 @@ export class Batcher implements Feed<FileChange[]> {
     return (this.#offering || this.#scope.state !== 'pending') && this.#hasWantedChange();
   }
 
-  record(path: string, before: Kind | undefined, after: Kind | undefined): void {
-    this.#lastAt = now();
-    if (this.#changes.size === 0) this.#firstAt = this.#lastAt;
-    const change = this.#changes.get(path) ?? { before, after };
+  record(path: string, before: Kind | undefined, after: Kind | undefined, stats?: Stats): void {
+    const change = this.#quarantine?.take(path) ?? this.#changes.get(path) ?? { before, after };
     change.after = after;
-    if (change.before === after && after !== 'file') this.#changes.delete(path);
-    else this.#changes.set(path, change);
-    this.#schedule();
+    if (this.#settings.stats) change.stats = stats;
+    if (this.#quarantine === undefined || after !== 'file') return this.#admit(path, change);
+    // Also one that was ready, if the reader has not taken it yet.
+    this.#changes.delete(path);
+    this.#quarantine.hold(path, change);
   }
 
   demand(): void {
@@ -64,7 +73,10 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   take(): FileChange[] {
-    const batch = [...this.#changes].map(([path, change]) => ({ path, type: typeOf(change) }));
+    const batch = [...this.#changes].map(([path, change]): FileChange => {
+      const { stats } = change;
+      return stats ? { path, type: typeOf(change), stats } : { path, type: typeOf(change) };
+    });
     this.clear();
     const wanted = batch.filter(({ type }) => this.#settings.types.includes(type));
     return wanted.sort((a, b) => (a.path < b.path ? -1 : 1));
@@ -72,6 +84,14 @@ export class Batcher implements Feed<FileChange[]> {
 
   clear(): void {
     this.#changes.clear();
+  }
+
+  #admit(path: string, change: NetChange): void {
+    this.#lastAt = now();
+    if (this.#changes.size === 0) this.#firstAt = this.#lastAt;
+    if (change.before === change.after && change.after !== 'file') this.#changes.delete(path);
+    else this.#changes.set(path, change);
+    this.#schedule();
   }
 
   #hasWantedChange(): boolean {

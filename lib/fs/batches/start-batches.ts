@@ -1,13 +1,14 @@
 import { fail, type Scope } from '../../core/start-wait.js';
-import { Batcher } from './batcher.js';
 import { checkReadable } from '../disk/disk.js';
-import { readPaths } from '../selection/paths.js';
-import { WatchEngine } from '../snapshot/watch-engine.js';
+import { readTargets } from '../selection/paths.js';
 import {
   type ChangeOptions,
   readBatchSettings,
   readScanSettings,
+  readSelections,
 } from '../selection/watch-options.js';
+import { WatchEngine } from '../snapshot/watch-engine.js';
+import { Batcher } from './batcher.js';
 
 /** Arms an engine that feeds a batcher. Bad arguments throw, and trouble on the disk rejects `scope`. */
 export function startBatches(
@@ -16,18 +17,25 @@ export function startBatches(
   options: ChangeOptions,
   onReady: () => void,
 ): Batcher {
-  const paths = readPaths(given);
+  const targets = readTargets(given);
   const settings = readScanSettings(options);
+  const selections = readSelections(targets, options);
   let engine: WatchEngine;
-  const catchUp = (): boolean => {
-    engine.followHints();
-    return engine.isMidPoll;
-  };
-  const batcher = new Batcher(scope, readBatchSettings(options), { catchUp, onReady });
+  const batcher = new Batcher(scope, readBatchSettings(options), {
+    catchUp() {
+      engine.followHints();
+      return engine.isMidPoll;
+    },
+    lookAgain: (path) => engine.compareOne(path),
+    onReady,
+  });
   try {
-    paths.forEach(checkReadable);
-    engine = new WatchEngine(scope, paths, settings, { onChange: batcher.record.bind(batcher) });
+    for (const { path } of targets) checkReadable(path);
+    engine = new WatchEngine(scope, selections, settings, {
+      onChange: batcher.record.bind(batcher),
+    });
   } catch (error) {
+    batcher.clear();
     fail(scope, error);
   }
   return batcher;

@@ -16,6 +16,11 @@ export function meansExhausted(error: unknown): boolean {
   return code === 'EMFILE' || code === 'ENFILE' || code === 'ENOMEM';
 }
 
+/** Whether an error comes from Node's permission model, which hides all outside the allowed folders. */
+export function meansFencedOff(error: unknown): boolean {
+  return codeOf(error) === 'ERR_ACCESS_DENIED';
+}
+
 /** What is at a path, without following a link there. Behind a loop of links there is nothing. */
 export function lstatIfPresent(path: string): Stats | undefined {
   try {
@@ -26,10 +31,19 @@ export function lstatIfPresent(path: string): Stats | undefined {
   }
 }
 
+/** The same, but what cannot be looked at counts as absent. */
+export function lstatIfVisible(path: string): Stats | undefined {
+  try {
+    return lstatIfPresent(path);
+  } catch {
+    return undefined;
+  }
+}
+
 /** What a path leads to. Any failure but absence throws. */
 export function statIfPresent(path: string): Stats | undefined {
   try {
-    return fs.statSync(path);
+    return fs.statSync(path, NO_THROW);
   } catch (error) {
     if (meansAbsent(error)) return undefined;
     throw error;

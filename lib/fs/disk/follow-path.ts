@@ -1,6 +1,7 @@
+import type { Stats } from 'node:fs';
 import { dirname, join, parse, sep } from 'node:path';
 import { fs } from '../../core/builtins.js';
-import { lstatIfPresent } from './disk.js';
+import { lstatIfPresent, meansFencedOff } from './disk.js';
 
 /** As many links as Linux follows before it says ELOOP. */
 const MOST_LINKS = 40;
@@ -20,34 +21,53 @@ function readLink(path: string): string | undefined {
   }
 }
 
-/**
- * Walks an absolute path as the kernel would, and returns where it leads, or nothing. `visit` gets each
- * name that the answer depends on, before that name is looked at, so that a watch on it misses nothing.
- */
-export function followPath(
+/** A name in a folder. */
+export interface Step {
+  folder: string;
+  name: string;
+}
+
+/** Where a path leads, and the names that decide it: each link on the way, and the last one looked at. */
+export interface Way {
+  real: string | undefined;
+  steps: Step[];
+}
+
+/** A folder above those that Node's permission model allows can be passed through, but not looked at. */
+function lookAt(
   path: string,
-  visit: (folder: string, name: string) => void,
-): string | undefined {
+  isLast: boolean,
+): Pick<Stats, 'isSymbolicLink' | 'isDirectory'> | undefined {
+  try {
+    return lstatIfPresent(path);
+  } catch (error) {
+    if (isLast || !meansFencedOff(error)) throw error;
+    return { isSymbolicLink: () => false, isDirectory: () => true };
+  }
+}
+
+/** Walks an absolute path as the kernel would. */
+export function followPath(path: string): Way {
   let { root: current, names } = split(path);
-  let links = 0;
+  const steps: Step[] = [];
   for (let name; (name = names.shift()) !== undefined;) {
     if (name === '..') {
       current = dirname(current);
       continue;
     }
-    visit(current, name);
     const next = join(current, name);
-    const stats = lstatIfPresent(next);
+    const stats = lookAt(next, names.length === 0);
+    if (names.length === 0 || !stats?.isDirectory()) steps.push({ folder: current, name });
     if (stats?.isSymbolicLink()) {
       // A link that leads nowhere but round is an entry in its own right.
-      if (++links > MOST_LINKS) return path;
+      if (steps.length > MOST_LINKS) return { real: path, steps };
       const target = readLink(next);
-      if (target === undefined) return undefined;
+      if (target === undefined) return { real: undefined, steps };
       const link = split(target);
       current = link.root || current;
       names = [...link.names, ...names];
     } else if (stats && (names.length === 0 || stats.isDirectory())) current = next;
-    else return undefined;
+    else return { real: undefined, steps };
   }
-  return current;
+  return { real: current, steps };
 }

@@ -5,15 +5,15 @@ const POLL = 'Use "poll", in milliseconds';
 const NO_TREE = 'It waits for one path; use waitForChange() for a tree';
 
 const CHOKIDAR = {
-  alwaysStat: 'Stat the paths that are reported',
+  alwaysStat: 'Use "stats"',
   atomic: 'A save by rename is always one change',
-  awaitWriteFinish: 'Use "stableFor" of waitForFile(), in milliseconds',
+  awaitWriteFinish: 'Use "stableFor", in milliseconds',
   binaryInterval: POLL,
   cwd: 'Join the paths to that folder',
   depth: 'Use "recursive: false", or "ignore"',
   disableGlobbing: 'A path that exists as spelled is always literal',
   ignored: 'Use "ignore"',
-  ignoreInitial: 'What is there at the start is not reported',
+  ignoreInitial: 'Use "initial: true" to hear of what is there at the start',
   ignorePermissionErrors: 'An unreadable subfolder is always passed over',
   interval: POLL,
   persistent: 'A wait keeps the script alive until you cancel it',
@@ -23,14 +23,22 @@ const CHOKIDAR = {
 
 /** The options of `waitForChange` and `watchChanges`, and those of chokidar that they lack. */
 export const CHANGE_VOCABULARY: Vocabulary = {
-  own: [...COMMON, 'recursive', 'include', 'ignore', 'types', 'debounce', 'maxWait', 'maxEntries'],
+  own: [
+    ...[...COMMON, 'recursive', 'include', 'ignore', 'gitignore', 'followSymlinks', 'maxEntries'],
+    ...['initial', 'stats', 'types', 'stableFor', 'debounce', 'maxWait'],
+  ],
   foreign: CHOKIDAR,
 };
 
 /** The same for `waitForRemoval`. */
 export const REMOVAL_VOCABULARY: Vocabulary = {
   own: COMMON,
-  foreign: { ...CHOKIDAR, depth: NO_TREE, ignored: NO_TREE },
+  foreign: {
+    ...CHOKIDAR,
+    ...Object.fromEntries(
+      ['depth', 'followSymlinks', 'ignored', 'ignoreInitial'].map((name) => [name, NO_TREE]),
+    ),
+  },
 };
 
 /** The same for `waitForFile`. */

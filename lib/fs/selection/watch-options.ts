@@ -1,3 +1,4 @@
+import type { Stats } from 'node:fs';
 import {
   checkBoolean,
   checkCount,
@@ -8,13 +9,19 @@ import {
   outOfRange,
 } from '../../core/checks.js';
 import type { WaitOptions } from '../../core/wait-options.js';
-import { type GlobTest, readGlobs } from './globs.js';
+import { warnOfDeadGlobs } from './dead-patterns.js';
+import { globMatcher } from './globs.js';
+import type { Target } from './paths.js';
+import { type PathPattern, readPatterns } from './patterns.js';
+import { Selection } from './selection.js';
 
 /** The net change to one path. */
 export interface FileChange {
   /** Absolute, and spelled through the path that was named, even where that is a symlink. */
   path: string;
   type: 'created' | 'modified' | 'deleted';
+  /** Only with the option `stats`, and not for `deleted`. */
+  stats?: Stats;
 }
 
 /** The options of every wait on the file system. */
@@ -27,12 +34,22 @@ export interface PollOptions extends WaitOptions {
 export interface ChangeOptions extends PollOptions {
   /** Enter subfolders. Default: `true`. */
   recursive?: boolean | undefined;
-  /** Globs, relative to the watched folder, of the paths to report. Default: all. */
-  include?: string | readonly string[] | undefined;
-  /** Globs of the paths to leave out. An ignored folder is never entered. Default: none. */
-  ignore?: string | readonly string[] | undefined;
+  /** The paths to report. Globs are relative to the watched folder. Default: all. */
+  include?: PathPattern | readonly PathPattern[] | undefined;
+  /** The paths to leave out. An ignored folder is entered only for a `!`. Default: none. */
+  ignore?: PathPattern | readonly PathPattern[] | undefined;
+  /** Also leave out `.git`, and what the repository's `.gitignore` files do. Default: `false`. */
+  gitignore?: boolean | undefined;
+  /** Enter the links inside a tree, and report paths through them. Default: `false`. */
+  followSymlinks?: boolean | undefined;
+  /** Report what is already there as `created`, in the first batch. Default: `false`. */
+  initial?: boolean | undefined;
+  /** Add `stats` to each change but `deleted`. Default: `false`. */
+  stats?: boolean | undefined;
   /** The kinds of change to report. Default: all. */
   types?: readonly FileChange['type'][] | undefined;
+  /** Hold each file back until it has not changed for this many ms. Default: 0. */
+  stableFor?: number | undefined;
   /** Milliseconds of quiet that close a batch. Default: 25. */
   debounce?: number | undefined;
   /** The most ms from a batch's first change to its close; at least `debounce`. Default: 1000. */
@@ -41,12 +58,13 @@ export interface ChangeOptions extends PollOptions {
   maxEntries?: number | undefined;
 }
 
-/** What an engine looks at, and how. */
+/** How an engine looks at its paths. */
 export interface ScanSettings {
   /** How many levels below a named path are listed. */
   depth: number;
-  include: GlobTest | undefined;
-  ignore: GlobTest | undefined;
+  gitignore: boolean;
+  followSymlinks: boolean;
+  initial: boolean;
   maxEntries: number;
   poll: number | undefined;
 }
@@ -55,37 +73,56 @@ export interface ScanSettings {
 export interface BatchSettings {
   debounce: number;
   maxWait: number;
+  stableFor: number;
+  stats: boolean;
   types: readonly FileChange['type'][];
 }
 
 const TYPES = ['created', 'modified', 'deleted'] as const;
 
-/** Checks the options that decide what is looked at, and fills in the defaults. */
+/** Checks the options that decide how paths are looked at, and fills in the defaults. */
 export function readScanSettings(options: ChangeOptions): ScanSettings {
-  const { recursive = true, include, ignore, maxEntries = 500_000, poll } = options;
+  const { recursive = true, gitignore = false, followSymlinks = false, initial = false } = options;
+  const { maxEntries = 500_000, poll } = options;
   checkBoolean('options.recursive', recursive);
+  checkBoolean('options.gitignore', gitignore);
+  checkBoolean('options.followSymlinks', followSymlinks);
+  checkBoolean('options.initial', initial);
   checkCount('options.maxEntries', maxEntries, 1);
   if (poll !== undefined) checkDuration('options.poll', poll);
   if (poll === 0 || poll === Infinity) throw outOfRange('options.poll', '> 0 and finite', poll);
+  return { depth: recursive ? Infinity : 1, gitignore, followSymlinks, initial, maxEntries, poll };
+}
+
+/** Checks `include` and `ignore`, and gives what is selected at each path. */
+export function readSelections(targets: Target[], options: ChangeOptions): Selection[] {
+  const { include, ignore, recursive = true } = options;
   if (Array.isArray(include) && include.length === 0) {
-    throw invalidValue('options.include', 'at least one glob', include);
+    throw invalidValue('options.include', 'at least one pattern', include);
   }
-  return {
-    depth: recursive ? Infinity : 1,
-    include: include === undefined ? undefined : readGlobs('options.include', include),
-    ignore: ignore === undefined ? undefined : readGlobs('options.ignore', ignore),
-    maxEntries,
-    poll,
-  };
+  const roots = targets.map(({ path }) => path);
+  const includes = include === undefined ? [] : readPatterns('options.include', include, roots);
+  const ignores = ignore === undefined ? [] : readPatterns('options.ignore', ignore, roots);
+  const selections = targets.map(({ path, glob }, index) => {
+    // As a named folder stands for its contents, so does one that a glob names.
+    const matcher = glob === undefined ? undefined : globMatcher(glob, true);
+    const selection = new Selection(path, matcher, includes[index], ignores[index]);
+    if (glob !== undefined) warnOfDeadGlobs([[glob, glob]], [selection], recursive);
+    return selection;
+  });
+  warnOfDeadGlobs(includes[0]?.globs ?? [], selections, recursive);
+  return selections;
 }
 
 /** Checks the options that shape batches, and fills in the defaults. */
 export function readBatchSettings(options: ChangeOptions): BatchSettings {
-  const { debounce = 25, maxWait = 1000, types = TYPES } = options;
+  const { debounce = 25, maxWait = 1000, stableFor = 0, stats = false, types = TYPES } = options;
   checkDuration('options.debounce', debounce);
   checkDuration('options.maxWait', maxWait);
+  checkDuration('options.stableFor', stableFor);
+  checkBoolean('options.stats', stats);
   if (!Array.isArray(types)) throw invalidType('options.types', 'an array', types);
   if (types.length === 0) throw invalidValue('options.types', 'at least one type', types);
   for (const [index, type] of types.entries()) checkOneOf(`options.types[${index}]`, type, TYPES);
-  return { debounce, maxWait: Math.max(maxWait, debounce), types: [...types] };
+  return { debounce, maxWait: Math.max(maxWait, debounce), stableFor, stats, types: [...types] };
 }

@@ -1,64 +1,124 @@
-import type { FSWatcher, Stats } from 'node:fs';
+import type { Stats } from 'node:fs';
+import { sep } from 'node:path';
+import { digestOf, isInTick } from '../disk/clock-tick.js';
+import { identityOf } from '../disk/disk.js';
+import type { Subscription } from '../kernel/kernel-watches.js';
+import type { Route } from '../kernel/route.js';
 
 /** What is at a path. Anything that is not a folder, a symlink included, counts as a file. */
 export type Kind = 'file' | 'folder';
 
+/** Why a file is looked at: the kernel named it, or would have, or there are no kernel events. */
+export type Occasion = 'event' | 'rescan' | 'poll';
+
 /** What the snapshot knows of a file. */
 export class FileEntry {
-  readonly ino: number;
-  readonly size: number;
-  readonly mtimeMs: number;
-  readonly ctimeMs: number;
-  /** Decides whether a kernel event that comes with an equal stat is a change. By default it is. */
-  confirmEvent: (() => boolean) | undefined;
+  readonly #ino: number;
+  readonly #size: number;
+  readonly #mode: number;
+  readonly #mtimeMs: number;
+  readonly #birthtimeMs: number;
+  #ctimeMs: number;
+  #nlink: number;
+  /** `true` if a write could still leave the stat as it is; a digest if that is to tell. */
+  readonly #inTick: boolean | string;
 
-  constructor(stats: Stats) {
-    this.ino = stats.ino;
-    this.size = stats.size;
-    this.mtimeMs = stats.mtimeMs;
-    this.ctimeMs = stats.ctimeMs;
+  /** `doubtsEvents`: an event for it may be about the past, or about a mere read. */
+  constructor(path: string, stats: Stats, doubtsEvents: boolean) {
+    this.#ino = stats.ino;
+    this.#size = stats.size;
+    this.#mode = stats.mode;
+    this.#mtimeMs = stats.mtimeMs;
+    this.#birthtimeMs = stats.birthtimeMs;
+    this.#ctimeMs = stats.ctimeMs;
+    this.#nlink = stats.nlink;
+    this.#inTick = isInTick(stats) && ((doubtsEvents && digestOf(path, stats)) || true);
   }
 
-  /** `touched`: the kernel named this file. With coarse times, only that shows a quick rewrite. */
-  differsFrom(stats: Stats, touched: boolean): boolean {
-    return (
-      this.ctimeMs !== stats.ctimeMs ||
-      this.mtimeMs !== stats.mtimeMs ||
-      this.size !== stats.size ||
-      this.ino !== stats.ino ||
-      (touched && (this.confirmEvent?.() ?? true))
-    );
+  hasChanged(path: string, stats: Stats, occasion: Occasion): boolean {
+    const { ino, size, mode, mtimeMs, birthtimeMs, ctimeMs, nlink } = stats;
+    if (this.#mtimeMs !== mtimeMs || this.#size !== size) return true;
+    if (this.#ino !== ino || this.#mode !== mode) return true;
+    // A hard link that comes or goes moves the ctime too, and is no change to this path.
+    if (this.#nlink !== nlink) {
+      this.#nlink = nlink;
+      this.#ctimeMs = ctimeMs;
+      return false;
+    }
+    if (this.#ctimeMs !== ctimeMs) {
+      // Where a file system keeps no time of birth, Node gives the ctime for it.
+      const isReborn =
+        this.#birthtimeMs !== birthtimeMs && (nlink === 1 || birthtimeMs !== ctimeMs);
+      return isReborn || occasion === 'event' || (occasion === 'poll' && nlink === 1);
+    }
+    if (occasion !== 'event' || this.#inTick === false) return false;
+    return this.#inTick === true || digestOf(path, stats) !== this.#inTick;
   }
 }
 
 /** What the snapshot knows of a folder. */
 export class FolderEntry {
   readonly children = new Map<string, Entry>();
+  readonly parent: FolderEntry | undefined;
   /** Its path from the named one, with `/` between the parts. */
   readonly relative: string;
   readonly depth: number;
+  /** Where it is on the disk, and which folder that is. */
+  real = '';
+  identity = '';
+  device = 0;
+  /** It is the named path or the target of a link, and so outside the folder that holds its name. */
+  isTop = false;
+  isIgnored = false;
+  isEntered = true;
   /** It is new, or another folder has taken its place, since it was last listed. */
   unlisted = true;
   removed = false;
-  watcher: FSWatcher | undefined;
-  #identity = '';
+  /** It has only come into view, so of what is in it only what changed from this time on is news. */
+  newsSince: number | undefined;
+  /** The names in it that git ignores. */
+  hidden: Set<string> | undefined;
+  /** The links in it that are followed. */
+  links: Map<string, Route> | undefined;
+  subscription: Subscription | undefined;
 
-  constructor(relative: string, depth: number) {
+  constructor(parent: FolderEntry | undefined, relative: string) {
+    this.parent = parent;
     this.relative = relative;
-    this.depth = depth;
+    this.depth = parent ? parent.depth + 1 : -1;
   }
 
   /** Notes which folder is at this path now. */
-  identify(identity: string): this {
-    this.unlisted ||= this.#identity !== identity;
-    this.#identity = identity;
-    return this;
+  identify(real: string, stats: Stats): void {
+    const identity = identityOf(stats);
+    this.device = stats.dev;
+    this.unlisted ||= this.identity !== identity || this.real !== real;
+    this.real = real;
+    this.identity = identity;
   }
 
   relativeOf(name: string): string {
     return this.relative === '' ? name : `${this.relative}/${name}`;
   }
+
+  pathOf(name: string): string {
+    return this.real.endsWith(sep) ? this.real + name : this.real + sep + name;
+  }
+
+  /** Whether entering a path from here would lead back to here. */
+  isAtOrBelow(real: string): boolean {
+    const prefix = real.endsWith(sep) ? real : real + sep;
+    return (
+      this.depth >= 0 &&
+      ((this.real + sep).startsWith(prefix) || Boolean(this.parent?.isAtOrBelow(real)))
+    );
+  }
 }
 
 /** What the snapshot knows of one path. */
 export type Entry = FileEntry | FolderEntry;
+
+/** What kind of thing an entry stands for. */
+export function kindOf(entry: Entry | undefined): Kind | undefined {
+  return entry && (entry instanceof FolderEntry ? 'folder' : 'file');
+}

@@ -1,162 +1,129 @@
-import { basename, dirname, join, sep } from 'node:path';
-import { FileEntry, FolderEntry, type Kind } from './entries.js';
-import { followPath } from '../disk/follow-path.js';
+import { relative, sep } from 'node:path';
+import { fs } from '../../core/builtins.js';
+import { fold, ignoresCase } from '../disk/letter-case.js';
+import type { Hint } from '../kernel/folder-watch.js';
 import type { KernelWatches } from '../kernel/kernel-watches.js';
-import type { RouteWatches } from './route-watches.js';
-import { Snapshot, type Tally } from './snapshot.js';
-import { distrustStaleEvents } from './stale-events.js';
+import type { folderAt } from '../kernel/route.js';
+import type { Selection } from '../selection/selection.js';
 import type { ScanSettings } from '../selection/watch-options.js';
-
-/** A path went from one kind to another. `undefined` is nothing, and file to file is a rewrite. */
-export type OnChange = (path: string, before: Kind | undefined, after: Kind | undefined) => void;
+import { FolderEntry } from './entries.js';
+import { KernelEyes } from './kernel-eyes.js';
+import type { Accounts } from './ledger.js';
+import { Snapshot } from './snapshot.js';
 
 /** What the named paths of one engine share. */
-export interface Shared {
+export interface Shared extends Accounts {
   readonly settings: ScanSettings;
   readonly kernel: KernelWatches;
-  readonly routes: RouteWatches;
-  readonly tally: Tally;
-  readonly onChange: OnChange;
   /** A path has hints to follow up. */
   onHint(path: NamedPath): void;
   /** Events may have been lost. */
   onDoubt(): void;
 }
 
-/** What the kernel said about one name. */
-interface Hint {
-  /** It may have been written to. */
-  touched: boolean;
-  /** Something else may have taken its place. */
-  moved: boolean;
-}
-
-const NO_HINT: Hint = { touched: false, moved: false };
-
-const merge = (a: Hint = NO_HINT, b: Hint): Hint => ({
-  touched: a.touched || b.touched,
-  moved: a.moved || b.moved,
-});
-
 /** Runs a scan to its end. */
 export function complete(scan: Iterator<void>): void {
   while (!scan.next().done);
 }
 
+/**
+ * Where letter case is ignored, a name that has gone can still be found, and an event may spell a name
+ * otherwise than the disk does. This gives each hint to every spelling, and returns those that have gone.
+ */
+function respell(folder: FolderEntry, hints: Map<string, Hint>): string[] {
+  const mayBeMisspelled = ([name, { moved }]: [string, Hint]): boolean =>
+    (moved || !folder.children.has(name)) && /[a-z]/i.test(name);
+  const [sample] = [...hints].find(mayBeMisspelled) ?? [];
+  if (sample === undefined || !ignoresCase(folder.pathOf(sample), folder.device)) return [];
+  let present: Set<string>;
+  try {
+    present = new Set(fs.readdirSync(folder.real));
+  } catch {
+    return [];
+  }
+  const byFold = new Map([...hints].map(([name, hint]) => [fold(name), hint]));
+  hints.clear();
+  for (const name of present) {
+    if (byFold.has(fold(name))) hints.set(name, byFold.get(fold(name)) as Hint);
+  }
+  return [...folder.children.keys()].filter((name) => !present.has(name));
+}
+
 /** One path that the caller named: turns kernel events about it into comparisons with its snapshot. */
 export class NamedPath {
   readonly #path: string;
-  readonly #shared: Shared;
+  readonly #usesGit: boolean;
+  readonly #eyes: KernelEyes;
   readonly #snapshot: Snapshot;
-  readonly #hints = new Map<FolderEntry, Map<string, Hint>>();
-  #routeHint: Hint | undefined;
-  #leaveRoute: (() => void)[] = [];
-  /** While arming: the folders that another watch was on first. */
-  #sharedFolders: FolderEntry[] = [];
 
-  constructor(path: string, shared: Shared) {
-    this.#path = path;
-    this.#shared = shared;
-    this.#snapshot = new Snapshot(shared.settings, shared.tally, {
-      onChange: (relative, before, after) => shared.onChange(join(path, relative), before, after),
-      onList: (folder, renew) => this.#watch(folder, renew),
-      onRemove: (folder) => shared.kernel.close(folder.watcher),
-    });
-    this.look(false);
-    this.#distrustStaleEvents();
-    this.#snapshot.arming = false;
+  constructor(selection: Selection, shared: Shared) {
+    const { settings, kernel } = shared;
+    const listener = { onHint: () => shared.onHint(this), onDoubt: () => shared.onDoubt() };
+    this.#path = selection.root;
+    this.#usesGit = settings.gitignore;
+    this.#eyes = new KernelEyes(selection.root, settings.depth > 1, kernel, listener);
+    this.#snapshot = new Snapshot(selection, settings, shared, this.#eyes);
+    this.look();
+    this.#snapshot.isArming = false;
+  }
+
+  /** Whether the kernel has spoken of the way to it. */
+  get hasRouteHint(): boolean {
+    return this.#eyes.routeHint !== undefined;
+  }
+
+  /** Whether a folder higher up has been moved or replaced. */
+  hasMoved(identify: typeof folderAt): boolean {
+    return this.#eyes.route.hasMoved(identify);
   }
 
   /** Follows the path again and compares what is there; a folder's contents only if it is new. */
-  look(renew: boolean, { touched, moved }: Hint = NO_HINT): void {
-    const snapshot = this.#snapshot;
-    const before = snapshot.real;
-    snapshot.real = this.#followRoute(renew);
-    this.#enter(snapshot.compareRoot(touched), moved || snapshot.real !== before);
+  look(): void {
+    const [eyes, snapshot] = [this.#eyes, this.#snapshot];
+    const { touched = false, moved = false } = eyes.routeHint ?? {};
+    eyes.routeHint = undefined;
+    snapshot.compareRoot(eyes.route.follow(), touched ? 'event' : eyes.routine);
+    const hasNewRules = snapshot.readRulesAbove();
+    this.#enter(snapshot.root, moved, hasNewRules);
   }
 
   /** Compares everything below the path, in steps. */
-  *scan(renew: boolean): Generator<void> {
+  *scan(): Generator<void> {
     const { root } = this.#snapshot;
-    if (root instanceof FolderEntry) yield* this.#snapshot.scan(root, renew);
+    if (root) yield* this.#snapshot.scan(root, false);
   }
 
   /** Compares what the kernel has named since the last call. */
   followHints(): void {
-    if (this.#routeHint) this.look(this.#routeHint.moved, this.#routeHint);
-    this.#routeHint = undefined;
-    for (const [folder, names] of this.#hints) {
-      for (const [name, { touched, moved }] of names) {
-        this.#enter(this.#snapshot.compare(folder, name, touched), moved);
+    const [eyes, snapshot] = [this.#eyes, this.#snapshot];
+    // Rules first, since they decide about the rest.
+    if (this.hasRouteHint || this.#usesGit) this.look();
+    for (const [folder, hints] of this.#usesGit ? eyes.hints : []) {
+      if (hints.has('.gitignore')) this.#enter(folder, false, true);
+    }
+    for (const [folder, hints] of eyes.hints) {
+      for (const name of respell(folder, hints)) snapshot.forget(folder, name, true);
+      for (const [name, { touched, moved }] of hints) {
+        this.#enter(snapshot.compare(folder, name, touched ? 'event' : eyes.routine), moved);
       }
     }
-    this.#hints.clear();
+    eyes.hints.clear();
   }
 
-  #enter(folder: FolderEntry | undefined, moved: boolean): void {
-    if (folder && (moved || folder.unlisted)) complete(this.#snapshot.scan(folder, moved));
+  /** Compares one path, if it is this one or a known one below it. */
+  compareOne(path: string): void {
+    if (path === this.#path) return this.look();
+    const names = relative(this.#path, path).split(sep);
+    const name = names.pop() as string;
+    let folder: unknown = this.#snapshot.root;
+    for (const each of names) folder = folder instanceof FolderEntry && folder.children.get(each);
+    if (!(folder instanceof FolderEntry) || !folder.children.has(name)) return;
+    this.#enter(this.#snapshot.compare(folder, name, this.#eyes.routine), false);
   }
 
-  #followRoute(renew: boolean): string | undefined {
-    const { kernel, routes } = this.#shared;
-    const previous = this.#leaveRoute;
-    this.#leaveRoute = [];
-    const real = followPath(this.#path, (folder, name) => {
-      if (!kernel.enabled) return;
-      const onStep = (moved: boolean): void => {
-        const touched = join(folder, name) === this.#snapshot.real;
-        this.#routeHint = merge(this.#routeHint, { touched, moved });
-        this.#shared.onHint(this);
-      };
-      this.#leaveRoute.push(routes.watch(folder, name, renew, onStep));
-    });
-    // Only now, so that the watches on what both routes share stay open.
-    for (const leave of previous) leave();
-    return real;
-  }
-
-  #watch(folder: FolderEntry, renew: boolean): void {
-    const { kernel, settings } = this.#shared;
-    if (kernel.recursive && folder.depth > 0) return;
-    if (!renew && kernel.isOpen(folder.watcher)) return;
-    const path = join(this.#snapshot.pathOf(folder.relative));
-    const onEvent = (name: string | undefined, moved: boolean): void => {
-      if (name === undefined) this.#shared.onDoubt();
-      // An event about the folder itself comes under its own name, as if it were about a child.
-      else this.#note(folder, name, { moved, touched: !moved || name !== basename(path) });
-    };
-    const recursive = kernel.recursive && settings.depth > 1;
-    folder.watcher = kernel.open(path, recursive, onEvent, folder.watcher);
-    if (this.#snapshot.arming && kernel.isShared(path)) this.#sharedFolders.push(folder);
-  }
-
-  /** A recursive watch gives a path. The hint goes to the deepest folder on it that is known. */
-  #note(folder: FolderEntry, path: string, hint: Hint): void {
-    const [name = path, ...rest] = path.split(sep);
-    const child = folder.children.get(name);
-    if (rest.length > 0 && child instanceof FolderEntry) {
-      return this.#note(child, rest.join(sep), hint);
-    }
-    const names = this.#hints.get(folder) ?? new Map<string, Hint>();
-    this.#hints.set(folder, names.set(name, merge(names.get(name), hint)));
-    this.#shared.onHint(this);
-  }
-
-  #distrustStaleEvents(): void {
-    const snapshot = this.#snapshot;
-    const { root } = snapshot;
-    const real = snapshot.pathOf('');
-    if (root instanceof FileEntry && this.#shared.kernel.isShared(dirname(real))) {
-      distrustStaleEvents([[real, root]]);
-    }
-    for (const folder of this.#sharedFolders.splice(0)) {
-      const files: [string, FileEntry][] = [];
-      for (const [name, entry] of folder.children) {
-        if (entry instanceof FileEntry) {
-          files.push([snapshot.pathOf(folder.relativeOf(name)), entry]);
-        }
-      }
-      distrustStaleEvents(files);
+  #enter(folder: FolderEntry | undefined, moved: boolean, hasNewRules = false): void {
+    if (folder && (moved || hasNewRules || folder.unlisted)) {
+      complete(this.#snapshot.scan(folder, moved));
     }
   }
 }

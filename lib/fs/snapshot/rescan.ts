@@ -1,5 +1,4 @@
 import { Alarm, now } from '../../core/alarm.js';
-import { guard, type Scope } from '../../core/start-wait.js';
 
 /** How hard a rescan works. */
 export interface Pace {
@@ -9,8 +8,10 @@ export interface Pace {
   rest: number;
 }
 
-/** Behind kernel events: well under 1% of a core. */
+/** For a tree, behind kernel events: well under 1% of a core. */
 export const SAFETY_NET: Pace = { interval: 1000, rest: 250 };
+/** For the named paths of all waits together, behind kernel events. */
+export const LOOKS: Pace = { interval: 1000, rest: 20 };
 /** In place of kernel events that could not be had: under a tenth of a core. */
 export const FALLBACK: Pace = { interval: 200, rest: 10 };
 
@@ -19,23 +20,20 @@ const SLICE = 4;
 /** A slice that the system interrupted looks costly, and must not earn a very long rest. */
 const LONGEST_REST = 1500;
 
-/** Repeats a pass over the disk in short slices, for as long as `scope` lasts. */
+/** Repeats a pass over the disk in short slices, from `start` until `stop`. */
 export class Rescan {
   readonly #alarm = new Alarm();
-  readonly #scope: Scope;
-  readonly #startPass: (urgent: boolean) => Iterator<void>;
-  readonly #slice: () => void;
-  #pace: Pace;
+  readonly #startPass: () => Iterator<void>;
+  readonly #onError: (error: unknown) => void;
+  /** Absent while it is stopped. */
+  #pace: Pace | undefined;
   #pass: Iterator<void> | undefined;
-  #urgent = false;
+  /** How many passes are still to be run without rest. */
+  #urgentPasses = 0;
 
-  constructor(scope: Scope, pace: Pace, startPass: (urgent: boolean) => Iterator<void>) {
-    this.#scope = scope;
-    this.#pace = pace;
+  constructor(startPass: () => Iterator<void>, onError: (error: unknown) => void) {
     this.#startPass = startPass;
-    this.#slice = guard(scope, () => this.#work());
-    this.#schedule(pace.interval);
-    scope.defer(this.#alarm.clear);
+    this.#onError = onError;
   }
 
   /** Whether a pass has started and not finished. */
@@ -43,32 +41,43 @@ export class Rescan {
     return this.#pass !== undefined;
   }
 
-  setPace(pace: Pace): void {
+  start(pace: Pace): void {
     this.#pace = pace;
     this.#schedule(pace.interval);
   }
 
-  /** Starts a pass afresh, and runs it without rest. */
-  hurry(): void {
-    this.#urgent = true;
-    this.#pass = undefined;
-    this.#schedule(0);
+  stop(): void {
+    this.#pace = this.#pass = undefined;
+    this.#urgentPasses = 0;
+    this.#alarm.clear();
   }
 
-  #work(): void {
+  /** Runs a whole pass without rest. One that is under way ends first, or frequent calls would starve its end. */
+  hurry(): void {
+    if (this.#pace === undefined) return;
+    if (this.#urgentPasses === 0) this.#schedule(0);
+    this.#urgentPasses = this.isMidPass ? 2 : 1;
+  }
+
+  #work(pace: Pace): void {
     const started = now();
-    const pass = (this.#pass ??= this.#startPass(this.#urgent));
+    const pass = (this.#pass ??= this.#startPass());
     let done = false;
-    while (!done && now() - started < SLICE) done = pass.next().done === true;
-    const rest = this.#urgent ? 0 : Math.min((now() - started) * this.#pace.rest, LONGEST_REST);
+    try {
+      while (!done && this.#pace && now() - started < SLICE) done = pass.next().done === true;
+    } catch (error) {
+      this.#onError(error);
+    }
     if (done) {
       this.#pass = undefined;
-      this.#urgent = false;
+      this.#urgentPasses = Math.max(this.#urgentPasses - 1, 0);
     }
-    this.#schedule(done ? Math.max(rest, this.#pace.interval) : rest);
+    const rest = Math.min((now() - started) * pace.rest, LONGEST_REST);
+    this.#schedule(this.#urgentPasses > 0 ? 0 : Math.max(rest, done ? pace.interval : 0));
   }
 
   #schedule(ms: number): void {
-    if (this.#scope.state === 'pending') this.#alarm.set(ms, this.#slice);
+    const pace = this.#pace;
+    if (pace) this.#alarm.set(ms, () => this.#work(pace));
   }
 }

@@ -1,161 +1,224 @@
-import type { Stats } from 'node:fs';
+import type { Dirent, Stats } from 'node:fs';
 import { fs } from '../../core/builtins.js';
-import { codeOf, withCode } from '../../core/errors.js';
-import { identityOf, lstatIfPresent, meansExhausted } from '../disk/disk.js';
-import { type Entry, FileEntry, FolderEntry, type Kind } from './entries.js';
+import { codeOf } from '../../core/errors.js';
+import { lstatIfPresent, lstatIfVisible, meansExhausted } from '../disk/disk.js';
+import { GitIgnore } from '../selection/gitignore.js';
+import type { Selection } from '../selection/selection.js';
 import type { ScanSettings } from '../selection/watch-options.js';
+import { FileEntry, FolderEntry, kindOf, type Occasion } from './entries.js';
+import { type Accounts, Ledger } from './ledger.js';
 
-/** What a snapshot tells its owner. */
-export interface SnapshotListener {
-  /** A path went from one kind to another. `undefined` is nothing, and file to file is a rewrite. */
-  onChange(relative: string, before: Kind | undefined, after: Kind | undefined): void;
+/** What a snapshot asks of the kernel's side. */
+export interface Eyes {
+  /** The occasion of a look that no event asked for. */
+  readonly routine: Occasion;
   /** A folder is about to be listed. Watching it now leaves no gap. `renew`: it may be another one. */
-  onList(folder: FolderEntry, renew: boolean): void;
-  onRemove(folder: FolderEntry): void;
+  watch(folder: FolderEntry, renew: boolean): void;
+  unwatch(folder: FolderEntry): void;
+  /** Gives where a link leads, and hears of changes to that until `unfollow`. */
+  follow(parent: FolderEntry, name: string): string | undefined;
+  unfollow(parent: FolderEntry, name: string): void;
+  doubtsEvents(parent: FolderEntry, name: string, isArming: boolean): boolean;
 }
 
-/** The entries that the snapshots of one engine hold between them. */
-export interface Tally {
-  entries: number;
+/** Something on the disk. */
+interface Found {
+  path: string;
+  stats: Stats;
 }
-
-const kindOf = (entry: Entry | undefined): Kind | undefined =>
-  entry && (entry instanceof FolderEntry ? 'folder' : 'file');
 
 /** What is known to be at and below one named path. Comparing it with the disk brings it up to date. */
 export class Snapshot {
-  /** Where the named path leads, or nothing. */
-  real: string | undefined;
-  /** The first scan is still under way, so what it finds is no change. */
-  arming = true;
+  /** The first scan is still under way. */
+  isArming = true;
   /** Holds the named path, under the name `''`, so that it is compared like any other. */
-  readonly #top = new FolderEntry('', -1);
+  readonly #top = new FolderEntry(undefined, '');
+  readonly #selection: Selection;
   readonly #settings: ScanSettings;
-  readonly #listener: SnapshotListener;
-  readonly #tally: Tally;
+  readonly #eyes: Eyes;
+  readonly #ledger: Ledger;
+  readonly #git: GitIgnore | undefined;
 
-  constructor(settings: ScanSettings, tally: Tally, listener: SnapshotListener) {
+  constructor(selection: Selection, settings: ScanSettings, accounts: Accounts, eyes: Eyes) {
+    this.#selection = selection;
     this.#settings = settings;
-    this.#tally = tally;
-    this.#listener = listener;
+    this.#eyes = eyes;
+    this.#git = settings.gitignore ? new GitIgnore() : undefined;
+    this.#ledger = new Ledger(selection, accounts, (folder) => {
+      eyes.unwatch(folder);
+      this.#git?.forgetFolder(folder.relative);
+    });
   }
 
-  get root(): Entry | undefined {
-    return this.#top.children.get('');
+  /** The named path, if it is a folder. */
+  get root(): FolderEntry | undefined {
+    const root = this.#top.children.get('');
+    return root instanceof FolderEntry ? root : undefined;
   }
 
-  pathOf(relative: string): string {
-    return relative === '' ? String(this.real) : `${this.real}/${relative}`;
+  /** Compares the named path itself, which leads to `real`. */
+  compareRoot(real: string | undefined, occasion: Occasion): void {
+    const stats = real === undefined ? undefined : lstatIfPresent(real);
+    // What is there at the start is no news, unless it was asked for; the named folder never is.
+    const isOld = this.isArming && (!this.#settings.initial || stats?.isDirectory());
+    const found = stats && { path: real as string, stats };
+    const root = this.#update(this.#top, '', found, occasion, isOld ? Infinity : undefined);
+    if (root === undefined) return;
+    root.isTop = true;
+    if (this.#settings.initial) root.newsSince = undefined;
   }
 
-  /** Compares the named path itself, and returns it if it is a folder. */
-  compareRoot(touched: boolean): FolderEntry | undefined {
-    const stats = this.real === undefined ? undefined : lstatIfPresent(this.real);
-    return this.#update(this.#top, '', stats, touched);
+  /** Reads git's rules above the named path again, and returns whether they have changed. */
+  readRulesAbove(): boolean {
+    const { root } = this;
+    return root !== undefined && Boolean(this.#git?.readAbove(root.real));
   }
 
-  /** Compares one name in a folder, and returns it if it is a folder. */
-  compare(parent: FolderEntry, name: string, touched: boolean): FolderEntry | undefined {
-    const relative = parent.relativeOf(name);
-    if (parent.removed || this.#settings.ignore?.(relative)) return undefined;
+  /** Compares one name in a folder, and returns it if it is a folder. A listing may give its `type`. */
+  compare(
+    parent: FolderEntry,
+    name: string,
+    occasion: Occasion,
+    type?: Dirent,
+  ): FolderEntry | undefined {
+    if (parent.removed) return undefined;
+    const [selection, relative] = [this.#selection, parent.relativeOf(name)];
+    const isIgnored = selection.ignores(relative, parent.isIgnored);
+    const isWanted = !isIgnored && selection.includes(relative);
+    // Only a folder can be of use for what is in it.
+    if (!isWanted && (type?.isFile() || !selection.enters(relative, isIgnored))) {
+      return this.forget(
+        parent,
+        name,
+        parent.children.get(name) instanceof FolderEntry && !isIgnored,
+      );
+    }
+    const path = parent.pathOf(name);
     let stats: Stats | undefined;
     try {
-      stats = lstatIfPresent(this.pathOf(relative));
+      stats = lstatIfPresent(path);
     } catch {
       // What cannot be read is not known to have changed.
       return undefined;
     }
-    return this.#update(parent, name, stats, touched);
+    if (stats === undefined) return this.forget(parent, name, true);
+    if (this.#git?.ignores(relative, stats.isDirectory())) {
+      const known = kindOf(parent.children.get(name));
+      this.forget(parent, name, (known === 'folder') !== stats.isDirectory());
+      return void (parent.hidden ??= new Set()).add(name);
+    }
+    const newsSince = parent.hidden?.delete(name) ? this.#git?.changedAt : parent.newsSince;
+    const found = this.#throughLink(parent, name, { path, stats });
+    const isHeld = isWanted || found.stats.isDirectory();
+    const folder = this.#update(
+      parent,
+      name,
+      isHeld ? found : undefined,
+      occasion,
+      newsSince,
+      isIgnored,
+    );
+    if (folder) {
+      folder.isTop = found.path !== path;
+      folder.isEntered = selection.enters(relative, isIgnored);
+    }
+    return folder;
+  }
+
+  /** Drops all that is known of a name. `isGone`: that is a deletion. */
+  forget(parent: FolderEntry, name: string, isGone: boolean): undefined {
+    parent.hidden?.delete(name);
+    this.#eyes.unfollow(parent, name);
+    this.#ledger.remove(parent, name, isGone);
+    return undefined;
   }
 
   /** Compares everything below a folder. It pauses after each entry, so that a caller can pace it. */
   *scan(start: FolderEntry, renew: boolean): Generator<void> {
     const folders = [start];
     for (let folder; (folder = folders.pop());) {
-      for (const name of this.#list(folder, renew)) {
-        const subfolder = this.compare(folder, name, false);
+      const { routine } = this.#eyes;
+      for (const item of this.#list(folder, renew)) {
+        const subfolder =
+          typeof item === 'string'
+            ? this.compare(folder, item, routine)
+            : this.compare(folder, item.name, routine, item);
         if (subfolder) folders.push(subfolder);
         yield;
       }
+      folder.newsSince = undefined;
     }
   }
 
-  #list(folder: FolderEntry, renew: boolean): string[] {
-    if (folder.removed || folder.depth >= this.#settings.depth) return [];
-    this.#listener.onList(folder, renew || folder.unlisted);
-    let names: string[];
+  #list(folder: FolderEntry, renew: boolean): (string | Dirent)[] {
+    if (folder.removed || !folder.isEntered || folder.depth >= this.#settings.depth) return [];
+    this.#eyes.watch(folder, renew);
+    let items: (string | Dirent)[];
     try {
-      names = fs.readdirSync(this.pathOf(folder.relative));
+      const { real } = folder;
+      items = this.#selection.isNarrow
+        ? fs.readdirSync(real, { withFileTypes: true })
+        : fs.readdirSync(real);
     } catch (error) {
       // A first scan with a hole in it would later report old files as new.
-      if (this.arming && meansExhausted(error)) throw error;
+      if (this.isArming && meansExhausted(error)) throw error;
       if (folder.depth === 0 && codeOf(error) === 'EACCES') throw error;
       return [];
     }
     folder.unlisted = false;
-    if (folder.children.size > 0) {
-      const present = new Set(names);
-      for (const name of folder.children.keys()) if (!present.has(name)) this.#remove(folder, name);
+    const known = [folder.children, folder.hidden, folder.links].flatMap((each) => [
+      ...(each?.keys() ?? []),
+    ]);
+    if (known.length > 0 || this.#git) {
+      const present = new Set(items.map((item) => (typeof item === 'string' ? item : item.name)));
+      for (const name of known) if (!present.has(name)) this.forget(folder, name, true);
+      this.#git?.readFolder(folder.relative, folder.real, (name) => present.has(name));
     }
-    return names;
+    return items;
+  }
+
+  /** A link that dangles, or that leads back to a folder above it, stays an entry in its own right. */
+  #throughLink(parent: FolderEntry, name: string, link: Found): Found {
+    if (!this.#settings.followSymlinks) return link;
+    if (!link.stats.isSymbolicLink()) {
+      this.#eyes.unfollow(parent, name);
+      return link;
+    }
+    const path = this.#eyes.follow(parent, name);
+    const stats = path === undefined || parent.isAtOrBelow(path) ? undefined : lstatIfVisible(path);
+    return stats ? { path: path as string, stats } : link;
   }
 
   #update(
     parent: FolderEntry,
     name: string,
-    stats: Stats | undefined,
-    touched: boolean,
+    found: Found | undefined,
+    occasion: Occasion,
+    newsSince: number | undefined,
+    isIgnored = false,
   ): FolderEntry | undefined {
-    const kind = stats && (stats.isDirectory() ? 'folder' : 'file');
+    const kind = found && (found.stats.isDirectory() ? 'folder' : 'file');
     const known = parent.children.get(name);
     const entry = kindOf(known) === kind ? known : undefined;
-    if (known !== entry) this.#remove(parent, name);
-    if (stats === undefined) return undefined;
+    if (known !== entry) this.#ledger.remove(parent, name, true);
+    if (found === undefined) return undefined;
 
-    const relative = parent.relativeOf(name);
-    if (entry instanceof FileEntry) {
-      if (entry.differsFrom(stats, touched)) {
-        parent.children.set(name, new FileEntry(stats));
-        this.#report(relative, 'file', 'file');
-      }
-    } else if (kind === 'folder') {
-      const folder = entry ?? this.#add(parent, name, new FolderEntry(relative, parent.depth + 1));
-      return folder.identify(identityOf(stats));
-    } else if (this.#includes(relative, kind)) this.#add(parent, name, new FileEntry(stats));
-    return undefined;
-  }
-
-  #add<E extends Entry>(parent: FolderEntry, name: string, entry: E): E {
-    const { maxEntries } = this.#settings;
-    if (++this.#tally.entries > maxEntries) {
-      const problem = `More than ${maxEntries} files and folders to watch in ${this.real}`;
-      const advice = 'leave some out with `ignore`, or raise `maxEntries`';
-      throw withCode('ERR_WATCH_LIMIT', new Error(`${problem}; ${advice}`));
+    const { path, stats } = found;
+    if (kind === 'file') {
+      if (entry instanceof FileEntry && !entry.hasChanged(path, stats, occasion)) return undefined;
+      const file = new FileEntry(path, stats, this.#eyes.doubtsEvents(parent, name, this.isArming));
+      if (entry) this.#ledger.replace(parent, name, file, stats);
+      else this.#ledger.add(parent, name, file, stats, newsSince);
+      return undefined;
     }
-    parent.children.set(name, entry);
-    if (!this.arming) this.#report(parent.relativeOf(name), undefined, kindOf(entry));
-    return entry;
-  }
-
-  #remove(parent: FolderEntry, name: string): void {
-    const entry = parent.children.get(name);
-    if (entry instanceof FolderEntry) {
-      for (const child of entry.children.keys()) this.#remove(entry, child);
-      entry.removed = true;
-      this.#listener.onRemove(entry);
+    const folder =
+      (entry as FolderEntry | undefined) ?? new FolderEntry(parent, parent.relativeOf(name));
+    folder.isIgnored = isIgnored;
+    folder.identify(path, stats);
+    if (entry === undefined) {
+      folder.newsSince = newsSince;
+      this.#ledger.add(parent, name, folder, stats, newsSince);
     }
-    parent.children.delete(name);
-    this.#tally.entries--;
-    this.#report(parent.relativeOf(name), kindOf(entry), undefined);
-  }
-
-  /** Globs are about what is inside a folder, so a file that was named always counts. */
-  #includes(relative: string, kind: Kind | undefined): boolean {
-    const { include } = this.#settings;
-    return include === undefined || (relative === '' ? kind === 'file' : include(relative));
-  }
-
-  #report(relative: string, before: Kind | undefined, after: Kind | undefined): void {
-    if (this.#includes(relative, before ?? after)) this.#listener.onChange(relative, before, after);
+    return folder;
   }
 }

@@ -79,8 +79,9 @@ export function readInput(input: unknown, borrowed: Readable | undefined): Input
   const producer = runRecords.get(input as object);
   if (producer) {
     const { child } = producer;
-    if (child && !child.stdout)
+    if (child && !child.stdout) {
       throw invalidValue('options.input', "a run whose stdout is 'pipe'", input);
+    }
     checkIsWhole('options.input', child?.stdout ?? undefined);
     return (consumer, stdin) => writeRun(consumer, producer, stdin);
   }

@@ -89,8 +89,9 @@ function readArgs(args: unknown): string[] {
   if (!Array.isArray(args)) throw invalidType('args', 'an array of strings', args);
   return Array.from(args, (arg: unknown, index) => {
     if (arg === '' || Number.isFinite(arg)) return String(arg);
-    if (typeof arg !== 'string')
+    if (typeof arg !== 'string') {
       throw invalidType(`args[${index}]`, 'a string or a finite number', arg);
+    }
     checkText(`args[${index}]`, arg);
     return arg;
   });

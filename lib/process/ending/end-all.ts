@@ -41,9 +41,9 @@ export function endAll(trees: Iterable<OwnedTree>, isUrgent: boolean): boolean {
   }
   for (const tree of trees) {
     const { error } = endings.get(tree)?.failure ?? {};
-    if (error)
+    if (error) {
       process.stderr.write(`awaitkit could not end a child process: ${String(error as Error)}\n`);
-    else void forgetTree(tree);
+    } else void forgetTree(tree);
   }
   return isForced;
 }

@@ -83,8 +83,9 @@ function stopListening(events: Iterable<string>): void {
   for (const event of events) {
     if (!listening.delete(event)) continue;
     host().off(event, LISTENERS.get(event) as () => void);
-    if (event === 'SIGINT' && hasTerminal() && host().listenerCount(event) === 0)
+    if (event === 'SIGINT' && hasTerminal() && host().listenerCount(event) === 0) {
       restoreSigintHandler();
+    }
   }
 }
 

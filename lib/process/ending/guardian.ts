@@ -62,7 +62,7 @@ export function summonGuardian(): void {
 export function forgetTree(tree: OwnedTree): Promise<void> | undefined {
   const [helper, pid] = [guardian, trees.get(tree)];
   if (!trees.delete(tree) || helper === undefined) return undefined;
-  if (trees.size > 0) return void (pid && helper.stdin?.write(`- ${pid}\n`));
+  if (trees.size > 0) return pid === undefined ? pid : void helper.stdin?.write(`- ${pid}\n`);
   guardian = undefined;
   helper.kill('SIGKILL');
   helper.ref();

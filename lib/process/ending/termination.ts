@@ -61,9 +61,9 @@ export class Termination {
     this.#isForcing ||= !this.#isFirstRound && now() >= this.deadline;
     let isAtRest = true;
     for (const member of members.values()) {
-      if (this.#chosen.has(member))
+      if (this.#chosen.has(member)) {
         isAtRest &&= !(this.#chosen.get(member) && member.entry.running);
-      else if (this.#isDue(member, table)) {
+      } else if (this.#isDue(member, table)) {
         const stopped = this.#mayStop(member, table) && this.#send(member, 'SIGSTOP');
         this.#chosen.set(member, stopped);
         isAtRest &&= !stopped;
@@ -96,8 +96,9 @@ export class Termination {
     if (asked) return false;
     const isInGrace = now() < this.#graceEnd;
     // A terminal sends its Ctrl-C to the whole group.
-    if (isInGrace && this.#heardCtrlC && entry.group === table.get(process.pid)?.group)
+    if (isInGrace && this.#heardCtrlC && entry.group === table.get(process.pid)?.group) {
       return false;
+    }
     const parent = this.#tree.members.get(entry.parent);
     if (parent === undefined || parent.refusal) return true;
     if (isLate) return false;

@@ -85,10 +85,12 @@ export const linux: Platform = {
     const everything = (): ProcessTable => (full ??= fullTable(readAll()));
     return {
       get: readEntry,
-      childrenOf: (pid) =>
-        (listed ??= hasLists())
+      childrenOf(pid) {
+        listed ??= hasLists();
+        return listed
           ? readChildren(pid).filter(({ parent }) => parent === pid)
-          : everything().childrenOf(pid),
+          : everything().childrenOf(pid);
+      },
       groupOf: (id) => everything().groupOf(id),
       isShell,
     };

@@ -36,13 +36,14 @@ export class RunRecord extends EventEmitter<{ end: [] }> {
   /** Calls back when the run is over; at once if it is. */
   onEnd(scope: Scope, callback: () => void): void {
     if (this.#outcome) callback();
-    else
+    else {
       subscribe(
         scope,
         this,
         'end',
         guard(scope, () => callback()),
       );
+    }
   }
 
   /** Ends another wait as the run failed, if it did. That failure then counts as handled. */

@@ -5,26 +5,15 @@ import { tempFolder, write } from '../../support/folders.js';
 import { onEnd, takeWarnings } from '../../support/leak-guard.js';
 import { sleep } from '../../support/promises.js';
 import { stub, systemError } from '../../support/stub.js';
-import { coarsenStats, follow, kernelWatches, recordCalls, show } from '../../support/watching.js';
-
-/** Keeps every rescan from doing any work, by making each slice seem to be over at its start. */
-function starveRescans() {
-  stub(process, 'uptime', (uptime) => {
-    let skew = 0;
-    return () => uptime() + (skew += 0.005);
-  });
-}
-
-/** Keeps real watches open, and lets the spec stand between them and their listeners. */
-function interceptWatches() {
-  const watches = [];
-  stub(fs, 'watch', (watch) => (path, options, listener) => {
-    const watcher = watch(path, () => {});
-    watches.push({ path, options, listener, watcher });
-    return watcher;
-  });
-  return watches;
-}
+import {
+  coarsenStats,
+  interceptWatches,
+  starveRescans,
+  follow,
+  kernelWatches,
+  recordCalls,
+  show,
+} from '../../support/watching.js';
 
 describe('kernel events', () => {
   it('bring an ordinary change with one stat and no listing, in a tree of any size', async () => {

@@ -1,11 +1,6 @@
 import fs from 'node:fs';
 import { tempFolder, write } from '../../support/folders.js';
-import { describeBothModes, follow } from '../../support/watching.js';
-
-function retarget(link, target) {
-  fs.symlinkSync(target, `${link}.new`);
-  fs.renameSync(`${link}.new`, link);
-}
+import { describeBothModes, follow, retarget } from '../../support/watching.js';
 
 describeBothModes('a watch', (mode) => {
   it('follows app.yml -> ..data/app.yml when ..data is retargeted and the old target stays', async () => {

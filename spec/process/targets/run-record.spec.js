@@ -11,8 +11,9 @@ import { IDLE, node } from '../../support/programs.js';
 describe('waitForExit', () => {
   it('takes a run, whose failure is then a result', async () => {
     const failing = node('process.exit(3)');
-    for (const _ of ['early', 'late'])
+    for (const _ of ['early', 'late']) {
       expect(await waitForExit(failing)).to.eql({ exitCode: 3, signal: null });
+    }
     expect((await rejection(waitForExit(run('no-such-command')))).code).to.equal('ENOENT');
   });
 

@@ -21,8 +21,9 @@ describe("what the caller does with a healthy child's channel or pipes", () => {
         start(process.execPath, ['-e', FINISHES], { stdio }),
       ];
       const heard = [];
-      for (const each of [running.child, child])
+      for (const each of [running.child, child]) {
         each[method]('error', ({ code }) => heard.push(code));
+      }
       const waits = [running, waitForExit(child), waitForOutput(child, 'done')];
       [running.child, child].forEach(failToSend);
       const [{ stderr }, { exitCode }] = await Promise.all(waits);

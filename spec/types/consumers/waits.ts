@@ -66,6 +66,12 @@ expectTypeOf(await kit.waitForChange(['a', new URL('file:///b')])).toEqualTypeOf
   kit.FileChange[]
 >();
 expectTypeOf(await kit.waitForFile('a', { stableFor: 1 })).toEqualTypeOf<Stats>();
+expectTypeOf((await kit.waitForFile('*.pdf')).path).toEqualTypeOf<string>();
+expectTypeOf((await kit.waitForFile(String(1))).path).toEqualTypeOf<string>();
+await kit.waitForChange('a', {
+  ignore: ['dist', /log$/, (path) => path.endsWith('~')],
+  stats: true,
+});
 {
   using changes = kit.watchChanges('a');
   for await (const batch of changes) expectTypeOf(batch).toEqualTypeOf<kit.FileChange[]>();

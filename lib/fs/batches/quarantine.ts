@@ -1,0 +1,43 @@
+import { Alarm, now } from '../../core/alarm.js';
+import { guard, type Scope } from '../../core/start-wait.js';
+
+/** Holds the change to each file back until that file has been quiet for a while. */
+export class Quarantine<T> {
+  /** The longest quiet come first. */
+  readonly #held = new Map<string, { change: T; since: number }>();
+  readonly #alarm = new Alarm();
+  readonly #ms: number;
+  readonly #check: () => void;
+
+  /** `lookAgain` is the last chance to hear of a change, by `hold` or `take`, before `release`. */
+  constructor(
+    scope: Scope,
+    ms: number,
+    lookAgain: (path: string) => void,
+    release: (path: string, change: T) => void,
+  ) {
+    this.#ms = ms;
+    this.#check = guard(scope, () => {
+      const time = now();
+      for (const [path, held] of this.#held) {
+        if (held.since + ms > time) {
+          return this.#alarm.setAfterIo(held.since + ms - time, this.#check);
+        }
+        lookAgain(path);
+        if (this.#held.get(path) === held) release(path, this.take(path) as T);
+      }
+    });
+    scope.defer(this.#alarm.clear);
+  }
+
+  hold(path: string, change: T): void {
+    if (this.#held.size === 0) this.#alarm.setAfterIo(this.#ms, this.#check);
+    this.#held.set(path, { change, since: now() });
+  }
+
+  take(path: string): T | undefined {
+    const change = this.#held.get(path)?.change;
+    this.#held.delete(path);
+    return change;
+  }
+}

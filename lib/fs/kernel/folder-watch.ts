@@ -1,0 +1,169 @@
+import type { FSWatcher } from 'node:fs';
+import { basename, isAbsolute, sep } from 'node:path';
+import { Alarm, now } from '../../core/alarm.js';
+import { fs } from '../../core/builtins.js';
+import { codeOf } from '../../core/errors.js';
+import { fold } from '../disk/letter-case.js';
+
+/** What the kernel said about one name. */
+export interface Hint {
+  /** It may have been written to. */
+  touched: boolean;
+  /** Something else may have taken its place. */
+  moved: boolean;
+}
+
+/** One wait's interest in a folder. */
+export interface Listener {
+  /** The one name that it wants to hear of; otherwise all. */
+  readonly name?: string | undefined;
+  /** From a recursive watch `name` is a path. Without one, anything may have changed. */
+  onEvent(name: string | undefined, hint: Hint): void;
+}
+
+/** What all watches of the thread have in common. */
+export interface WatchHost {
+  /** Returns whether events are flooding the loop. */
+  countEvent(): boolean;
+  onOpenOrClose(): void;
+}
+
+/** The path has gone or is closed to us. A later look tries again. */
+const PATH_PROBLEMS = new Set([
+  ...['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG'],
+  ...['EACCES', 'EPERM', 'ERR_ACCESS_DENIED'],
+]);
+const UNKNOWN: Hint = { touched: false, moved: true };
+/** How long a flooding watch is closed for. It doubles while the flood goes on. */
+const [SHORTEST_REST, LONGEST_REST] = [100, 1000];
+
+/** Whether one watch covers a whole tree. On Linux Node only emulates that, and loses folders. */
+export function hasRecursiveWatch(): boolean {
+  return process.platform === 'darwin' || process.platform === 'win32';
+}
+
+/** The one kernel watch on a folder, which hands its events out by name. */
+export class FolderWatch {
+  /** It may be on a folder that has gone, although the one at its path looks the same. */
+  isSuspect = false;
+  readonly #path: string;
+  readonly #ownName: string;
+  readonly #recursive: boolean;
+  readonly #host: WatchHost;
+  /** By folded name. Those for all names are under `''`. */
+  readonly #listeners = new Map<string, Set<Listener>>();
+  #watcher: FSWatcher | undefined;
+  #identity = '';
+  #rest: { alarm: Alarm; ms: number; until: number } | undefined;
+
+  constructor(path: string, recursive: boolean, host: WatchHost) {
+    this.#path = path;
+    this.#ownName = basename(path);
+    this.#recursive = recursive;
+    this.#host = host;
+  }
+
+  get isOpen(): boolean {
+    return this.#watcher !== undefined;
+  }
+
+  add(listener: Listener): void {
+    const key = fold(listener.name ?? '');
+    this.#listeners.set(key, (this.#listeners.get(key) ?? new Set()).add(listener));
+  }
+
+  /** Returns whether that was the last, and the watch is closed. */
+  delete(listener: Listener): boolean {
+    const key = fold(listener.name ?? '');
+    const listeners = this.#listeners.get(key);
+    listeners?.delete(listener);
+    if (listeners?.size === 0) this.#listeners.delete(key);
+    if (this.#listeners.size > 0) return false;
+    this.#rest?.alarm.clear();
+    this.#close();
+    return true;
+  }
+
+  /** Makes sure that the watch is on the folder that is at its path now. Throws if none can be had. */
+  ensure(identity: string): void {
+    // Elsewhere a second handle is a second queue, and closing the first would drop what is in it.
+    const isInDoubt = this.isSuspect && !hasRecursiveWatch();
+    if (this.#watcher && identity === this.#identity && !isInDoubt) return;
+    if (this.#rest && now() < this.#rest.until) return;
+    this.#identity = identity;
+    this.isSuspect = false;
+    let watcher: FSWatcher | undefined;
+    try {
+      // Some versions of Node abort on an event below a short (8.3) path.
+      const path = process.platform === 'win32' ? fs.realpathSync.native(this.#path) : this.#path;
+      watcher = fs.watch(path, { recursive: this.#recursive }, (type, name) =>
+        this.#onEvent(type, name),
+      );
+      watcher.on('error', () => this.#fail());
+      this.#host.onOpenOrClose();
+    } catch (error) {
+      if (!PATH_PROBLEMS.has(String(codeOf(error)))) throw error;
+    } finally {
+      // Only now: if it is the same folder, both are one watch to Linux, and that stays open.
+      this.#close();
+      this.#watcher = watcher;
+    }
+  }
+
+  #onEvent(type: string, given: string | null): void {
+    if (this.#host.countEvent()) return this.#takeRest();
+    // Windows starts the names in a drive's root with a separator, may give a short (8.3) name, and
+    // gives the full path of a watched folder that is deleted.
+    const isWindows = process.platform === 'win32';
+    if (isWindows && given && /^\\\\|^[a-z]:\\/i.test(given)) return this.#fail();
+    const path = isWindows ? given?.replace(/^\\/, '') : given;
+    if (!path || isAbsolute(path) || (isWindows && /~\d/.test(path))) return this.#tellAll();
+
+    const moved = type === 'rename';
+    // An event about the folder itself comes under its own name, as if it were about a child.
+    const isAboutItself = moved && path === this.#ownName;
+    const hint = { touched: !isAboutItself, moved };
+    for (const listener of this.#listeners.get('') ?? []) listener.onEvent(path, hint);
+    if (isAboutItself) {
+      this.isSuspect = true;
+      return this.#tellAll(({ name }) => name !== undefined);
+    }
+    const name = this.#recursive || !path.includes(sep) ? path : path.slice(0, path.indexOf(sep));
+    for (const listener of this.#listeners.get(fold(name)) ?? []) {
+      listener.onEvent(path, { touched: listener.name === path, moved });
+    }
+  }
+
+  #tellAll(isConcerned: (listener: Listener) => boolean = () => true): void {
+    for (const listeners of this.#listeners.values()) {
+      for (const listener of listeners) {
+        if (isConcerned(listener)) listener.onEvent(undefined, UNKNOWN);
+      }
+    }
+  }
+
+  /** The listeners look again, and so open a new watch if they can. */
+  #fail(): void {
+    this.#close();
+    this.#tellAll();
+  }
+
+  #takeRest(): void {
+    const last = this.#rest;
+    const isAgain = last !== undefined && now() < last.until + LONGEST_REST;
+    const ms = isAgain ? Math.min(2 * last.ms, LONGEST_REST) : SHORTEST_REST;
+    const rest = (this.#rest = { alarm: last?.alarm ?? new Alarm(), ms, until: Infinity });
+    this.#close();
+    rest.alarm.set(ms, () => {
+      rest.until = now();
+      this.#tellAll();
+    });
+  }
+
+  #close(): void {
+    if (this.#watcher === undefined) return;
+    this.#watcher.close();
+    this.#watcher = undefined;
+    this.#host.onOpenOrClose();
+  }
+}

@@ -1,0 +1,68 @@
+import { join } from 'node:path';
+import type { Ignore } from 'ignore';
+import { fs } from '../../core/builtins.js';
+import { warn } from '../../core/warnings.js';
+import { lstatIfVisible } from '../disk/disk.js';
+import { ignoresCase } from '../disk/letter-case.js';
+import { loadIgnore } from './lazy-dependencies.cjs';
+
+/** `ignore` remembers every path that it is asked about, so it is replaced after this many. */
+const MOST_TESTS = 10_000;
+
+/** UTF-16, a rule in a legacy code page, or several lines in one. A comment's own text does no harm. */
+// oxlint-disable-next-line no-control-regex
+const MISREAD = /\0|^(?!#).*\ufffd|\r./;
+
+/** The rules of one `.gitignore`. */
+export class RuleFile {
+  readonly text: string;
+  /** When it was written, on the clock of the file system. */
+  readonly changedAt: number;
+  readonly #rules: Ignore;
+  readonly #options: { ignorecase: boolean; allowRelativePaths: boolean };
+  #byDepth: Ignore[] = [];
+  #tests = 0;
+
+  /** The rules of a folder, which are `known` if they are unchanged. Like git, it follows no link. */
+  static read(folder: string, known: RuleFile | undefined): RuleFile | undefined {
+    const path = join(folder, '.gitignore');
+    const stats = lstatIfVisible(path);
+    if (!stats?.isFile()) return undefined;
+    let text: string;
+    try {
+      text = fs.readFileSync(path, 'utf8');
+    } catch {
+      return known;
+    }
+    if (text === known?.text) return known;
+    const misread = text.split(/\r?\n/).findIndex((line) => MISREAD.test(line));
+    if (misread >= 0) {
+      const problem = `Line ${misread + 1} of ${path} is not UTF-8, or ends in a lone CR`;
+      warn(`${problem}, so neither git nor awaitkit reads it as it was meant. Save it as UTF-8.`);
+    }
+    return new RuleFile(text, stats.ctimeMs, ignoresCase(path, stats.dev));
+  }
+
+  private constructor(text: string, changedAt: number, ignorecase: boolean) {
+    this.text = text;
+    this.changedAt = changedAt;
+    this.#options = { ignorecase, allowRelativePaths: true };
+    // git takes a `\r` off the last line too.
+    const lines = text.includes('\0') ? '' : `${text.replace(/^\ufeff/, '')}\n`;
+    this.#rules = loadIgnore()(this.#options).add(lines);
+  }
+
+  /** What it says of a path itself, whatever it says of the folders above; nothing if no rule matches. */
+  ignores(names: string[], isFolder: boolean): boolean | undefined {
+    if (++this.#tests % MOST_TESTS === 0) this.#byDepth = [];
+    const rules = (this.#byDepth[names.length] ??= this.#rulesAt(names.length));
+    const { ignored, unignored } = rules.test(names.join('/') + (isFolder ? '/' : ''));
+    return ignored || (unignored ? false : undefined);
+  }
+
+  /** A deeper file may have taken back a folder that this one ignores, so those above are let pass. */
+  #rulesAt(depth: number): Ignore {
+    const above = Array.from({ length: depth - 1 }, (_, level) => `!/${'*/'.repeat(level + 1)}`);
+    return loadIgnore()(this.#options).add(this.#rules).add(above);
+  }
+}
