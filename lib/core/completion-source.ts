@@ -30,8 +30,8 @@ export const UNCONFIGURED: WaitOptions = Object.freeze({});
 export const configure = Symbol('configure');
 /** The method that rejects a source whose work is still going on under its signal. */
 export const abandon = Symbol('abandon');
-/** The method that defers a ready-made `Cleanup`. */
-export const own = Symbol('own');
+/** The method that defers a ready-made `Cleanup`. Another copy's run calls it too. */
+export const own = Symbol.for('awaitkit.own');
 
 /**
  * A promise together with the means to settle it, cancel it and clean up after it.
