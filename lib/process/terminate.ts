@@ -7,7 +7,7 @@ import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { type KillOptions, readKillOptions } from './command/kill-options.js';
 import { TERMINATE_VOCABULARY } from './command/vocabulary.js';
 import { followTermination } from './ending/rounds.js';
-import { Termination } from './ending/termination.js';
+import { startTermination } from './ending/start-termination.js';
 import type { RunPromise } from './run.js';
 import { checkPid, childOf, describeTarget, hasExited } from './targets/process-target.js';
 import { runRecords } from './targets/run-record.js';
@@ -37,14 +37,14 @@ export function terminate(
       const isReaped = (): boolean => hasExited(child);
       // With no pid the spawn failed, and after the exit the pid may be someone else's.
       if (child.pid === undefined || isReaped()) return void source.resolve();
-      const termination = new Termination({ pid: child.pid, isReaped }, settings);
+      const termination = startTermination({ pid: child.pid, isReaped }, settings);
       followTermination(source, termination, () => isReaped() && source.resolve());
     } else {
       checkPid(target, 2, 'the result of run(), a ChildProcess or a pid');
       if (target === process.pid) {
         throw invalidValue('pid', 'another process than this one', target);
       }
-      followTermination(source, new Termination({ pid: target }, settings), source.resolve);
+      followTermination(source, startTermination({ pid: target }, settings), source.resolve);
     }
   });
 }

@@ -15,6 +15,7 @@ import type { CancellablePromise } from '../../core/cancellable-promise.js';
 import type { WaitOptions } from '../../core/wait-options.js';
 import { DRAIN_FOR } from '../output/drain.js';
 import type { OutputSettings } from '../output/run-output.js';
+import { quoteForCmd } from '../platform/batch-file.js';
 import type { RunResult } from '../process-error.js';
 import { quote } from '../targets/command-line.js';
 import { readEnvironment } from './environment.js';
@@ -82,7 +83,7 @@ function readCommand(command: unknown, shell: unknown): string {
   const text = readPathOrUrl('command', command);
   if (!shell || !isFileUrl(command)) return text;
   // A URL names a file, and is no shell code.
-  return process.platform === 'win32' ? `"${text}"` : quote(text);
+  return process.platform === 'win32' ? quoteForCmd(text) : quote(text);
 }
 
 function readArgs(args: unknown): string[] {

@@ -3,7 +3,7 @@ import { fs } from '../../core/builtins.js';
 import { needsCaller } from '../../core/call-site.js';
 import { invalidValue } from '../../core/checks.js';
 import { codeOf } from '../../core/errors.js';
-import { loadCrossSpawn } from './lazy-dependencies.cjs';
+import { resolveCommand } from './resolve-command.js';
 import { quote, showCommand } from '../targets/command-line.js';
 import type { RunSettings } from './run-options.js';
 
@@ -25,8 +25,10 @@ export function spawnCommand(settings: RunSettings): ChildProcess {
 function spawn({ command, args, spawn: options }: RunSettings): ChildProcess {
   const isWindows = process.platform === 'win32';
   if (!options.shell) {
-    // Elsewhere cross-spawn only passes the call on, so it is not worth loading.
-    return (isWindows ? loadCrossSpawn() : childProcess).spawn(command, args, options);
+    const launch = isWindows
+      ? resolveCommand(command, args, options)
+      : { file: command, args, options };
+    return childProcess.spawn(launch.file, launch.args, launch.options);
   }
   if (isWindows && args.length > 0) {
     const requirement = 'empty with a shell on Windows, which has no safe quoting; drop `shell`';
@@ -50,6 +52,7 @@ const CAUSES: Record<string, string> = {
   ENOENT: 'the command, or the interpreter that it names, was not found',
   EACCES: 'the command may not be executed',
   ENOTDIR: 'a part of its path is not a folder',
+  EFTYPE: 'the file is no program, and has no #! line',
   E2BIG: 'the arguments and environment are too long',
   EMFILE: 'this process has too many open files (see ulimit -n)',
 };

@@ -16,7 +16,7 @@ function awaitEnd(endings: Map<OwnedTree, Termination>): void {
   const isAwaited = ({ isOver, deadline }: Termination): boolean =>
     !isOver && now() < deadline + PATIENCE;
   for (;;) {
-    advance(endings.values());
+    advance(endings.values(), { isExiting: true });
     for (const tree of endings.keys()) tree.readSync();
     if (![...endings.values()].some(isAwaited)) return;
     if (now() > started + SUMMON_AFTER) summonGuardian();

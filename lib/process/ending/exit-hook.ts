@@ -7,7 +7,10 @@ import type { OwnedTree } from './owned-tree.js';
 import { hasTerminal, leaveRawMode, restoreSigintHandler } from './terminal.js';
 
 /** Those that end a script in daily use. nodemon sends SIGUSR2. The guardian covers the rest. */
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'] as const;
+const SIGNALS: NodeJS.Signals[] =
+  process.platform === 'win32'
+    ? ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK']
+    : ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'];
 /** Two presses of Ctrl-C this close together are a demand for force. */
 const IMPATIENCE = 5000;
 /** Marks the listeners of every copy of awaitkit, in any realm. */

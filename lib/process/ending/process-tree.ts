@@ -5,8 +5,8 @@ export interface Root {
   pid: number;
   /** The pid is also that of a group of its descendants, even once it has exited. */
   detached?: boolean | undefined;
-  /** Whether the pid itself may be someone else's by now. */
-  isReaped?(): boolean;
+  /** For a child of this process: whether the pid itself may be someone else's by now. */
+  isReaped?: () => boolean;
 }
 
 /** A process of a tree, and what has been done to it. */

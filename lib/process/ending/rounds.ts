@@ -22,7 +22,10 @@ function attempt(termination: Termination, action: () => boolean | void): boolea
 }
 
 /** Takes terminations one round further. It is synchronous, so that it works during exit. */
-export function advance(terminations: Iterable<Termination>, withGroups = true): void {
+export function advance(
+  terminations: Iterable<Termination>,
+  { withGroups = true, isExiting = false } = {},
+): void {
   const active = [...terminations].filter(({ isOver }) => !isOver);
   const deadline = now() + LONGEST_FREEZE;
   for (
@@ -40,7 +43,7 @@ export function advance(terminations: Iterable<Termination>, withGroups = true):
     );
   }
   // Also after a failure, which must leave nothing stopped.
-  for (const each of active) attempt(each, () => each.signal());
+  for (const each of active) attempt(each, () => each.act(isExiting));
 }
 
 /** What to call after each round, and the termination that it follows. */
@@ -62,7 +65,9 @@ export function followTermination(
   termination: Termination,
   onOver: () => void,
 ): void {
-  if (followed.size === 0 || currentPlatform().listsCheaply()) advance([termination], false);
+  if (followed.size === 0 || currentPlatform().listsCheaply()) {
+    advance([termination], { withGroups: false });
+  }
   const onRound = guard(scope, () => {
     if (termination.failure) throw termination.failure.error;
     if (termination.isOver) onOver();

@@ -95,5 +95,4 @@ export const linux: Platform = {
       isShell,
     };
   },
-  signal: sendSignal,
 };

@@ -23,7 +23,7 @@ export interface ProcessTable {
   isShell(entry: ProcessEntry): boolean;
 }
 
-/** All that differs between operating systems. Every call is synchronous, to work during exit. */
+/** How an operating system lists its processes. Every call is synchronous, to work during exit. */
 export interface Platform {
   /** How the guardian lists processes. Absent where there is no guardian. */
   readonly listing?: 'proc' | 'ps';
@@ -31,8 +31,6 @@ export interface Platform {
   listsCheaply(): boolean;
   /** With `only`, the table need have no other process. */
   look(only?: number): ProcessTable;
-  /** Signals one process, and returns the error if that is not permitted. */
-  signal(pid: number, signal: NodeJS.Signals | number, tree: boolean): Error | undefined;
 }
 
 /** Whether a program, by its name or path, is a shell. A shell passes no signal on. */

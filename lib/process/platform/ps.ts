@@ -1,11 +1,13 @@
 import childProcess from 'node:child_process';
 import { fullTable } from './full-table.js';
-import { type Platform, type ProcessEntry, sendSignal } from './platform.js';
+import type { Platform, ProcessEntry } from './platform.js';
 
 const COLUMNS = ['pid', 'ppid', 'pgid', 'stat', 'lstart', 'comm'].flatMap((name) => [
   '-o',
   `${name}=`,
 ]);
+/** The `ps` of macOS fails if it is asked for a higher one. */
+const HIGHEST_PID = 99_999;
 /** The time of the start is five words. */
 const ROW = /^ *(\d+) +(\d+) +(\d+) +([^Z\s]\S*) +((?:\S+ +){4}\S+) *(.*)$/gm;
 
@@ -37,6 +39,6 @@ function list(selection: string[]): ProcessEntry[] {
 export const ps: Platform = {
   listing: 'ps',
   listsCheaply: () => false,
-  look: (only) => fullTable(list(only === undefined ? ['-A'] : ['-p', String(only)])),
-  signal: sendSignal,
+  look: (only) =>
+    fullTable(list(only === undefined || only > HIGHEST_PID ? ['-A'] : ['-p', String(only)])),
 };

@@ -1,11 +1,12 @@
-import childProcess from 'node:child_process';
 import { win32 } from 'node:path';
-import { codeOf, withCode } from '../../core/errors.js';
+import { codeOf } from '../../core/errors.js';
 import { fullTable } from './full-table.js';
 import { opaqueEntry, type Platform } from './platform.js';
 
-/** The exit code of taskkill for a process that does not exist. */
-const NOT_FOUND = 128;
+/** One of the system's own programs, by its full path: Windows would look in the working folder first. */
+export function systemProgram(name: string): string {
+  return win32.join(process.env['SystemRoot'] ?? 'C:\\Windows', 'System32', name);
+}
 
 function isAlive(pid: number): boolean {
   try {
@@ -15,22 +16,8 @@ function isAlive(pid: number): boolean {
   }
 }
 
-/** Windows has no signals to ask with. `taskkill` ends a process at once, and finds its tree itself. */
+/** All that Node can tell of a process on Windows is whether it exists. */
 export const windows: Platform = {
   listsCheaply: () => true,
   look: () => ({ ...fullTable([]), get: (pid) => (isAlive(pid) ? opaqueEntry(pid) : undefined) }),
-  signal(pid, signal, tree) {
-    if (signal === 'SIGSTOP' || signal === 'SIGCONT') return undefined;
-    // By its full path, since Windows would look in the working folder first.
-    const taskkill = win32.join(
-      process.env['SystemRoot'] ?? 'C:\\Windows',
-      'System32',
-      'taskkill.exe',
-    );
-    const args = ['/pid', String(pid), '/f', ...(tree ? ['/t'] : [])];
-    const options = { encoding: 'utf8', windowsHide: true } as const;
-    const { error, status, stderr } = childProcess.spawnSync(taskkill, args, options);
-    if (error || status === 0 || status === NOT_FOUND || !isAlive(pid)) return error;
-    return withCode('EPERM', new Error(`taskkill could not end process ${pid}: ${stderr.trim()}`));
-  },
 };

@@ -10,7 +10,8 @@ import { forgetTree, guardTree, summonGuardian } from '../ending/guardian.js';
 import type { OwnedTree } from '../ending/owned-tree.js';
 import { followTermination } from '../ending/rounds.js';
 import { isMainThread } from '../ending/terminal.js';
-import { Termination } from '../ending/termination.js';
+import { startTermination } from '../ending/start-termination.js';
+import type { Termination } from '../ending/termination.js';
 import { drain, DRAIN_FOR } from '../output/drain.js';
 import { openPipes } from '../output/output-pipes.js';
 import { readSync } from '../output/read-sync.js';
@@ -62,7 +63,7 @@ export class OwnedChild implements OwnedTree {
     const { child, pid, isDetached: detached } = this;
     if (child === undefined || pid === undefined) return this.#termination;
     const isReaped = (): boolean => hasExited(child);
-    this.#termination ??= new Termination({ pid, detached, isReaped }, kill);
+    this.#termination ??= startTermination({ pid, detached, isReaped }, kill);
     this.#termination.afterCtrlC(lastCtrlC());
     return this.#termination;
   }

@@ -1,0 +1,87 @@
+// Windows would look in the working folder first, finds no `.cmd` file, and reads no `#!` line.
+import type { SpawnOptions } from 'node:child_process';
+import { basename, delimiter, extname, resolve } from 'node:path';
+import { fs } from '../../core/builtins.js';
+import { batchArguments } from '../platform/batch-file.js';
+import { systemProgram } from '../platform/windows.js';
+import { variableOf } from './environment.js';
+
+/** A call of `spawn`. */
+export interface Launch {
+  file: string;
+  args: string[];
+  options: SpawnOptions;
+}
+
+const PROGRAM = /\.(com|exe)$/i;
+/** Windows drops dots and spaces at the end of a name, and takes what follows a colon for a stream. */
+const BATCH_FILE = /\.(bat|cmd)([. ]*|:[^\\/]*)$/i;
+
+/** No link is followed: the alias of an app, such as python.exe from the Store, can only be run. */
+function isFile(path: string): boolean {
+  try {
+    return fs.lstatSync(path, { throwIfNoEntry: false })?.isDirectory() === false;
+  } catch {
+    return false;
+  }
+}
+
+function findFile(command: string, { cwd = '', env = process.env }: SpawnOptions): string {
+  // As in `spawn`, a child that is given no PATH gets the script's.
+  const variable = (name: string): string | undefined => variableOf(env, name) ?? process.env[name];
+  const onPath = (variable('PATH') ?? '')
+    .split(delimiter)
+    .map((folder) => folder.replaceAll('"', ''));
+  const folders = /[\\/:]/.test(command) ? [''] : [...onPath.filter(Boolean), ''];
+  const endings = (variable('PATHEXT') ?? '.com;.exe;.bat;.cmd').toLowerCase().split(';');
+  const suffixed = endings
+    .filter((each) => PROGRAM.test(each) || BATCH_FILE.test(each))
+    .map((each) => command + each);
+  // Beside each `.cmd` shim npm puts a script for sh with the bare name, so that is the last resort.
+  for (const names of extname(command) === '' ? [suffixed, [command]] : [[command, ...suffixed]]) {
+    const file = folders
+      .flatMap((folder) => names.map((name) => resolve(String(cwd), folder, name)))
+      .find(isFile);
+    if (file !== undefined) return file;
+  }
+  const syscall = `spawn ${command}`;
+  throw Object.assign(new Error(`${syscall} ENOENT`), {
+    errno: -4058,
+    code: 'ENOENT',
+    syscall,
+    path: command,
+  });
+}
+
+/** The program in a script's `#!` line, by its bare name, and that program's arguments. */
+function interpreterOf(file: string): string[] {
+  const head = Buffer.alloc(256);
+  const descriptor = fs.openSync(file, 'r');
+  try {
+    const line = /^#!(.*)/.exec(head.toString('utf8', 0, fs.readSync(descriptor, head)))?.[1] ?? '';
+    const [program, ...rest] = line.match(/\S+/g) ?? [];
+    if (program === undefined) return [];
+    return basename(program) === 'env'
+      ? rest.filter((word) => word !== '-S')
+      : [basename(program), ...rest];
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** What to start on Windows so that `args` reach `command` as text. Throws `ENOENT` if there is none. */
+export function resolveCommand(
+  command: string,
+  args: string[],
+  options: SpawnOptions,
+  mayInterpret = true,
+): Launch {
+  const file = findFile(command, options);
+  if (BATCH_FILE.test(file)) {
+    const verbatim = { ...options, argv0: undefined, windowsVerbatimArguments: true };
+    return { file: systemProgram('cmd.exe'), args: batchArguments(file, args), options: verbatim };
+  }
+  const [interpreter, ...flags] = mayInterpret && !PROGRAM.test(file) ? interpreterOf(file) : [];
+  if (interpreter === undefined) return { file, args, options };
+  return resolveCommand(interpreter, [...flags, file, ...args], options, false);
+}

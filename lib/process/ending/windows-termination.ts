@@ -1,0 +1,61 @@
+import { now } from '../../core/alarm.js';
+import type { KillSettings } from '../command/kill-options.js';
+import { type ProcessTable, sendSignal } from '../platform/platform.js';
+import {
+  findParts,
+  killTrees,
+  killTreesSync,
+  type Outcome,
+  type Parts,
+} from '../platform/taskkill.js';
+import type { Root } from './process-tree.js';
+import { Termination } from './termination.js';
+
+/** Windows has no signals to ask with, so a tree is ended at once, unless it has just heard a Ctrl-C. */
+export class WindowsTermination extends Termination {
+  readonly #root: Root;
+  #isAlive = true;
+  #stage: 'waiting' | 'killing' | 'killed' = 'waiting';
+
+  constructor(root: Root, settings: KillSettings) {
+    super(settings);
+    this.#root = root;
+  }
+
+  protected get isGone(): boolean {
+    return !this.#isAlive && this.#stage !== 'killing';
+  }
+
+  choose(table: ProcessTable): boolean {
+    this.#isAlive &&= !this.#root.isReaped?.() && table.get(this.#root.pid) !== undefined;
+    return true;
+  }
+
+  act(isExiting: boolean): void {
+    const whole: Parts = { trees: [this.#root.pid], singles: [] };
+    // The end of a taskkill that is under way would never be heard of.
+    if (isExiting && this.#stage === 'killing') this.#stage = 'waiting';
+    if (!this.#isAlive || this.#stage !== 'waiting' || (this.heardCtrlC && now() < this.graceEnd)) {
+      return;
+    }
+    this.#stage = 'killing';
+    const kill = (parts: Parts): void =>
+      killTrees(parts.trees, (outcome) => this.#finish(parts, outcome));
+    if (!this.settings.tree) this.#finish(whole, { succeeded: false });
+    else if (isExiting) this.#finish(whole, killTreesSync(whole.trees));
+    // A child of ours cannot have us in its tree, and any other process can.
+    else if (this.#root.isReaped) kill(whole);
+    else findParts(this.#root.pid, kill);
+  }
+
+  /** If taskkill has failed, the root at least can go, and Node can tell why it may not. */
+  #finish({ singles }: Parts, { succeeded, error: startError }: Outcome): void {
+    const { pid, isReaped } = this.#root;
+    const left =
+      !succeeded && this.#isAlive && !isReaped?.() ? new Set([pid, ...singles]) : singles;
+    const refusals = [...left].map((each) => sendSignal(each, 'SIGKILL'));
+    const error = startError ?? refusals.find(Boolean);
+    if (error) this.failure = { error };
+    this.#stage = 'killed';
+  }
+}

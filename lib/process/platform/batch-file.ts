@@ -1,0 +1,25 @@
+// cmd.exe reads a batch file's command line as code, and a shim passes it on to be read once more.
+import { invalidValue } from '../../core/checks.js';
+
+/**
+ * Inside quotes cmd.exe acts only on `%`, and a doubled quote keeps it inside them through any number
+ * of readings. A `%` is followed by an empty slice of a variable, so that no name can form after it.
+ */
+export function quoteForCmd(text: string): string {
+  // For the program at the end, backslashes before a quote come in pairs.
+  const doubled = text.replace(/(\\*)("|$)/g, '$1$1$2$2');
+  return `"${doubled.replaceAll('%', '%%cd:~,%')}"`;
+}
+
+/** The arguments of cmd.exe, to be passed verbatim, with which a batch file gets `args` as text. */
+export function batchArguments(file: string, args: string[]): string[] {
+  const words = args.map((arg, index) => {
+    if (/[\r\n]/.test(arg)) {
+      throw invalidValue(`args[${index}]`, `one line, since cmd.exe has to run ${file}`, arg);
+    }
+    // A batch file sees the quotes in `%1`, so a plain word gets none.
+    return /^[\w#$*+./:?@\\-]+$/.test(arg) ? arg : quoteForCmd(arg);
+  });
+  // No AutoRun commands, with slices of variables, without `!` expansion, and less the outer quotes.
+  return ['/d', '/e:on', '/v:off', '/s', '/c', `"${[quoteForCmd(file), ...words].join(' ')}"`];
+}

@@ -1,0 +1,76 @@
+// On Windows only `taskkill` finds a process's descendants, and it takes a good part of a second.
+import childProcess from 'node:child_process';
+import { codeOf } from '../../core/errors.js';
+import { systemProgram } from './windows.js';
+
+const HIDDEN = { windowsHide: true, maxBuffer: Infinity };
+const LIST_PROCESSES =
+  'Get-CimInstance Win32_Process | % { ($_.ProcessId, $_.ParentProcessId, $_.CreationDate.Ticks) -join [char]32 }';
+
+const argumentsFor = (pids: number[]): string[] => [
+  ...pids.flatMap((pid) => ['/pid', String(pid)]),
+  '/f',
+  '/t',
+];
+
+/** Whether taskkill did its work and, if it could not even start, why. */
+export interface Outcome {
+  succeeded: boolean;
+  error?: Error | undefined;
+}
+
+/** Ends some trees. */
+export function killTrees(pids: number[], done: (outcome: Outcome) => void): void {
+  if (pids.length === 0) return done({ succeeded: true });
+  childProcess.execFile(systemProgram('taskkill.exe'), argumentsFor(pids), HIDDEN, (error) => {
+    // Of one that ran, the code is its exit code.
+    const couldNotStart = typeof codeOf(error) === 'string';
+    done({ succeeded: !error, error: couldNotStart ? (error as Error) : undefined });
+  });
+}
+
+/** The same, but it blocks. */
+export function killTreesSync(pids: number[]): Outcome {
+  const { status, error } = childProcess.spawnSync(
+    systemProgram('taskkill.exe'),
+    argumentsFor(pids),
+    HIDDEN,
+  );
+  return { succeeded: status === 0, error };
+}
+
+/** A tree in parts: the trees to end whole, and the single processes on the way from its root to the caller. */
+export interface Parts {
+  trees: number[];
+  singles: number[];
+}
+
+function splitAroundCaller(root: number, listing: string): Parts {
+  const rows = [...listing.matchAll(/^(\d+) (\d+) (\d+)/gm)].map((row) => row.slice(1).map(Number));
+  const started = new Map(rows.map(([pid, , time]) => [pid, time as number]));
+  // A parent's pid stays on record when it has gone, and a later process may have it now.
+  const links = rows.filter(
+    ([pid, parent, time]) => pid !== parent && Number(started.get(parent)) <= Number(time),
+  );
+  const parents = new Map(links.map(([pid, parent]) => [pid as number, parent as number]));
+  if (rows.length === 0) parents.set(process.pid, process.ppid);
+
+  const singles: number[] = [];
+  for (let pid = parents.get(process.pid); !singles.includes(root); pid = parents.get(pid)) {
+    if (pid === undefined || singles.includes(pid)) return { trees: [root], singles: [] };
+    singles.unshift(pid);
+  }
+  const isBranch = ([pid, parent]: [number, number]): boolean =>
+    singles.includes(parent) && !singles.includes(pid) && pid !== process.pid;
+  return { trees: [...parents].filter(isBranch).map(([pid]) => pid), singles };
+}
+
+/** Finds how to end a tree that the caller may be in. Without PowerShell, it knows only its own parent. */
+export function findParts(root: number, done: (parts: Parts) => void): void {
+  const args = ['-NoProfile', '-NonInteractive', '-Command', LIST_PROCESSES];
+  const powershell = systemProgram('WindowsPowerShell\\v1.0\\powershell.exe');
+  const child = childProcess.execFile(powershell, args, HIDDEN, (_, listing) =>
+    done(splitAroundCaller(root, listing)),
+  );
+  child.stdin?.end();
+}
