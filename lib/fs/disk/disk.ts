@@ -60,7 +60,7 @@ export function checkReadable(path: string): void {
   }
 }
 
-/** Tells a folder from one that took its place. The inode alone does not: it is usually reused. */
+/** Tells a folder from one that took its place. Linux reuses an inode at once, and the others do not. */
 export function identityOf(stats: Stats): string {
-  return `${stats.dev}:${stats.ino}:${stats.birthtimeMs}`;
+  return `${stats.dev}:${stats.ino}:${process.platform === 'linux' ? stats.birthtimeMs : 0}`;
 }

@@ -33,13 +33,32 @@ export interface Way {
   steps: Step[];
 }
 
+let knownFolders: Map<string, Stats> | undefined;
+
+/** Runs a short burst of looks, in which each folder on the way to many paths is looked at only once. */
+export function rememberingFolders(action: () => void): void {
+  knownFolders = new Map();
+  try {
+    action();
+  } finally {
+    knownFolders = undefined;
+  }
+}
+
+/** What is at a path on the way to another. */
+export function lstatOnTheWay(path: string): Stats | undefined {
+  const stats = knownFolders?.get(path) ?? lstatIfPresent(path);
+  if (stats?.isDirectory()) knownFolders?.set(path, stats);
+  return stats;
+}
+
 /** A folder above those that Node's permission model allows can be passed through, but not looked at. */
 function lookAt(
   path: string,
   isLast: boolean,
 ): Pick<Stats, 'isSymbolicLink' | 'isDirectory'> | undefined {
   try {
-    return lstatIfPresent(path);
+    return lstatOnTheWay(path);
   } catch (error) {
     if (isLast || !meansFencedOff(error)) throw error;
     return { isSymbolicLink: () => false, isDirectory: () => true };

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { identityOf, lstatIfVisible } from '../disk/disk.js';
-import { followPath, type Step } from '../disk/follow-path.js';
+import { identityOf } from '../disk/disk.js';
+import { followPath, lstatOnTheWay, type Step } from '../disk/follow-path.js';
 import type { Hint } from './folder-watch.js';
 import type { KernelWatches, Subscription } from './kernel-watches.js';
 
@@ -8,9 +8,13 @@ import type { KernelWatches, Subscription } from './kernel-watches.js';
 const MOST_WALKS = 4;
 
 /** Which folder is at a path, if any is. */
-export function folderAt(path: string): string | undefined {
-  const stats = lstatIfVisible(path);
-  return stats && identityOf(stats);
+function folderAt(path: string): string | undefined {
+  try {
+    const stats = lstatOnTheWay(path);
+    return stats && identityOf(stats);
+  } catch {
+    return undefined;
+  }
 }
 
 interface Stop {
@@ -44,10 +48,10 @@ export class Route {
   }
 
   /** Whether a folder that it watches is no longer at its path, of which no event tells. */
-  hasMoved(identify: typeof folderAt): boolean {
+  hasMoved(): boolean {
     const stops = [...this.#stops.values()];
     return stops.some(
-      ({ subscription, identity }) => subscription && identify(subscription.path) !== identity,
+      ({ subscription, identity }) => subscription && folderAt(subscription.path) !== identity,
     );
   }
 

@@ -3,7 +3,6 @@ import { fs } from '../../core/builtins.js';
 import { fold, ignoresCase } from '../disk/letter-case.js';
 import type { Hint } from '../kernel/folder-watch.js';
 import type { KernelWatches } from '../kernel/kernel-watches.js';
-import type { folderAt } from '../kernel/route.js';
 import type { Selection } from '../selection/selection.js';
 import type { ScanSettings } from '../selection/watch-options.js';
 import { FolderEntry } from './entries.js';
@@ -73,8 +72,8 @@ export class NamedPath {
   }
 
   /** Whether a folder higher up has been moved or replaced. */
-  hasMoved(identify: typeof folderAt): boolean {
-    return this.#eyes.route.hasMoved(identify);
+  hasMoved(): boolean {
+    return this.#eyes.route.hasMoved();
   }
 
   /** Follows the path again and compares what is there; a folder's contents only if it is new. */

@@ -1,4 +1,5 @@
 import { Alarm, now } from '../../core/alarm.js';
+import { rememberingFolders } from '../disk/follow-path.js';
 
 /** How hard a rescan works. */
 export interface Pace {
@@ -64,7 +65,9 @@ export class Rescan {
     const pass = (this.#pass ??= this.#startPass());
     let done = false;
     try {
-      while (!done && this.#pace && now() - started < SLICE) done = pass.next().done === true;
+      rememberingFolders(() => {
+        while (!done && this.#pace && now() - started < SLICE) done = pass.next().done === true;
+      });
     } catch (error) {
       this.#onError(error);
     }

@@ -2,8 +2,8 @@ import { Alarm } from '../../core/alarm.js';
 import { ignore } from '../../core/cancellable-promise.js';
 import { fail, guard, type Scope } from '../../core/start-wait.js';
 import { warnLate } from '../../core/warnings.js';
+import { rememberingFolders } from '../disk/follow-path.js';
 import { KernelWatches, MACOS_START_UP } from '../kernel/kernel-watches.js';
-import { folderAt } from '../kernel/route.js';
 import type { Selection } from '../selection/selection.js';
 import type { ScanSettings } from '../selection/watch-options.js';
 import type { OnChange } from './ledger.js';
@@ -134,12 +134,9 @@ export class WatchEngine {
   }
 
   #lookAtMoved(): void {
-    const known = new Map<string, string | undefined>();
-    const identify = (folder: string): string | undefined => {
-      if (!known.has(folder)) known.set(folder, folderAt(folder));
-      return known.get(folder);
-    };
-    for (const path of this.#paths) if (path.hasMoved(identify)) path.look();
+    let moved: NamedPath[] = [];
+    rememberingFolders(() => (moved = this.#paths.filter((path) => path.hasMoved())));
+    for (const path of moved) path.look();
   }
 
   *#pass(withLooks: boolean): Generator<void> {
