@@ -4,6 +4,7 @@ import * as awaitkit from 'awaitkit';
 import { expect } from 'chai';
 import { codeBlocks } from './support/code-blocks.js';
 import { ROOT, tempFolder, write } from './support/folders.js';
+import { isWindows, needs } from './support/needs.js';
 import { execute, outputOf } from './support/processes.js';
 
 const filesIn = (folder, ending) =>
@@ -18,9 +19,9 @@ const pages = ['README.md', ...filesIn('docs', '.md')];
 async function compile(modules) {
   const at = tempFolder();
   fs.mkdirSync(at('node_modules'));
-  fs.symlinkSync(ROOT, at('node_modules/awaitkit'));
+  fs.symlinkSync(ROOT, at('node_modules/awaitkit'), 'junction');
   for (const name of ['@types', 'rxjs']) {
-    fs.symlinkSync(join(ROOT, 'node_modules', name), at('node_modules', name));
+    fs.symlinkSync(join(ROOT, 'node_modules', name), at('node_modules', name), 'junction');
   }
   fs.copyFileSync(join(ROOT, 'spec/types/consumers/tsconfig.json'), at('tsconfig.json'));
   for (const [name, code] of modules) write(at(`${name}.mts`), code);
@@ -33,31 +34,39 @@ async function compile(modules) {
 }
 
 describe('the docs', () => {
-  it('have only code blocks that compile', async () => {
-    const blocks = pages.flatMap((page) =>
-      codeBlocks(page).map((block, index) => ({ ...block, name: `${page}-${index}` })),
-    );
-    for (const { language, name } of blocks) {
-      expect(language, name).to.be.oneOf(['ts', 'sh', 'text']);
-    }
-    const modules = blocks
-      .filter(({ language }) => language === 'ts')
-      .map(({ name, code }) => [name, code]);
-    expect(await compile(modules)).to.eql([]);
-  }).timeout(120_000);
+  needs("this system's own dev tools")
+    .it('have only code blocks that compile', async () => {
+      const blocks = pages.flatMap((page) =>
+        codeBlocks(page).map((block, index) => ({ ...block, name: `${page}-${index}` })),
+      );
+      for (const { language, name } of blocks) {
+        expect(language, name).to.be.oneOf(['ts', 'sh', 'text']);
+      }
+      const modules = blocks
+        .filter(({ language }) => language === 'ts')
+        .map(({ name, code }) => [name, code]);
+      expect(await compile(modules)).to.eql([]);
+    })
+    .timeout(120_000);
 
-  it('have only JSDoc examples that compile, but for the names that they take as given', async () => {
-    const builtins = "import dns from 'node:dns'; import fs from 'node:fs';";
-    const imports = `${builtins} import { ${Object.keys(awaitkit).join()} } from 'awaitkit';\n`;
-    const modules = filesIn('lib', '.ts').flatMap((file) =>
-      [...read(file).matchAll(/@example\n([^]*?)\*\//g)].map(([, lines], index) => [
-        `${file}-${index}`,
-        imports + lines.replace(/^ +\*/gm, ''),
-      ]),
-    );
-    const unknownName = /Cannot find name|No value exists in scope|implicitly has an 'any' type/;
-    expect((await compile(modules)).filter((line) => !unknownName.test(line))).to.eql([]);
-  }).timeout(120_000);
+  needs("this system's own dev tools")
+    .it(
+      'have only JSDoc examples that compile, but for the names that they take as given',
+      async () => {
+        const builtins = "import dns from 'node:dns'; import fs from 'node:fs';";
+        const imports = `${builtins} import { ${Object.keys(awaitkit).join()} } from 'awaitkit';\n`;
+        const modules = filesIn('lib', '.ts').flatMap((file) =>
+          [...read(file).matchAll(/@example\n([^]*?)\*\//g)].map(([, lines], index) => [
+            `${file}-${index}`,
+            imports + lines.replace(/^ +\*/gm, ''),
+          ]),
+        );
+        const unknownName =
+          /Cannot find name|No value exists in scope|implicitly has an 'any' type/;
+        expect((await compile(modules)).filter((line) => !unknownName.test(line))).to.eql([]);
+      },
+    )
+    .timeout(120_000);
 
   it('link only to files that exist', () => {
     const links = pages.flatMap((page) =>
@@ -71,8 +80,14 @@ describe('the docs', () => {
 });
 
 describe('the examples', () => {
+  const NEEDS = {
+    'dev-server': ['fetch'],
+    'local-server': ['fetch', "this system's own dev tools"],
+  };
   const outputs = {
-    'child-deadline': /^past the deadline\n.*SIGTERM.*\n$/,
+    'child-deadline': isWindows
+      ? /^past the deadline\n.*exitCode: 1.*\n$/
+      : /^past the deadline\n.*SIGTERM.*\n$/,
     'dev-server': /^tests passed\n$/,
     download: /^downloaded 10000 bytes\n$/,
     'existing-watcher': /^saw config.json\n$/,
@@ -84,6 +99,7 @@ describe('the examples', () => {
     'wait-for-port': /^port \d+ is open\n$/,
   };
   for (const file of filesIn('docs/examples', '.ts')) {
+    const { it } = needs(...(NEEDS[/([\w-]+)\.ts$/.exec(file)[1]] ?? []));
     it(`run ${file}, which exits by itself`, async () => {
       const name = /([\w-]+)\.ts$/.exec(file)[1];
       const output = await outputOf(process.execPath, [`build/docs/examples/${name}.js`]);

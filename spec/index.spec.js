@@ -48,9 +48,9 @@ describe('the package', () => {
     const loaded = await resultOfScript(`
       import { createRequire } from 'node:module';
       const { cache } = createRequire(process.cwd() + '/');
-      const loaded = () => [...new Set(Object.keys(cache).join().match(/picomatch|cross-spawn/g))];
+      const loaded = () => [...new Set(Object.keys(cache).join().match(/picomatch|ignore/g))];
       const atFirst = loaded();
-      await kit.run('true');
+      await kit.run('node', ['-v']);
       const afterRun = loaded();
       kit.waitForChange('absent', { include: '*.ts' }).cancel();
       console.log(JSON.stringify([atFirst, afterRun, loaded()]));`);

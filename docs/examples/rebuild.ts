@@ -16,9 +16,11 @@ save(versions.shift() as string);
 
 for await (const _ of batches) {
   // Resolves once the old build's processes have gone, so two builds never overlap.
-  await build?.[Symbol.asyncDispose]();
-  build = run(process.execPath, ['main.js'], { cwd: src, stdio: 'inherit' });
-  build.catch((error) => console.log(error instanceof AbortError ? 'cancelled a build' : error));
+  build?.cancel();
+  await build?.catch((error) =>
+    console.log(error instanceof AbortError ? 'cancelled a build' : error),
+  );
+  build = run(process.execPath, ['main.js'], { cwd: src, stdio: 'inherit', reject: false });
 
   const next = versions.shift();
   if (next === undefined) break;

@@ -8,6 +8,7 @@ import { expect } from 'chai';
 import { itRejects, TYPE } from '../support/bad-arguments.js';
 import { tempFolder } from '../support/folders.js';
 import { onEnd, takeWarnings } from '../support/leak-guard.js';
+import { needs } from '../support/needs.js';
 import { deferred, expectPending, rejection, throwing } from '../support/promises.js';
 
 describe('fromCallback', () => {
@@ -75,19 +76,22 @@ describe('fromCallback', () => {
     expect(await rejection(response)).to.equal('enough');
   });
 
-  it('gives onLateResult the descriptor of an fs.open that answers after the timeout', async () => {
-    const [fifo, late] = [tempFolder()('fifo'), deferred()];
-    execFileSync('mkfifo', [fifo]);
-    const opened = fromCallback((done) => fs.open(fifo, 'r', done), {
-      timeout: 5,
-      onLateResult: late.resolve,
-    });
-    expect((await rejection(opened)).code).to.equal('ETIMEDOUT');
-    fs.closeSync(fs.openSync(fifo, 'w'));
-    const descriptor = await late.promise;
-    expect(fs.fstatSync(descriptor).isFIFO()).to.equal(true);
-    fs.closeSync(descriptor);
-  });
+  needs('POSIX files').it(
+    'gives onLateResult the descriptor of an fs.open that answers after the timeout',
+    async () => {
+      const [fifo, late] = [tempFolder()('fifo'), deferred()];
+      execFileSync('mkfifo', [fifo]);
+      const opened = fromCallback((done) => fs.open(fifo, 'r', done), {
+        timeout: 5,
+        onLateResult: late.resolve,
+      });
+      expect((await rejection(opened)).code).to.equal('ETIMEDOUT');
+      fs.closeSync(fs.openSync(fifo, 'w'));
+      const descriptor = await late.promise;
+      expect(fs.fstatSync(descriptor).isFIFO()).to.equal(true);
+      fs.closeSync(descriptor);
+    },
+  );
 
   it('calls onCancel for an abort during the call itself, and waits for its promise', async () => {
     const [stop, gate, handles] = [new AbortController(), deferred(), []];

@@ -10,6 +10,7 @@ import { expect } from 'chai';
 import { itThrows, RANGE, TYPE } from '../support/bad-arguments.js';
 import { tempFolder } from '../support/folders.js';
 import { onEnd } from '../support/leak-guard.js';
+import { IDLE } from '../support/programs.js';
 import { deferred, rejection } from '../support/promises.js';
 
 describe('promisify', () => {
@@ -25,7 +26,7 @@ describe('promisify', () => {
       [fs.exists, () => [`${file}.absent`]],
       [dns.lookup, () => ['127.0.0.1']],
       [dns.lookup, () => ['127.0.0.1', { all: true }]],
-      [childProcess.execFile, () => ['echo', ['hi']]],
+      [childProcess.execFile, () => [process.execPath, ['-v']]],
       [setTimeout, () => [1, 'value']],
       [setImmediate, () => ['value']],
       [stream.finished, () => [stream.Readable.from([]).resume()]],
@@ -72,7 +73,13 @@ describe('promisify', () => {
 
   it("keeps an error's identity and code", async () => {
     expect((await rejection(promisify(fs.stat)('/absent/file'))).code).to.equal('ENOENT');
-    expect((await rejection(promisify(childProcess.execFile)('false'))).code).to.equal(1);
+    expect(
+      (
+        await rejection(
+          promisify(childProcess.execFile)(process.execPath, ['-e', 'process.exit(1)']),
+        )
+      ).code,
+    ).to.equal(1);
   });
 
   it('rejects for an async function that rejects', async () => {
@@ -90,14 +97,17 @@ describe('promisify', () => {
   });
 
   it('uses the callback form when an option describes the callback', async () => {
-    expect(await promisify(childProcess.execFile, { multiArgs: true })('echo')).to.eql(['\n', '']);
+    expect(
+      await promisify(childProcess.execFile, { multiArgs: true })(process.execPath, ['-p', '""']),
+    ).to.eql(['\n', '']);
     expect(await promisify(fs.exists, { errorFirst: false })('/')).to.equal(true);
   });
 
   it('gives the child of execFile to the caller and to onCancel', async () => {
-    const wait = promisify(childProcess.execFile, { onCancel: (child) => child.kill() })('sleep', [
-      '20',
-    ]);
+    const wait = promisify(childProcess.execFile, { onCancel: (child) => child.kill() })(
+      process.execPath,
+      ['-e', IDLE],
+    );
     wait.cancel();
     expect(await once(wait.child, 'close')).to.eql([null, 'SIGTERM']);
   });

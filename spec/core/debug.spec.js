@@ -55,10 +55,13 @@ describe('NODE_DEBUG=awaitkit', () => {
       'kit.fromCallback(() => {})': 'a callback',
       'kit.promisify(function load() {})()': 'the callback of load',
       'kit.promisifyAll({ save() {} }).save()': 'the callback of save',
+      'new kit.WaitHandle().wait()': 'a WaitHandle to be set',
       'kit.waitForExit(process.pid)': 'process',
-      "const server = kit.run('sleep', ['20'])": '`sleep 20` to finish',
-      "kit.waitForOutput(server, 'up')": 'output "up" from `sleep 20`',
-      "kit.terminate(spawn('sleep', ['21']))": '`sleep 21` to be terminated',
+      "const server = kit.run('node', ['-e', 'setTimeout(Date,2e4)'])":
+        "`node -e 'setTimeout(Date,2e4)'` to finish",
+      "kit.waitForOutput(server, 'up')": 'output "up" from `node -e',
+      "kit.terminate(spawn('node', ['-e', 'setTimeout(Date,2e4)']))":
+        "`node -e 'setTimeout(Date,2e4)'` to be terminated",
       "kit.waitForChange('lib')": 'a change in "lib"',
       "kit.watchChanges('lib')": 'changes in "lib"',
       "kit.waitForFile('absent')": '"absent" to exist',

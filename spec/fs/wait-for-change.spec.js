@@ -5,6 +5,7 @@ import { waitForChange } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, RANGE, TYPE, VALUE } from '../support/bad-arguments.js';
 import { tempFolder, write } from '../support/folders.js';
+import { needs } from '../support/needs.js';
 import { openDescriptors } from '../support/processes.js';
 import { block, rejection, sleep } from '../support/promises.js';
 import { stub } from '../support/stub.js';
@@ -56,7 +57,7 @@ describeBothModes('waitForChange', (mode) => {
     expect(batch).to.eql(['modified file', 'deleted folder/a']);
   });
 
-  it('takes names literally, and ignores none by default', async () => {
+  needs('POSIX files').it('takes names literally, and ignores none by default', async () => {
     const names = ['.env', '.git', '[id] (x)', 'a\nb', 'notes~', 'ünï'];
     const at = tempFolder();
     const waits = [
@@ -153,7 +154,7 @@ describeBothModes('waitForChange', (mode) => {
     expect(later.code).to.equal('ERR_WATCH_LIMIT');
   });
 
-  it('has no watch or descriptor left after any ending', async () => {
+  needs('inotify').it('has no watch or descriptor left after any ending', async () => {
     const at = tempFolder(['a/b/c']);
     // The first watch of a process opens the one descriptor that Node keeps for all of them.
     fs.watch(at()).close();

@@ -3,6 +3,7 @@ import { waitForFile } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, RANGE, TYPE } from '../support/bad-arguments.js';
 import { tempFolder, write } from '../support/folders.js';
+import { needs } from '../support/needs.js';
 import { expectPending, rejection, sleep } from '../support/promises.js';
 import { describeBothModes } from '../support/watching.js';
 
@@ -15,16 +16,19 @@ describeBothModes('waitForFile', (mode) => {
       .and.include({ size: 4 });
   });
 
-  it('waits for a file below missing parents, and for the target of a link', async () => {
-    const at = tempFolder();
-    fs.symlinkSync('a/b/file', at('link'));
-    const waits = ['a/b/file', 'link'].map((name) => waitForFile(at(name), mode));
-    fs.mkdirSync(at('a'));
-    await sleep(30);
-    await expectPending(waits[1]);
-    write(at('a/b/file'));
-    expect((await Promise.all(waits)).map((stats) => stats.isFile())).to.eql([true, true]);
-  });
+  needs('symlinks').it(
+    'waits for a file below missing parents, and for the target of a link',
+    async () => {
+      const at = tempFolder();
+      fs.symlinkSync('a/b/file', at('link'));
+      const waits = ['a/b/file', 'link'].map((name) => waitForFile(at(name), mode));
+      fs.mkdirSync(at('a'));
+      await sleep(30);
+      await expectPending(waits[1]);
+      write(at('a/b/file'));
+      expect((await Promise.all(waits)).map((stats) => stats.isFile())).to.eql([true, true]);
+    },
+  );
 
   for (const named of ['folder/file', 'folder']) {
     it(`waits with stableFor on ${named} while a preallocated file is filled`, async () => {

@@ -4,6 +4,7 @@ import { watchChanges } from 'awaitkit';
 import { expect } from 'chai';
 import { itThrows, TYPE } from '../support/bad-arguments.js';
 import { tempFolder, write } from '../support/folders.js';
+import { needs } from '../support/needs.js';
 import { rejection, sleep, until } from '../support/promises.js';
 import {
   describeBothModes,
@@ -57,7 +58,7 @@ describeBothModes('watchChanges', (mode) => {
     expect((await rejection(batches.next())).code).to.equal('ERR_WATCH_LIMIT');
   });
 
-  describe('driven by real tools,', () => {
+  needs('a POSIX shell', 'GNU tools', 'git').describe('driven by real tools,', () => {
     const env = {
       PATH: process.env.PATH,
       GIT_CONFIG_GLOBAL: '/dev/null',

@@ -4,6 +4,7 @@ import { terminate, waitForExit, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, RANGE, TYPE, VALUE } from '../support/bad-arguments.js';
 import { tempFolder } from '../support/folders.js';
+import { needs } from '../support/needs.js';
 import {
   isAlive,
   killOnEnd,
@@ -12,6 +13,7 @@ import {
   scriptArgs,
   shell,
   start,
+  startNode,
   stateOf,
 } from '../support/processes.js';
 import { expectPending, rejection, sleep, until } from '../support/promises.js';
@@ -32,7 +34,7 @@ const listings = {
 };
 
 for (const [listing, choose] of Object.entries(listings)) {
-  describe(`terminate, by ${listing},`, () => {
+  needs('a POSIX shell', '/proc', 'GNU tools').describe(`terminate, by ${listing},`, () => {
     const trees = {
       'a plain tree': 'sh -c "sleep 25 & echo ready \\$\\$ \\$!; wait" & wait',
       'a setsid child': 'setsid sh -c "echo ready \\$\\$; exec sleep 25" & wait',
@@ -108,19 +110,22 @@ describe('terminate', () => {
     });
   }
 
-  it('lets a process finish its own shutdown, helpers included', async () => {
-    const { child } = await startTree('trap "sleep 0.2 && exit 7" INT; echo ready; read never');
-    await terminate(child, { killSignal: 2 });
-    expect(child.exitCode).to.equal(7);
-  });
+  needs('a POSIX shell').it(
+    'lets a process finish its own shutdown, helpers included',
+    async () => {
+      const { child } = await startTree('trap "sleep 0.2 && exit 7" INT; echo ready; read never');
+      await terminate(child, { killSignal: 2 });
+      expect(child.exitCode).to.equal(7);
+    },
+  );
 
-  it('leaves the descendants with tree: false', async () => {
+  needs('a POSIX shell').it('leaves the descendants with tree: false', async () => {
     const { child, pids } = await startTree('sleep 25 & echo ready $!; wait');
     await terminate(child, { tree: false });
     expect(isAlive(pids[0])).to.equal(true);
   });
 
-  it('stops where it is on a timeout', async () => {
+  needs('a POSIX shell').it('stops where it is on a timeout', async () => {
     const { child } = await startTree("trap '' TERM; echo ready; exec sleep 25");
     const { message } = await rejection(
       terminate(child.pid, { forceAfter: Infinity, timeout: 30 }),
@@ -130,7 +135,7 @@ describe('terminate', () => {
   });
 
   it('signals no child that was reaped or never started', async () => {
-    const reaped = start('true');
+    const reaped = startNode('0');
     await once(reaped, 'exit');
     const sent = recordSignals(() => false);
     const failed = start('no-such-command');
@@ -138,7 +143,7 @@ describe('terminate', () => {
     expect(sent).to.eql([]);
   });
 
-  it('does not force a pid that has been reused', async () => {
+  needs('/proc').it('does not force a pid that has been reused', async () => {
     const { child } = await startTree("trap '' TERM; echo ready; exec sleep 25");
     const done = terminate(child.pid, { forceAfter: 0 });
     editStat(child.pid, (text) => text.split(' ').with(21, '1').join(' '));
@@ -147,7 +152,7 @@ describe('terminate', () => {
     expect([sent, isAlive(child.pid)]).to.eql([[], true]);
   });
 
-  it('reads the state after a name that looks like one', async () => {
+  needs('/proc').it('reads the state after a name that looks like one', async () => {
     const link = tempFolder()('a) Z 1 (b');
     fs.symlinkSync('/bin/sleep', link);
     const child = start(link, ['25']);
@@ -155,31 +160,37 @@ describe('terminate', () => {
     expect(isAlive(child.pid)).to.equal(false);
   });
 
-  it('rejects with EPERM for a process that it may not signal, even a hidden one', async () => {
-    const child = start('sleep', ['25']);
-    const refuse = (code) => () => {
-      throw systemError(code);
-    };
-    recordSignals(refuse('EPERM'));
-    expect((await rejection(terminate(child))).code).to.equal('EPERM');
-    editStat(child.pid, refuse('ENOENT'));
-    expect((await rejection(terminate(child.pid))).code).to.equal('EPERM');
-    const exit = waitForExit(child.pid);
-    await expectPending(exit);
-    exit.cancel();
-  });
+  needs('/proc').it(
+    'rejects with EPERM for a process that it may not signal, even a hidden one',
+    async () => {
+      const child = start('sleep', ['25']);
+      const refuse = (code) => () => {
+        throw systemError(code);
+      };
+      recordSignals(refuse('EPERM'));
+      expect((await rejection(terminate(child))).code).to.equal('EPERM');
+      editStat(child.pid, refuse('ENOENT'));
+      expect((await rejection(terminate(child.pid))).code).to.equal('EPERM');
+      const exit = waitForExit(child.pid);
+      await expectPending(exit);
+      exit.cancel();
+    },
+  );
 
-  it('ends the rest before it rejects for one descendant that it may not signal', async () => {
-    const { child, pids } = await startTree('sleep 25 & echo ready $!; wait');
-    recordSignals((pid) => {
-      if (pid === pids[0]) throw systemError('EPERM');
-      return true;
-    });
-    expect((await rejection(terminate(child, { forceAfter: 20 }))).code).to.equal('EPERM');
-    expect(isAlive(child.pid)).to.equal(false);
-  });
+  needs('a POSIX shell').it(
+    'ends the rest before it rejects for one descendant that it may not signal',
+    async () => {
+      const { child, pids } = await startTree('sleep 25 & echo ready $!; wait');
+      recordSignals((pid) => {
+        if (pid === pids[0]) throw systemError('EPERM');
+        return true;
+      });
+      expect((await rejection(terminate(child, { forceAfter: 20 }))).code).to.equal('EPERM');
+      expect(isAlive(child.pid)).to.equal(false);
+    },
+  );
 
-  it('spares the caller when that is itself in the tree', async () => {
+  needs('a POSIX shell').it('spares the caller when that is itself in the tree', async () => {
     const inner = scriptArgs(
       "await kit.terminate(Number(process.env.SHELL_PID)); console.log('survived');",
     );

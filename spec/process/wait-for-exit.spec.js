@@ -6,6 +6,7 @@ import { Worker } from 'node:worker_threads';
 import { waitForExit } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, RANGE, TYPE } from '../support/bad-arguments.js';
+import { needs } from '../support/needs.js';
 import {
   collect,
   isAlive,
@@ -13,8 +14,10 @@ import {
   pidsIn,
   shell,
   start,
+  startNode,
   stateOf,
 } from '../support/processes.js';
+import { IDLE, LEAVE_GRANDCHILD, writeBytes } from '../support/programs.js';
 import { block, expectPending, rejection, sleep, turn, until } from '../support/promises.js';
 
 const UNKNOWN = { exitCode: null, signal: null };
@@ -22,7 +25,7 @@ const UNKNOWN = { exitCode: null, signal: null };
 describe('waitForExit', () => {
   describe('of a child', () => {
     it('gives a non-zero code or a signal as a result, also long after the close', async () => {
-      const [failed, killed] = [shell('exit 3'), start('sleep', ['20'])];
+      const [failed, killed] = [startNode('process.exit(3)'), startNode(IDLE)];
       const closed = Promise.all([once(failed, 'close'), once(killed, 'close')]);
       killed.kill();
       const expected = [
@@ -35,7 +38,7 @@ describe('waitForExit', () => {
       expect(failed.eventNames()).to.eql([]);
     });
 
-    it('does not take `killed` for an exit, and never kills', async () => {
+    needs('signals').it('does not take `killed` for an exit, and never kills', async () => {
       const child = start('sleep', ['20']);
       child.kill('SIGCONT');
       const { message } = await rejection(waitForExit(child, { timeout: 30 }));
@@ -55,7 +58,7 @@ describe('waitForExit', () => {
       expect(late.code).to.equal('ENOENT');
     });
 
-    it('has all output of 200 echos at once', async () => {
+    needs('a POSIX shell').it('has all output of 200 echos at once', async () => {
       const echo = async (index) => {
         const child = start('echo', [String(index)]);
         const output = collect(child.stdout);
@@ -67,7 +70,7 @@ describe('waitForExit', () => {
     });
 
     it('does not wait for a grandchild that holds the pipe', async () => {
-      const child = shell('sleep 25 & echo $! done');
+      const child = startNode(`${LEAVE_GRANDCHILD} console.log(held.pid, 'done')`);
       const output = collect(child.stdout);
       await waitForExit(child);
       const [grandchild] = pidsIn(output.text);
@@ -75,7 +78,7 @@ describe('waitForExit', () => {
       expect([output.text, isAlive(grandchild)]).to.eql([`${grandchild} done\n`, true]);
     });
 
-    it('does not wait for a grandchild that floods the pipe', async () => {
+    needs('a POSIX shell').it('does not wait for a grandchild that floods the pipe', async () => {
       const child = shell('timeout 25 yes &');
       child.stdout.resume();
       expect((await waitForExit(child)).exitCode).to.equal(0);
@@ -83,7 +86,9 @@ describe('waitForExit', () => {
     });
 
     it('waits for a slow reader, even then and on a busy loop', async () => {
-      const child = shell('sleep 25 & echo $! >&2; head -c 400000 /dev/zero');
+      const child = startNode(
+        `${LEAVE_GRANDCHILD} console.error(held.pid); ${writeBytes(400_000)}`,
+      );
       const errors = collect(child.stderr);
       let received = 0;
       const slow = new Writable({
@@ -99,7 +104,9 @@ describe('waitForExit', () => {
     });
 
     it('lets it write 1 MB to a pipe that nobody reads, or reads any more', async () => {
-      const [ignored, abandoned] = [1, 2].map(() => shell('echo first; head -c 1000000 /dev/zero'));
+      const [ignored, abandoned] = [1, 2].map(() =>
+        startNode(`fs.writeSync(1, 'first\\n'); ${writeBytes(1_000_000)}`),
+      );
       const lines = createInterface({ input: abandoned.stdout });
       lines.once('line', () => lines.close());
       expect((await waitForExit(ignored)).exitCode).to.equal(0);
@@ -108,10 +115,12 @@ describe('waitForExit', () => {
 
     for (const [state, ending] of [
       ['open', ''],
-      ['closed', 'exec >&-;'],
+      ['closed', 'fs.closeSync(1);'],
     ]) {
       it(`keeps all of it for a late reader while the child runs, its pipe ${state}`, async () => {
-        const child = shell(`head -c 1000000 /dev/zero; ${ending} echo written >&2; read go`);
+        const child = startNode(
+          `${writeBytes(1_000_000)} ${ending} console.error('written'); process.stdin.resume()`,
+        );
         const exit = waitForExit(child);
         await once(child.stderr, 'data');
         await sleep(150);
@@ -122,7 +131,7 @@ describe('waitForExit', () => {
     }
 
     it('does not wait for a reader that left after the exit', async () => {
-      const child = shell('echo unread');
+      const child = startNode("console.log('unread')");
       child.stdout.on('readable', Date);
       await once(child, 'exit');
       await turn();
@@ -130,7 +139,7 @@ describe('waitForExit', () => {
       expect((await waitForExit(child, { timeout: 5000 })).exitCode).to.equal(0);
     });
 
-    it('keeps a full buffer of a pipe that has ended', async () => {
+    needs('a POSIX shell').it('keeps a full buffer of a pipe that has ended', async () => {
       const child = shell('read size; head -c $size /dev/zero; exec >&-; read go');
       const size = child.stdout.readableHighWaterMark;
       child.stdin.write(`${size}\n`);
@@ -140,20 +149,23 @@ describe('waitForExit', () => {
     });
 
     it('rejects past 16 MiB unread, says what to do, and loses nothing', async () => {
-      const child = shell('head -c 40000000 /dev/zero >&2');
+      const child = startNode(writeBytes(40_000_000, 2));
       const { code, message } = await rejection(waitForExit(child));
       expect(code).to.equal('ERR_OUTPUT_LIMIT');
       expect(message).to.include('child.stderr.resume()').and.include("'ignore'");
       expect(await text(child.stderr)).to.have.length(40_000_000);
     });
 
-    it("takes nothing from a pipe that is another child's stdin", async () => {
-      const first = shell('sleep 0.1; head -c 3000000 /dev/zero');
-      const second = shell('sleep 0.3; wc -c', { stdio: [first.stdout, 'pipe', 'ignore'] });
-      const output = collect(second.stdout);
-      await Promise.all([waitForExit(first), waitForExit(second)]);
-      expect(Number(output.text)).to.equal(3_000_000);
-    });
+    needs('a POSIX shell').it(
+      "takes nothing from a pipe that is another child's stdin",
+      async () => {
+        const first = shell('sleep 0.1; head -c 3000000 /dev/zero');
+        const second = shell('sleep 0.3; wc -c', { stdio: [first.stdout, 'pipe', 'ignore'] });
+        const output = collect(second.stdout);
+        await Promise.all([waitForExit(first), waitForExit(second)]);
+        expect(Number(output.text)).to.equal(3_000_000);
+      },
+    );
   });
 
   describe('of a worker', () => {
@@ -179,7 +191,7 @@ describe('waitForExit', () => {
 
   describe('of a pid', () => {
     it('resolves when the process ends, and at once afterwards', async () => {
-      const child = start('sleep', ['20']);
+      const child = startNode(IDLE);
       const exit = waitForExit(child.pid);
       await sleep(30);
       await expectPending(exit);
@@ -187,7 +199,7 @@ describe('waitForExit', () => {
       expect([await exit, await waitForExit(child.pid)]).to.eql([UNKNOWN, UNKNOWN]);
     });
 
-    it('counts a zombie as exited', async () => {
+    needs('signals').it('counts a zombie as exited', async () => {
       const parent = shell('sleep 0.2 & echo $!; exec sleep 20');
       const [pid] = pidsIn(await once(parent.stdout, 'data'));
       await waitForExit(pid);

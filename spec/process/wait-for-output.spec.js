@@ -4,10 +4,11 @@ import { ProcessError, run, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, TYPE, VALUE } from '../support/bad-arguments.js';
 import { takeUnhandled } from '../support/leak-guard.js';
-import { collect, killOnEnd, pidsIn, shell } from '../support/processes.js';
+import { needs } from '../support/needs.js';
+import { collect, killOnEnd, pidsIn, shell, startNode, TERMINATED } from '../support/processes.js';
+import { IDLE, LEAVE_GRANDCHILD, node } from '../support/programs.js';
 import { expectPending, rejection, turn, until } from '../support/promises.js';
 
-const sh = (script, options) => run('sh', ['-c', script], options);
 const lineOf = async (...args) => (await waitForOutput(...args)).input;
 
 describe('waitForOutput', () => {
@@ -112,7 +113,9 @@ describe('waitForOutput', () => {
 
   describe('on a child', () => {
     it('reads both streams or one, and lets the child go on writing', async () => {
-      const child = shell('echo out; echo err >&2; head -c 2000000 /dev/zero; echo; echo end');
+      const child = startNode(
+        "console.log('out'); console.error('err'); console.log('.'.repeat(2e6) + '\\nend')",
+      );
       const lines = [
         lineOf(child, /./, { from: 'stderr' }),
         lineOf(child, /./, { from: 'stdout' }),
@@ -121,26 +124,28 @@ describe('waitForOutput', () => {
     });
 
     it('tells how the child ended first, and its last lines', async () => {
-      const error = await rejection(waitForOutput(shell('echo broken >&2; exit 2'), 'ready'));
+      const error = await rejection(
+        waitForOutput(startNode("console.error('broken'); process.exitCode = 2"), 'ready'),
+      );
       expect(error).to.include({ exitCode: 2, stderr: 'broken\n' });
       expect(error.message).to.match(
         /exited with code 2 before output "ready"\nEnd of stderr:\n {2}broken$/,
       );
     });
 
-    it('rejects when the child closes its output and runs on', async () => {
+    needs('a POSIX shell').it('rejects when the child closes its output and runs on', async () => {
       const error = await rejection(waitForOutput(shell('exec sleep 25 >&- 2>&-'), 'ready'));
       expect(error.message).to.include('closed its output');
     });
 
     it('takes the exit as the end of the last line when a grandchild holds the pipe', async () => {
-      const child = shell('sleep 25 & printf "pid $!"');
+      const child = startNode(`${LEAVE_GRANDCHILD} fs.writeSync(1, 'pid ' + held.pid)`);
       killOnEnd(pidsIn(await lineOf(child, 'pid'))[0]);
       expect((await rejection(waitForOutput(child, 'pid'))).exitCode).to.equal(0);
     });
 
     it('rejects with the error of a failed spawn', async () => {
-      const child = shell('true', { cwd: '/absent/folder' });
+      const child = startNode('0', { cwd: '/absent/folder' });
       expect((await rejection(waitForOutput(child, 'ready'))).code).to.equal('ENOENT');
     });
   });
@@ -148,7 +153,7 @@ describe('waitForOutput', () => {
   describe('on a run', () => {
     for (const buffer of [true, false]) {
       it(`sees what was written before the call, with buffer: ${buffer}`, async () => {
-        const wait = sh('echo one; echo two >&2', { buffer });
+        const wait = node("console.log('one'); console.error('two')", { buffer });
         await wait;
         expect([await lineOf(wait, 'one'), await lineOf(wait, 'two')]).to.eql(['one', 'two']);
         expect((await rejection(waitForOutput(wait, 'one'))).exitCode).to.equal(0);
@@ -157,14 +162,18 @@ describe('waitForOutput', () => {
 
     it('handles the failure that it reports, and shows the stream that was not searched', async () => {
       const error = await rejection(
-        waitForOutput(sh('echo why >&2; exit 2'), 'ready', { from: 'stdout' }),
+        waitForOutput(node("console.error('w' + 'hy'); process.exitCode = 2"), 'ready', {
+          from: 'stdout',
+        }),
       );
       expect(error.message).to.include('why');
       expect([error.exitCode, error.cause.exitCode, await takeUnhandled()]).to.eql([2, 2, []]);
     });
 
     it('does not hide a failure that comes after the match', async () => {
-      const wait = sh('echo ready; read go; exit 2', { stdio: 'pipe' });
+      const wait = node("console.log('ready'); process.stdin.resume(); process.exitCode = 2", {
+        stdio: 'pipe',
+      });
       await waitForOutput(wait, 'ready');
       wait.child.stdin.end();
       await once(process, 'unhandledRejection');
@@ -179,10 +188,13 @@ describe('waitForOutput', () => {
     });
 
     it('rejects when the run is cancelled', async () => {
-      const server = run('sleep', ['25']);
+      const server = node(IDLE);
       const ready = waitForOutput(server, 'ready');
       server.cancel('why');
-      expect(await rejection(ready)).to.include({ signal: 'SIGTERM', cause: 'why' });
+      expect(await rejection(ready)).to.include({
+        signal: TERMINATED.signalCode ?? null,
+        cause: 'why',
+      });
       await rejection(server);
     });
   });
@@ -192,6 +204,6 @@ describe('waitForOutput', () => {
     [TYPE, 'pattern', () => waitForOutput(new PassThrough(), 5)],
     [TYPE, 'options.partial', () => waitForOutput(new PassThrough(), 'a', { partial: 1 })],
     [VALUE, 'options.from', () => waitForOutput(new PassThrough(), 'a', { from: 'stdin' })],
-    [VALUE, 'options.from', () => waitForOutput(shell('true', { stdio: 'ignore' }), 'a')],
+    [VALUE, 'options.from', () => waitForOutput(startNode('0', { stdio: 'ignore' }), 'a')],
   ]);
 });

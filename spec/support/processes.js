@@ -4,12 +4,16 @@ import fs from 'node:fs';
 import { ROOT } from './folders.js';
 import { onEnd } from './leak-guard.js';
 
-const { execFile, spawn } = childProcess;
+const { execFile, execFileSync, spawn } = childProcess;
 const kill = process.kill.bind(process);
 
-/** The state letter of a process, or nothing if there is none. */
+const { platform } = process;
+
+/** The state letter of a process, or nothing if there is none. Windows tells only that it exists. */
 export function stateOf(pid) {
   try {
+    if (platform === 'win32') return kill(pid, 0) && 'R';
+    if (platform !== 'linux') return String(execFileSync('ps', ['-o', 'stat=', '-p', pid]))[0];
     const stat = fs.readFileSync(`/proc/${pid}/stat`, 'latin1');
     return stat[stat.lastIndexOf(')') + 2];
   } catch {
@@ -38,6 +42,12 @@ export function start(command, args = [], options = {}) {
   });
   return child;
 }
+
+/** Spawns a Node program. */
+export const startNode = (code, options) => start(process.execPath, ['-e', code], options);
+
+/** What a child that was asked to end, and did not object, has afterwards. */
+export const TERMINATED = platform === 'win32' ? { exitCode: 1 } : { signalCode: 'SIGTERM' };
 
 /** Spawns a shell script. */
 export const shell = (script, options) => start('sh', ['-c', script], options);
@@ -82,7 +92,7 @@ export function collect(stream) {
 }
 
 /** How many descriptors this process has open. */
-export const openDescriptors = () => fs.readdirSync('/proc/self/fd').length;
+export const openDescriptors = () => fs.readdirSync('/dev/fd').length;
 
 /** The children of a process that the spec started, from all of its threads. */
 export function childrenOf(pid) {

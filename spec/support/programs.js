@@ -35,7 +35,7 @@ export const SEQ = `
 
 /** Prints "y" lines until it cannot. */
 export const YES = `
-  const write = () => process.stdout.write('y\\n'.repeat(8192), (error) => error || write());
+  const write = () => process.stdout.write('y\\n'.repeat(8192), (error) => error || setImmediate(write));
   write();`;
 
 /** Copies its input. */
@@ -65,3 +65,15 @@ export function installTool(project, name, code) {
   write(`${file}.cmd`, `@ECHO off\r\n"${process.execPath}" "%~dp0${name}" %*\r\n`);
   return `${file}.cmd`;
 }
+
+/** Code that starts a grandchild, `held`, which outlives its parent and holds its output. */
+export const LEAVE_GRANDCHILD = `
+  const held = child_process.spawn(process.execPath, ['-e', '${IDLE}'], { stdio: 'inherit', detached: true });
+  held.unref();`;
+
+/** Code that writes this many bytes to stdout, or to another descriptor, and blocks as other programs do. */
+export const writeBytes = (size, fd = 1) => `
+  for (let left = ${size}; left > 0; ) {
+    try { left -= fs.writeSync(${fd}, Buffer.alloc(Math.min(left, 65_536))); }
+    catch (error) { if (error.code !== 'EAGAIN') throw error; }
+  }`;

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { relative } from 'node:path';
+import { relative, sep } from 'node:path';
 import { waitForChange, watchChanges } from 'awaitkit';
 import { expect } from 'chai';
 import { tempFolder, write } from './folders.js';
@@ -14,7 +14,9 @@ export function describeBothModes(title, body) {
 
 /** A batch as lines such as `created a/b`. */
 export function show(batch, root) {
-  return batch.map(({ type, path }) => `${type} ${relative(root, path) || '.'}`);
+  return batch.map(
+    ({ type, path }) => `${type} ${relative(root, path).replaceAll(sep, '/') || '.'}`,
+  );
 }
 
 /** Watches for the length of the spec. Returns a function that reads one batch and checks it. */
@@ -27,8 +29,15 @@ export function follow(root, paths, options) {
   };
 }
 
-/** How many kernel watches this process has. */
+const hasProc = process.platform === 'linux';
+
+/** How many kernel watches this process has. Without /proc, that is Node's handles once they have closed. */
 export function kernelWatches() {
+  if (!hasProc) {
+    return process
+      ._getActiveHandles()
+      .filter((handle) => handle.constructor.name === 'FSWatcher' && handle._handle).length;
+  }
   const isInotify = (fd) =>
     fs.existsSync(`/proc/self/fdinfo/${fd}`) &&
     fs.readlinkSync(`/proc/self/fd/${fd}`).includes('inotify');

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { ROOT, tempFolder } from '../support/folders.js';
+import { needs } from '../support/needs.js';
 import { execute } from '../support/processes.js';
 
 const installed = (name) => join(ROOT, 'node_modules', name);
@@ -46,6 +47,8 @@ describe('the declarations', () => {
     ['typescript', '7'],
   ]) {
     for (const [name, ...contents] of projects) {
+      // TypeScript 7 is a native program.
+      const { it } = version === '7' ? needs("this system's own dev tools") : needs();
       it(`give exact types, and stay out of yours, on TypeScript ${version} with ${name}`, async () => {
         const at = makeProject(...contents);
         const args = [installed(`${compiler}/bin/tsc`), '--pretty', 'false'];

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { waitForChange, waitForFile } from 'awaitkit';
 import { expect } from 'chai';
 import { ROOT, tempFolder, write } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import { resultOfScript, start } from '../../support/processes.js';
 import { block, rejection, sleep, turn } from '../../support/promises.js';
 import { stub } from '../../support/stub.js';
@@ -15,30 +16,36 @@ import {
 } from '../../support/watching.js';
 
 describe('the watches of a process', () => {
-  it('are one for each folder, and tell each wait only of its own name', async () => {
-    const [at, watched] = [tempFolder(), recordCalls('watch')];
-    const waits = Array.from({ length: 3000 }, (_, index) => waitForFile(at(String(index))));
-    expect(watched).to.eql([at()]);
-    const statted = recordCalls('statSync');
-    write(at('7'));
-    await waits[7];
-    // A slice of the look of each second may fall in between.
-    expect(statted.length).to.be.below(1000);
-    for (const index of waits.keys()) write(at(String(index)));
-    await Promise.all(waits);
-    expect([watched.length, kernelWatches()]).to.eql([1, 0]);
-  });
+  needs('quick file calls').it(
+    'are one for each folder, and tell each wait only of its own name',
+    async () => {
+      const [at, watched] = [tempFolder(), recordCalls('watch')];
+      const waits = Array.from({ length: 3000 }, (_, index) => waitForFile(at(String(index))));
+      expect(watched).to.eql([at()]);
+      const statted = recordCalls('statSync');
+      write(at('7'));
+      await waits[7];
+      // A slice of the look of each second may fall in between.
+      expect(statted.length).to.be.below(1000);
+      for (const index of waits.keys()) write(at(String(index)));
+      await Promise.all(waits);
+      expect([watched.length, kernelWatches()]).to.eql([1, 0]);
+    },
+  );
 
-  it('are, above a path, on the nearest folder and on those with a link on the way', async () => {
-    const at = tempFolder(['a/b/keep', 'c/d/e/keep']);
-    fs.symlinkSync('../../c/d', at('a/b/link'));
-    const watched = recordCalls('watch');
-    const wait = waitForFile(at('a/b/link/e/absent/file'));
-    expect(watched).to.eql([at('a/b'), at('c/d/e')]);
-    fs.renameSync(at('a'), at('moved'));
-    write(at('a/b/link/e/absent/file'));
-    await wait;
-  });
+  needs('symlinks').it(
+    'are, above a path, on the nearest folder and on those with a link on the way',
+    async () => {
+      const at = tempFolder(['a/b/keep', 'c/d/e/keep']);
+      fs.symlinkSync('../../c/d', at('a/b/link'));
+      const watched = recordCalls('watch');
+      const wait = waitForFile(at('a/b/link/e/absent/file'));
+      expect(watched).to.eql([at('a/b'), at('c/d/e')]);
+      fs.renameSync(at('a'), at('moved'));
+      write(at('a/b/link/e/absent/file'));
+      await wait;
+    },
+  );
 
   it('cost a second wait on a tree no new watch and no read of a file', async () => {
     const at = tempFolder(['a/file', 'b/file']);
@@ -61,7 +68,7 @@ describe('the watches of a process', () => {
     expect(show(await changed, at())).to.eql(['created new']);
   });
 
-  it('find a change with no event among 1,000 named files', async () => {
+  needs('quick file calls').it('find a change with no event among 1,000 named files', async () => {
     const names = Array.from({ length: 1000 }, (_, index) => String(index));
     const at = tempFolder(names);
     interceptWatches();

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
+import { join } from 'node:path';
 import { waitForChange, watchChanges } from 'awaitkit';
 import { expect } from 'chai';
 import { tempFolder, write } from '../../support/folders.js';
 import { onEnd, takeWarnings } from '../../support/leak-guard.js';
+import { needs } from '../../support/needs.js';
 import { sleep } from '../../support/promises.js';
 import { stub, systemError } from '../../support/stub.js';
 import {
@@ -16,18 +18,21 @@ import {
 } from '../../support/watching.js';
 
 describe('kernel events', () => {
-  it('bring an ordinary change with one stat and no listing, in a tree of any size', async () => {
-    const at = tempFolder(Array.from({ length: 1000 }, (_, index) => `${index % 100}/${index}`));
-    const expectBatch = follow(at(), at());
-    starveRescans();
-    const [statted, listed] = [recordCalls('lstatSync'), recordCalls('readdirSync')];
-    write(at('7/7'), 'new text');
-    await expectBatch('modified 7/7');
-    expect([statted, listed]).to.eql([[at('7/7')], []]);
-    write(at('8/new/a'));
-    await expectBatch('created 8/new', 'created 8/new/a');
-    expect([statted.length, listed]).to.eql([3, [at('8/new')]]);
-  });
+  needs('inotify').it(
+    'bring an ordinary change with one stat and no listing, in a tree of any size',
+    async () => {
+      const at = tempFolder(Array.from({ length: 1000 }, (_, index) => `${index % 100}/${index}`));
+      const expectBatch = follow(at(), at());
+      starveRescans();
+      const [statted, listed] = [recordCalls('lstatSync'), recordCalls('readdirSync')];
+      write(at('7/7'), 'new text');
+      await expectBatch('modified 7/7');
+      expect([statted, listed]).to.eql([[at('7/7')], []]);
+      write(at('8/new/a'));
+      await expectBatch('created 8/new', 'created 8/new/a');
+      expect([statted.length, listed]).to.eql([3, [at('8/new')]]);
+    },
+  );
 
   it('bring it when the debounce ends, ahead of the first rescan', async () => {
     const at = tempFolder();
@@ -39,19 +44,22 @@ describe('kernel events', () => {
     expect(await Promise.race([changed, late]).finally(() => stop.abort())).not.to.equal('late');
   });
 
-  it('keep coming, without a rescan, from folders and routes that were replaced', async () => {
-    const at = tempFolder(['parent/root/sub/a']);
-    coarsenStats();
-    starveRescans();
-    const expectBatch = follow(at('parent/root'), at('parent/root'));
-    for (const replaced of ['parent/root/sub', 'parent/root', 'parent', 'parent/root']) {
-      fs.rmSync(at(replaced), { recursive: true });
-      fs.mkdirSync(at('parent/root/sub'), { recursive: true });
-      await expectBatch('deleted sub/a');
-      write(at('parent/root/sub/a'));
-      await expectBatch('created sub/a');
-    }
-  });
+  needs('inotify').it(
+    'keep coming, without a rescan, from folders and routes that were replaced',
+    async () => {
+      const at = tempFolder(['parent/root/sub/a']);
+      coarsenStats();
+      starveRescans();
+      const expectBatch = follow(at('parent/root'), at('parent/root'));
+      for (const replaced of ['parent/root/sub', 'parent/root', 'parent', 'parent/root']) {
+        fs.rmSync(at(replaced), { recursive: true });
+        fs.mkdirSync(at('parent/root/sub'), { recursive: true });
+        await expectBatch('deleted sub/a');
+        write(at('parent/root/sub/a'));
+        await expectBatch('created sub/a');
+      }
+    },
+  );
 
   for (const named of ['.', 'file']) {
     it(`show a same-size rewrite that leaves an equal stat, watching ${named}`, async () => {
@@ -76,22 +84,25 @@ describe('kernel events', () => {
     await expectBatch('created a', 'created b', 'created c');
   });
 
-  it('that overflow the queue while the loop is blocked lose no change', async () => {
-    const at = tempFolder(['noise/a', 'noise/b', 'tree/sub/old']);
-    const noisy = watchChanges(at('noise'));
-    onEnd(() => noisy.return());
-    const expectBatch = follow(at('tree'), at('tree'));
-    // Events that alternate between two files are not merged by the kernel.
-    for (let count = 0; count < 20_000; count++) {
-      fs.appendFileSync(at('noise', count % 2 ? 'a' : 'b'), '.');
-    }
-    fs.rmSync(at('tree/sub'), { recursive: true });
-    write(at('tree/sub/new'));
-    await expectBatch('created sub/new', 'deleted sub/old');
-    starveRescans();
-    write(at('tree/sub/later'));
-    await expectBatch('created sub/later');
-  });
+  needs('inotify').it(
+    'that overflow the queue while the loop is blocked lose no change',
+    async () => {
+      const at = tempFolder(['noise/a', 'noise/b', 'tree/sub/old']);
+      const noisy = watchChanges(at('noise'));
+      onEnd(() => noisy.return());
+      const expectBatch = follow(at('tree'), at('tree'));
+      // Events that alternate between two files are not merged by the kernel.
+      for (let count = 0; count < 20_000; count++) {
+        fs.appendFileSync(at('noise', count % 2 ? 'a' : 'b'), '.');
+      }
+      fs.rmSync(at('tree/sub'), { recursive: true });
+      write(at('tree/sub/new'));
+      await expectBatch('created sub/new', 'deleted sub/old');
+      starveRescans();
+      write(at('tree/sub/later'));
+      await expectBatch('created sub/later');
+    },
+  );
 
   it('that never come are made up for by the rescan', async () => {
     const at = tempFolder(['tree/sub/a', 'file']);
@@ -124,19 +135,22 @@ describe('kernel events', () => {
 
   const limits = { ENOSPC: 'max_user_watches', EMFILE: 'ulimit -n', ENOSYS: 'fs.watch failed' };
   for (const [code, limit] of Object.entries(limits)) {
-    it(`give way to polling on ${code}, with one warning that names the cause`, async () => {
-      const at = tempFolder(['a/file', 'b/file', 'c/file']);
-      stub(fs, 'watch', (watch) => (path, ...rest) => {
-        if (path.startsWith(`${at()}/`)) throw systemError(code);
-        return watch(path, ...rest);
-      });
-      const expectBatch = follow(at(), at());
-      expect(kernelWatches()).to.equal(0);
-      write(at('c/file'), 'new text');
-      await expectBatch('modified c/file');
-      const warnings = await takeWarnings();
-      expect(warnings.map(({ message }) => message.includes(limit))).to.eql([true]);
-    });
+    needs('inotify').it(
+      `give way to polling on ${code}, with one warning that names the cause`,
+      async () => {
+        const at = tempFolder(['a/file', 'b/file', 'c/file']);
+        stub(fs, 'watch', (watch) => (path, ...rest) => {
+          if (path.startsWith(`${at()}/`)) throw systemError(code);
+          return watch(path, ...rest);
+        });
+        const expectBatch = follow(at(), at());
+        expect(kernelWatches()).to.equal(0);
+        write(at('c/file'), 'new text');
+        await expectBatch('modified c/file');
+        const warnings = await takeWarnings();
+        expect(warnings.map(({ message }) => message.includes(limit))).to.eql([true]);
+      },
+    );
   }
 
   for (const platform of ['darwin', 'win32']) {
@@ -150,8 +164,8 @@ describe('kernel events', () => {
       starveRescans();
       write(at('a/b/file'), 'new text');
       write(at('a/new/file'));
-      inside[0].listener('change', 'a/b/file');
-      inside[0].listener('rename', 'a/new/file');
+      inside[0].listener('change', join('a', 'b', 'file'));
+      inside[0].listener('rename', join('a', 'new', 'file'));
       await expectBatch('modified a/b/file', 'created a/new', 'created a/new/file');
     });
   }

@@ -5,6 +5,7 @@ import { expect } from 'chai';
 import fc from 'fast-check';
 import { tempFolder, write } from '../../support/folders.js';
 import { takeWarnings } from '../../support/leak-guard.js';
+import { needs } from '../../support/needs.js';
 import { sleep } from '../../support/promises.js';
 import { describeBothModes, firstBatch, follow, show, writing } from '../../support/watching.js';
 
@@ -86,18 +87,23 @@ async function agreesWithGit(files, ruleFiles, watched) {
 }
 
 describe('gitignore', () => {
-  it('agrees with git check-ignore on random trees and rules, saved with CRLF or a BOM too', async () => {
-    const property = fc.asyncProperty(
-      fc.array(fc.tuple(folder, fileName), { minLength: 8, maxLength: 20 }),
-      fc.array(ruleFile, { minLength: 1, maxLength: 5 }),
-      fc.constantFrom('.', '.', 'a', 'a/b'),
-      agreesWithGit,
-    );
-    await fc.assert(property, {
-      seed: Number(process.env.SEED ?? 14),
-      numRuns: Number(process.env.RUNS ?? 200),
-    });
-  }).timeout(120_000);
+  needs('git', 'POSIX files')
+    .it(
+      'agrees with git check-ignore on random trees and rules, saved with CRLF or a BOM too',
+      async () => {
+        const property = fc.asyncProperty(
+          fc.array(fc.tuple(folder, fileName), { minLength: 8, maxLength: 20 }),
+          fc.array(ruleFile, { minLength: 1, maxLength: 5 }),
+          fc.constantFrom('.', '.', 'a', 'a/b'),
+          agreesWithGit,
+        );
+        await fc.assert(property, {
+          seed: Number(process.env.SEED ?? 14),
+          numRuns: Number(process.env.RUNS ?? 200),
+        });
+      },
+    )
+    .timeout(120_000);
 
   it('warns of a file in UTF-16, and of a folder that is ignored as a whole', async () => {
     const at = tempFolder(['.git/HEAD', 'dist/a', 'src/a']);
@@ -140,30 +146,33 @@ describeBothModes('gitignore', (mode) => {
     ['inside', 'src/.gitignore', ['modified .gitignore']],
     ['above', '.gitignore', []],
   ]) {
-    it(`follows rules ${place} as they change, and takes that for no change to the files`, async () => {
-      const at = tempFolder([
-        '.git/HEAD',
-        'src/out/deep/old',
-        'src/out/deep/edited',
-        'src/a.log',
-        'src/b',
-      ]);
-      write(at(rules), 'out');
-      const expectBatch = follow(at('src'), at('src'), options);
-      // So that the rules are newer than the files, by a clock that moves in ticks.
-      await sleep(30);
-      write(at(rules), '*.log');
-      writing('src/a.log', 'src/b', 'src/out/deep/edited')(at);
-      await expectBatch(...seen, 'modified b', 'modified out/deep/edited');
-      fs.rmSync(at('src/out/deep/old'));
-      await expectBatch('deleted out/deep/old');
-      fs.rmSync(at(rules));
-      writing('src/b', 'src/c.log')(at);
-      await expectBatch(
-        ...seen.map((line) => line.replace('modified', 'deleted')),
-        'modified b',
-        'created c.log',
-      );
-    });
+    needs('times of birth').it(
+      `follows rules ${place} as they change, and takes that for no change to the files`,
+      async () => {
+        const at = tempFolder([
+          '.git/HEAD',
+          'src/out/deep/old',
+          'src/out/deep/edited',
+          'src/a.log',
+          'src/b',
+        ]);
+        write(at(rules), 'out');
+        const expectBatch = follow(at('src'), at('src'), options);
+        // So that the rules are newer than the files, by a clock that moves in ticks.
+        await sleep(30);
+        write(at(rules), '*.log');
+        writing('src/a.log', 'src/b', 'src/out/deep/edited')(at);
+        await expectBatch(...seen, 'modified b', 'modified out/deep/edited');
+        fs.rmSync(at('src/out/deep/old'));
+        await expectBatch('deleted out/deep/old');
+        fs.rmSync(at(rules));
+        writing('src/b', 'src/c.log')(at);
+        await expectBatch(
+          ...seen.map((line) => line.replace('modified', 'deleted')),
+          'modified b',
+          'created c.log',
+        );
+      },
+    );
   }
 });

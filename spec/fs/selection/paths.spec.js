@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { waitForFile, waitForRemoval } from 'awaitkit';
 import { expect } from 'chai';
 import { tempFolder, write } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import { expectPending, rejection, sleep } from '../../support/promises.js';
 import { describeBothModes, firstBatch, writing } from '../../support/watching.js';
 
@@ -25,14 +26,17 @@ describeBothModes('a path with a *', (mode) => {
     expect(batch).to.eql(['modified a/src/one', 'modified b/src/three']);
   });
 
-  it('is literal if it exists as spelled, and matches that spelling if it comes later', async () => {
-    expect(await firstBatch(['*'], mode, writing('a', '*'), (at) => at('*'))).to.eql([
-      'modified *',
-    ]);
-    expect(await firstBatch([], mode, writing('{a,b}*'), (at) => at('{a,b}*'))).to.eql([
-      'created {a,b}*',
-    ]);
-  });
+  needs('POSIX files').it(
+    'is literal if it exists as spelled, and matches that spelling if it comes later',
+    async () => {
+      expect(await firstBatch(['*'], mode, writing('a', '*'), (at) => at('*'))).to.eql([
+        'modified *',
+      ]);
+      expect(await firstBatch([], mode, writing('{a,b}*'), (at) => at('{a,b}*'))).to.eql([
+        'created {a,b}*',
+      ]);
+    },
+  );
 
   it('gives waitForFile its first match, at once or later, with a hidden path', async () => {
     const at = tempFolder(['b.pdf', 'a.pdf', 'a.txt']);
@@ -57,14 +61,17 @@ describeBothModes('a path with a *', (mode) => {
     expect((await stable.finally(() => clearInterval(writer))).path).to.equal(at('c.log'));
   });
 
-  it('has waitForFile pass over a link that dangles, and reject for one that loops', async () => {
-    const at = tempFolder();
-    fs.symlinkSync('target', at('a.pdf'));
-    const wait = waitForFile(at('*.pdf'), mode);
-    await expectPending(wait);
-    fs.symlinkSync('b.pdf', at('b.pdf'));
-    expect((await rejection(wait)).code).to.equal('ELOOP');
-  });
+  needs('symlinks').it(
+    'has waitForFile pass over a link that dangles, and reject for one that loops',
+    async () => {
+      const at = tempFolder();
+      fs.symlinkSync('target', at('a.pdf'));
+      const wait = waitForFile(at('*.pdf'), mode);
+      await expectPending(wait);
+      fs.symlinkSync('b.pdf', at('b.pdf'));
+      expect((await rejection(wait)).code).to.equal('ELOOP');
+    },
+  );
 
   it('has waitForRemoval wait until nothing matches', async () => {
     const at = tempFolder(['a.lock', 'b.lock', 'other']);

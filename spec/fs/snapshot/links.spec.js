@@ -2,13 +2,14 @@ import fs from 'node:fs';
 import { run, waitForRemoval } from 'awaitkit';
 import { expect } from 'chai';
 import { tempFolder, write } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import { expectPending, sleep } from '../../support/promises.js';
 import { describeBothModes, follow, kernelWatches, retarget } from '../../support/watching.js';
 
 describeBothModes('followSymlinks', (mode) => {
   const options = { ...mode, followSymlinks: true };
 
-  it("sees an edit in an npm workspace's linked package", async () => {
+  needs('symlinks', 'npm').it("sees an edit in an npm workspace's linked package", async () => {
     const at = tempFolder(['packages/lib/index.js']);
     write(at('package.json'), '{ "workspaces": ["packages/*"] }');
     write(at('packages/lib/package.json'), '{ "name": "lib", "version": "1.0.0" }');
@@ -18,7 +19,7 @@ describeBothModes('followSymlinks', (mode) => {
     await expectBatch('modified node_modules/lib/index.js');
   });
 
-  it('sees a mounted configuration whose ..data link is swapped', async () => {
+  needs('symlinks').it('sees a mounted configuration whose ..data link is swapped', async () => {
     const at = tempFolder(['..v1/app.yml', '..v1/rules/a']);
     fs.symlinkSync('..v1', at('..data'));
     for (const name of ['app.yml', 'rules']) fs.symlinkSync(`..data/${name}`, at(name));
@@ -33,7 +34,7 @@ describeBothModes('followSymlinks', (mode) => {
     await expectBatch('modified app.yml', 'modified rules/b');
   });
 
-  it('takes a link that leads back, or nowhere, as an entry', async () => {
+  needs('symlinks').it('takes a link that leads back, or nowhere, as an entry', async () => {
     const at = tempFolder(['tree/a/file', 'outside/file']);
     const expectBatch = follow(at('tree'), at('tree'), options);
     const links = {
@@ -51,7 +52,7 @@ describeBothModes('followSymlinks', (mode) => {
     await expectBatch('created later', 'created later/file');
   });
 
-  it('lets go of the target with the link', async () => {
+  needs('symlinks').it('lets go of the target with the link', async () => {
     const at = tempFolder(['tree/keep', 'outside/sub/file']);
     const expectBatch = follow(at('tree'), at('tree'), options);
     const before = kernelWatches();
@@ -64,17 +65,20 @@ describeBothModes('followSymlinks', (mode) => {
 });
 
 describeBothModes('a link', (mode) => {
-  it('that dangles at the call holds waitForRemoval up, and one that comes to dangle does not', async () => {
-    const at = tempFolder(['target']);
-    fs.symlinkSync('host.1234', at('lock'));
-    fs.symlinkSync('target', at('link'));
-    const [lock, link] = ['lock', 'link'].map((name) => waitForRemoval(at(name), mode));
-    fs.rmSync(at('target'));
-    await link;
-    await expectPending(lock);
-    fs.unlinkSync(at('lock'));
-    await lock;
-  });
+  needs('symlinks').it(
+    'that dangles at the call holds waitForRemoval up, and one that comes to dangle does not',
+    async () => {
+      const at = tempFolder(['target']);
+      fs.symlinkSync('host.1234', at('lock'));
+      fs.symlinkSync('target', at('link'));
+      const [lock, link] = ['lock', 'link'].map((name) => waitForRemoval(at(name), mode));
+      fs.rmSync(at('target'));
+      await link;
+      await expectPending(lock);
+      fs.unlinkSync(at('lock'));
+      await lock;
+    },
+  );
 
   it('that a build makes to its sources, a hard one, is no change to them', async () => {
     const at = tempFolder(['src/kept', 'src/renewed', 'src/passing', 'src/edited', 'dist/keep']);

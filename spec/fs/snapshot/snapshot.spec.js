@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { waitForChange } from 'awaitkit';
 import { expect } from 'chai';
 import { tempFolder, write } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import { resultOfScript } from '../../support/processes.js';
 import { rejection } from '../../support/promises.js';
 import { stub, systemError } from '../../support/stub.js';
@@ -27,7 +28,7 @@ function resultAsNobody(code, mode) {
 }
 
 describeBothModes('a snapshot', (mode) => {
-  it('passes over an unreadable subfolder until it can be read', async () => {
+  needs('POSIX files').it('passes over an unreadable subfolder until it can be read', async () => {
     const code = `
       fs.chmodSync('root/locked', 0);
       const batches = kit.watchChanges('root', mode);
@@ -47,8 +48,10 @@ describeBothModes('a snapshot', (mode) => {
     ]);
   });
 
-  it('rejects for an unreadable named path, at the start or later', async () => {
-    const code = `
+  needs('POSIX files').it(
+    'rejects for an unreadable named path, at the start or later',
+    async () => {
+      const code = `
       const later = kit.waitForChange('root/locked', mode);
       fs.chmodSync('root/locked', 0);
       fs.writeFileSync('secret', '', { mode: 0 });
@@ -59,10 +62,11 @@ describeBothModes('a snapshot', (mode) => {
         kit.waitForRemoval('root/locked/file', mode),
       ];
       results.push(...(await Promise.all(waits.map((wait) => wait.catch((error) => error.code)))));`;
-    expect(await resultAsNobody(code, mode)).to.eql(Array(6).fill('EACCES'));
-  });
+      expect(await resultAsNobody(code, mode)).to.eql(Array(6).fill('EACCES'));
+    },
+  );
 
-  it('is taken below a parent that may be entered but not read', async () => {
+  needs('POSIX files').it('is taken below a parent that may be entered but not read', async () => {
     const code = `
       fs.chmodSync('root', 0o100);
       const changed = kit.waitForChange('root/locked', mode);
@@ -71,7 +75,7 @@ describeBothModes('a snapshot', (mode) => {
     expect(await resultAsNobody(code, mode)).to.eql(['deleted root/locked/file']);
   });
 
-  it('survives entries that vanish in the middle of a scan', async () => {
+  needs('symlinks').it('survives entries that vanish in the middle of a scan', async () => {
     const at = tempFolder(['file', 'folder/a', 'link-target']);
     fs.symlinkSync('link-target', at('link'));
     const vanish = (path) =>
@@ -108,8 +112,8 @@ describe('a script that watches', () => {
     const at = tempFolder(['a/b']);
     const resources = await resultOfScript(`
       import fs from 'node:fs';
-      const changed = kit.waitForChange('${at()}', { timeout: 60000 });
-      fs.rmSync('${at('a/b')}');
+      const changed = kit.waitForChange(${JSON.stringify(at())}, { timeout: 60000 });
+      fs.rmSync(${JSON.stringify(at('a/b'))});
       await changed;
       setImmediate(() => setImmediate(() => console.log(JSON.stringify(process.getActiveResourcesInfo()))));`);
     expect(resources.filter((kind) => /Timeout|FSEvent/.test(kind))).to.eql([]);
@@ -120,7 +124,7 @@ describe('a script that watches', () => {
     const code = `
       const used = () => (gc(), process.memoryUsage().heapUsed + process.memoryUsage().external);
       const before = used();
-      const changed = kit.waitForChange('${at()}');
+      const changed = kit.waitForChange(${JSON.stringify(at())});
       console.log(used() - before);
       changed.cancel();`;
     expect(await resultOfScript(code, ['--expose-gc'])).to.be.within(100_000, 20e6);

@@ -4,6 +4,7 @@ import { watchChanges } from 'awaitkit';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { tempFolder } from '../../support/folders.js';
+import { has } from '../../support/needs.js';
 import { sleep, turn, until } from '../../support/promises.js';
 import { stub } from '../../support/stub.js';
 import { describeBothModes, kernelWatches } from '../../support/watching.js';
@@ -50,7 +51,7 @@ function apply({ kind, first, second }, at, size) {
       if (kind !== 'delete') fs.mkdirSync(target, { recursive: true });
     }
   } catch (error) {
-    if (!/ENOENT|ENOTDIR|EISDIR|EEXIST|ENOTEMPTY|EINVAL/.test(error.code)) throw error;
+    if (!/ENOENT|ENOTDIR|EISDIR|EEXIST|ENOTEMPTY|EINVAL|EPERM|EBUSY/.test(error.code)) throw error;
   }
 }
 
@@ -88,7 +89,9 @@ const VIEWS = [
   { path: 'links', followSymlinks: true, include: 'root', sees: () => true },
 ];
 const watcher = fc.record({
-  view: fc.nat(VIEWS.length - 1),
+  view: fc.constantFrom(
+    ...VIEWS.filter(({ followSymlinks }) => !followSymlinks || has('symlinks')),
+  ),
   from: fc.nat(12),
   lasts: fc.nat(30),
   initial: fc.boolean(),
@@ -99,7 +102,7 @@ const watcher = fc.record({
 /** Keeps a replica of what one wait is to see, from its batches alone. */
 class Replica {
   constructor(at, { view, initial, ...times }, mode) {
-    const { path, sees, ...selection } = VIEWS[view];
+    const { path, sees, ...selection } = view;
     const root = path.startsWith('links') ? at('links/root') : at('root');
     const isSeen = ([file]) => sees(relative(root, file).split(sep).filter(Boolean));
     this.readDisk = () => Object.fromEntries(Object.entries(readTree(root)).filter(isSeen));
@@ -151,7 +154,7 @@ describeBothModes('waits with any options, that overlap and come and go,', (mode
   async function replay(steps, watchers) {
     const at = tempFolder(['root/keep', 'links/keep', '.git/HEAD']);
     fs.writeFileSync(at('.gitignore'), 'c\n!/root/c\n!/root/c/**');
-    fs.symlinkSync(at('root'), at('links/root'), 'junction');
+    if (has('symlinks')) fs.symlinkSync(at('root'), at('links/root'), 'dir');
     const live = new Map();
     try {
       for (const [index, each] of steps.entries()) {

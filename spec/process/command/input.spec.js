@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { run, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, VALUE } from '../../support/bad-arguments.js';
+import { needs } from '../../support/needs.js';
 import { collect, isAlive, resultOfScript, start } from '../../support/processes.js';
 import { rejection, sleep } from '../../support/promises.js';
 import { CAT, COUNT_LINES, IDLE, node, SEQ, YES } from '../../support/programs.js';
@@ -24,32 +25,37 @@ describe('a pipeline', () => {
     expect(await Promise.all(counts)).to.eql(['500000\n', '3\n']);
   });
 
-  it('of three carries 1 GB in flat memory', async () => {
-    const { stdout, growth } = await resultOfScript(
-      `
+  needs('a POSIX shell')
+    .it('of three carries 1 GB in flat memory', async () => {
+      const { stdout, growth } = await resultOfScript(
+        `
       const before = process.memoryUsage.rss();
       const zeros = kit.run('head', ['-c', 1e9, '/dev/zero']);
       const { stdout } = await kit.run('sleep 0.5; wc -c', { shell: true, input: kit.run('cat', { input: zeros }) });
       console.log(JSON.stringify({ stdout, growth: process.resourceUsage().maxRSS * 1024 - before }));`,
-      ['--max-old-space-size=48', '--max-semi-space-size=8'],
-    );
-    expect(Number(stdout)).to.equal(1e9);
-    expect(growth).to.be.below(200e6);
-  }).timeout(120_000);
+        ['--max-old-space-size=48', '--max-semi-space-size=8'],
+      );
+      expect(Number(stdout)).to.equal(1e9);
+      expect(growth).to.be.below(200e6);
+    })
+    .timeout(120_000);
 
-  it('succeeds for yes into head -1', async () => {
+  needs('a POSIX shell').it('succeeds for yes into head -1', async () => {
     const producer = run('yes');
     expect((await run('head', ['-1'], { input: producer })).stdout).to.equal('y\n');
     expect(alive([producer])).to.eql([]);
   });
 
-  it('ends the producer when the consumer stops reading, and lets the consumer go on', async () => {
-    const producer = node(YES);
-    const consumer = node(`fs.closeSync(0); ${IDLE}`, { input: producer });
-    expect((await rejection(producer)).code).to.equal('ABORT_ERR');
-    expect(alive([consumer])).to.have.length(1);
-    await consumer[Symbol.asyncDispose]();
-  });
+  needs('POSIX files').it(
+    'ends the producer when the consumer stops reading, and lets the consumer go on',
+    async () => {
+      const producer = node(YES);
+      const consumer = node(`fs.closeSync(0); ${IDLE}`, { input: producer });
+      expect((await rejection(producer)).code).to.equal('ABORT_ERR');
+      expect(alive([consumer])).to.have.length(1);
+      await consumer[Symbol.asyncDispose]();
+    },
+  );
 
   for (const failing of [0, 1, 2]) {
     it(`rejects with the failure of stage ${failing + 1} of 3, and leaves no process`, async () => {
@@ -143,7 +149,7 @@ describe("a run's stdout, lent", () => {
     });
   }
 
-  it('to a child that is spawned at once, loses no line', async () => {
+  needs('a POSIX shell').it('to a child that is spawned at once, loses no line', async () => {
     const producer = run('seq', [500_000]);
     const child = start('wc', ['-l'], { stdio: [producer.child.stdout, 'pipe', 'ignore'] });
     const output = collect(child.stdout);

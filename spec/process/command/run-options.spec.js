@@ -5,6 +5,7 @@ import { expect } from 'chai';
 import { itRejects, RANGE, TYPE, VALUE } from '../../support/bad-arguments.js';
 import { fakeClock } from '../../support/fake-clock.js';
 import { tempFolder } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import { collect, execute, scriptArgs, startScript } from '../../support/processes.js';
 import { rejection, until } from '../../support/promises.js';
 import { IDLE, installTool, node, SEQ } from '../../support/programs.js';
@@ -58,7 +59,7 @@ describe('the options of run:', () => {
     });
 
     for (const ending of ['await server[Symbol.asyncDispose]()', 'process.exit()']) {
-      it(`show the last words of a child on ${ending}`, async () => {
+      needs('a POSIX shell').it(`show the last words of a child on ${ending}`, async () => {
         const { stdout } = await runScript(`
           const server = kit.run('trap "echo bye; exit" TERM; echo ready; sleep 25 & wait', { shell: true, stdout: ['pipe', 'inherit'] });
           await kit.waitForOutput(server, 'ready');

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { expect } from 'chai';
 import { ROOT } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import {
   atTerminal,
   collect,
@@ -77,18 +78,21 @@ async function play(ending, [company, order]) {
   };
 }
 
-describe('in any company, and in both orders of loading, nothing survives', () => {
-  for (const [ending, { status, handled = status }] of Object.entries(ENDINGS)) {
-    it(`${ending}, and the script ends as it would have`, async () => {
-      const results = await Promise.all(CELLS.map((cell) => play(ending, cell)));
-      expect(results).to.eql(
-        CELLS.map(([company, order]) => ({
-          company,
-          order,
-          status: HANDLERS.includes(company) ? handled : status,
-          survivors: [],
-        })),
-      );
-    }).timeout(120_000);
-  }
-});
+needs('a POSIX shell', '/proc', 'a terminal').describe(
+  'in any company, and in both orders of loading, nothing survives',
+  () => {
+    for (const [ending, { status, handled = status }] of Object.entries(ENDINGS)) {
+      it(`${ending}, and the script ends as it would have`, async () => {
+        const results = await Promise.all(CELLS.map((cell) => play(ending, cell)));
+        expect(results).to.eql(
+          CELLS.map(([company, order]) => ({
+            company,
+            order,
+            status: HANDLERS.includes(company) ? handled : status,
+            survivors: [],
+          })),
+        );
+      }).timeout(120_000);
+    }
+  },
+);

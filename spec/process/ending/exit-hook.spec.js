@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { expect } from 'chai';
 import { ROOT, tempFolder } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import {
   collect,
   isAlive,
@@ -28,7 +29,7 @@ async function follow(child) {
   return { child, pids, closed, output, errors };
 }
 
-describe('when a script ends, the tree of its run', () => {
+needs('a POSIX shell', 'signals').describe('when a script ends, the tree of its run', () => {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     it(`ends too on ${signal}, of which the script still dies`, async () => {
       const { child, pids, closed } = await follow(startScript(owner({})));
@@ -133,7 +134,7 @@ describe('when a script ends, the tree of its run', () => {
     'which its processes do not hear': "trap '' INT; setsid",
   };
   for (const [name, prefix] of Object.entries(terminalTrees)) {
-    it(`ends on Ctrl-C at a real terminal, ${name}`, async () => {
+    needs('a terminal').it(`ends on Ctrl-C at a real terminal, ${name}`, async () => {
       const file = tempFolder()('owner.mjs');
       const library = `import * as kit from '${ROOT}dist/index.js';`;
       fs.writeFileSync(file, library + owner({ prefix }));

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { run } from 'awaitkit';
 import { expect } from 'chai';
 import { tempFolder } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import {
   collect,
   guardiansOf,
@@ -41,7 +42,7 @@ for (const [listing, prelude] of Object.entries({
   '/proc': '',
   ps: "Object.defineProperty(process, 'platform', { value: 'darwin' });",
 })) {
-  describe(`the guardian, by ${listing},`, () => {
+  needs('a POSIX shell', '/proc').describe(`the guardian, by ${listing},`, () => {
     it('ends deep, stubborn and detached trees, and only what it was told of', async () => {
       const pids = await killOwner(`${prelude}
         const lines = await Promise.all([
@@ -68,7 +69,7 @@ for (const [listing, prelude] of Object.entries({
   });
 }
 
-describe('the guardian', () => {
+needs('a POSIX shell', '/proc').describe('the guardian', () => {
   it('is told of a run that has ended, and then spares its pid', async () => {
     // No pid can be reused at will, so the word about the ended run is made to name a live one.
     const pids = await killOwner(`

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { expect } from 'chai';
 import { tempFolder } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import { atTerminal, collect, isAlive, killOnEnd, pidsIn } from '../../support/processes.js';
 import { STUBBORN_SERVER } from '../../support/programs.js';
 import { sleep, until } from '../../support/promises.js';
@@ -26,7 +27,7 @@ const owning = (args, options = {}) => `
   await server;
   console.log('the script went on');`;
 
-describe('at a terminal', () => {
+needs('a terminal').describe('at a terminal', () => {
   const handlers = {
     'no handler': '',
     'a handler that exits': "process.on('SIGINT', () => process.exit(130));",

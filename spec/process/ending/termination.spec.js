@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { run, terminate, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
 import { tempFolder, write } from '../../support/folders.js';
+import { needs } from '../../support/needs.js';
 import { atTerminal, collect, isAlive, pidsIn } from '../../support/processes.js';
 import { STUBBORN_SERVER } from '../../support/programs.js';
 import { until } from '../../support/promises.js';
@@ -12,7 +13,7 @@ async function cancelWhenReady(running) {
   await running[Symbol.asyncDispose]();
 }
 
-describe('a process is asked once, and gets its time,', () => {
+needs('a POSIX shell', 'signals').describe('a process is asked once, and gets its time,', () => {
   for (const shell of ['/bin/bash', '/bin/sh']) {
     it(`behind npm start with ${shell}`, async () => {
       const at = tempFolder();
@@ -68,7 +69,7 @@ describe('a process is asked once, and gets its time,', () => {
 });
 
 describe('terminating', () => {
-  it("a shell's foreground job is no stop to that shell", async () => {
+  needs('a terminal').it("a shell's foreground job is no stop to that shell", async () => {
     const terminal = atTerminal('exec bash --norc -i');
     const screen = collect(terminal.stdout);
     terminal.stdin.write(`sh -c 'echo "job $$."; sleep 25 & wait'; echo "status $?."\n`);
@@ -78,12 +79,15 @@ describe('terminating', () => {
     expect(screen.text).not.to.include('Stopped');
   });
 
-  it('many detached runs reads the whole process table a few times, not for each', async () => {
-    const runs = Array.from({ length: 100 }, () => run('sleep', ['25'], { detached: true }));
-    let scans = 0;
-    stub(fs, 'readdirSync', (read) => (path) => ((scans += path === '/proc'), read(path)));
-    await Promise.all(runs.map((each) => each[Symbol.asyncDispose]()));
-    expect(scans).to.be.within(1, 25);
-    expect(runs.filter(({ child }) => isAlive(child.pid))).to.eql([]);
-  });
+  needs('/proc').it(
+    'many detached runs reads the whole process table a few times, not for each',
+    async () => {
+      const runs = Array.from({ length: 100 }, () => run('sleep', ['25'], { detached: true }));
+      let scans = 0;
+      stub(fs, 'readdirSync', (read) => (path) => ((scans += path === '/proc'), read(path)));
+      await Promise.all(runs.map((each) => each[Symbol.asyncDispose]()));
+      expect(scans).to.be.within(1, 25);
+      expect(runs.filter(({ child }) => isAlive(child.pid))).to.eql([]);
+    },
+  );
 });

@@ -2,6 +2,7 @@ import { getEventListeners } from 'node:events';
 import { run } from 'awaitkit';
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { needs } from '../../support/needs.js';
 import {
   isAlive,
   openDescriptors,
@@ -12,7 +13,7 @@ import {
 } from '../../support/processes.js';
 import { sleep } from '../../support/promises.js';
 
-describe('run under load', () => {
+needs('a POSIX shell').describe('run under load', () => {
   it('leaves no process, descriptor or listener after 500 runs, 50 at a time', async () => {
     await run('true');
     const { signal } = new AbortController();

@@ -4,6 +4,7 @@ import { run, terminate, waitForExit, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
 import { tempFolder, write } from '../../support/folders.js';
 import { takeUnhandled } from '../../support/leak-guard.js';
+import { needs } from '../../support/needs.js';
 import { collect, isAlive, start } from '../../support/processes.js';
 import { rejection } from '../../support/promises.js';
 import { IDLE, node } from '../../support/programs.js';
@@ -52,14 +53,17 @@ describe('terminate', () => {
     await terminate(running);
   });
 
-  it("overrides a run's options, and if it is cancelled leaves the run as it was", async () => {
-    const code = `process.on('SIGINT', () => console.log('heard')); console.log('ready'); ${IDLE}`;
-    const running = node(code, { killSignal: 'SIGHUP', forceAfter: Infinity });
-    await waitForOutput(running, 'ready');
-    const asking = terminate(running, { killSignal: 'SIGINT' });
-    await waitForOutput(running, 'heard');
-    asking.cancel();
-    await running[Symbol.asyncDispose]();
-    expect(running.child.signalCode).to.equal('SIGHUP');
-  });
+  needs('signals').it(
+    "overrides a run's options, and if it is cancelled leaves the run as it was",
+    async () => {
+      const code = `process.on('SIGINT', () => console.log('heard')); console.log('ready'); ${IDLE}`;
+      const running = node(code, { killSignal: 'SIGHUP', forceAfter: Infinity });
+      await waitForOutput(running, 'ready');
+      const asking = terminate(running, { killSignal: 'SIGINT' });
+      await waitForOutput(running, 'heard');
+      asking.cancel();
+      await running[Symbol.asyncDispose]();
+      expect(running.child.signalCode).to.equal('SIGHUP');
+    },
+  );
 });

@@ -1,0 +1,62 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+export const isWindows = process.platform === 'win32';
+const isLinux = process.platform === 'linux';
+/** Set by `npm run test:windows`. */
+const isWine = 'AWAITKIT_WINE' in process.env;
+
+const canRun = (command) => spawnSync(`${command} --version`, { shell: true }).status === 0;
+
+function canLink() {
+  const folder = fs.mkdtempSync(join(tmpdir(), 'awaitkit-'));
+  try {
+    fs.symlinkSync('target', join(folder, 'link'));
+    return fs.lstatSync(join(folder, 'link')).isSymbolicLink();
+  } catch {
+    return false;
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** What a spec can need, and whether this system has it. Linux has all of it. */
+const FACILITIES = {
+  'a POSIX shell': () => !isWindows,
+  'POSIX files': () => !isWindows,
+  signals: () => !isWindows,
+  '/proc': () => false,
+  'GNU tools': () => false,
+  'a terminal': () => false,
+  inotify: () => false,
+  symlinks: canLink,
+  git: () => canRun('git'),
+  npm: () => canRun('npm'),
+  "this system's own dev tools": () => !isWine,
+  'taskkill /t': () => !isWine,
+  fetch: () => !isWine,
+  'quick file calls': () => !isWine,
+  'times of birth': () => !isWine,
+  'deleting a watched folder at once': () => !isWine,
+  'a faithful cmd.exe': () => !isWine,
+};
+const known = new Map();
+
+/** Whether this system has a facility. */
+export function has(need) {
+  if (!(need in FACILITIES)) throw new Error(`Nothing is known of the need "${need}"`);
+  if (!known.has(need)) known.set(need, isLinux || FACILITIES[need]());
+  return known.get(need);
+}
+
+/** `it` and `describe` for specs that are skipped, with the reason, where one of their needs is not met. */
+export function needs(...list) {
+  const missing = list.filter((need) => !has(need));
+  const guarded = (name) => (title, body) =>
+    missing.length === 0
+      ? globalThis[name](title, body)
+      : globalThis[name].skip(`${title} (needs ${missing.join(', ')})`, body);
+  return { it: guarded('it'), describe: guarded('describe') };
+}
