@@ -33,5 +33,12 @@ buildSync({
 fs.writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
 
 const names = Object.keys(createRequire(import.meta.url)(resolve('dist/cjs/index.js')) as object);
-fs.writeFileSync('dist/index.js', `export { ${names.join(', ')} } from './cjs/index.js';\n`);
+// Node searches a CommonJS file that is imported for its names, which takes longer than to load it.
+// It does not follow this file's `require`, and a bundler does.
+fs.writeFileSync(
+  'dist/cjs/load.js',
+  "const kit = require('./index.js');\nmodule.exports = { kit };\n",
+);
+const wrapper = `import loaded from './cjs/load.js';\nexport const { ${names.join(', ')} } = loaded.kit;\n`;
+fs.writeFileSync('dist/index.js', wrapper);
 fs.writeFileSync('dist/index.d.ts', "export * from './cjs/index.js';\n");

@@ -1,5 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
-import { finished, type Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
+import { streams } from '../core/builtins.js';
 import { type EventIterator, FeedIterator } from '../core/feed-iterator.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { LineFeed } from './output/line-feed.js';
@@ -33,8 +34,8 @@ export function iterateLines(
     (life, wake) => {
       const { from = 'both' } = options;
       const { run, child, name, streams: named } = readOrigin(target, from);
-      const streams = named.map(([, stream]) => stream);
-      const feed = new LineFeed(life, wake, streams, (subject = name));
+      const pipes = named.map(([, stream]) => stream);
+      const feed = new LineFeed(life, wake, pipes, (subject = name));
       const end = (error?: unknown): void => {
         feed.end();
         if (error) life.reject(error);
@@ -42,9 +43,9 @@ export function iterateLines(
       };
       if (run) run.onEnd(life, end);
       else if (child) {
-        for (const stream of streams) rejectOnUnheardError(life, stream);
+        for (const stream of pipes) rejectOnUnheardError(life, stream);
         followChild(life, child, end);
-      } else life.defer(finished(target as Readable, { writable: false }, end));
+      } else life.defer(streams().finished(target as Readable, { writable: false }, end));
       return feed;
     },
   );

@@ -50,6 +50,7 @@ function callWithCallback(fn: Callable, name: string, convention: Convention): C
   ): void => void promise.then(() => expectCallback(source, fn, name, count), ignore);
   return (source, receiver, args) => {
     const handle = callWith(fn, receiver, args, createDone(source, convention));
+    if (handle === undefined && convention.onCancel === undefined) return handle;
     trackHandle(source, handle, convention);
     if (isPromise(handle)) suspect(source, handle, args.length);
     return handle;
@@ -96,13 +97,15 @@ export function promisifyFunction(
   const useCustom = custom && !multiArgs && errorFirst !== false;
   const call = useCustom ? callCustom(custom, convention) : callWithCallback(fn, name, convention);
 
-  function promisified(this: unknown, ...args: unknown[]): CancellablePromise<unknown> {
+  const start = (receiver: unknown, args: unknown[]): CancellablePromise<unknown> =>
+    startWait<unknown>(label, limits, (source) => call(source, receiver, args));
+  const startTimed: typeof start = (receiver, args) => {
     let handle: unknown;
-    // Only a timeout needs the hint, and so a closure.
-    const described = timeout === undefined ? label : (): string => label + hintFor(handle);
-    return startWait<unknown>(described, limits, (source) => {
-      handle = call(source, owner?.object ?? this, args);
-    });
+    const hinted = (): string => label + hintFor(handle);
+    return startWait<unknown>(hinted, limits, (source) => (handle = call(source, receiver, args)));
+  };
+  function promisified(this: unknown, ...args: unknown[]): CancellablePromise<unknown> {
+    return (timeout === undefined ? start : startTimed)(owner?.object ?? this, args);
   }
   for (const key of Reflect.ownKeys(fn)) {
     if (BUILT_IN.has(key)) continue;

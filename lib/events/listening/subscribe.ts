@@ -30,8 +30,6 @@ class Member implements Cleanup {
   receiver: Receiver | undefined;
   /** How many had joined when this one did. */
   readonly ticket: number;
-  /** Its listener is being added. What an emitter replays at that point is for it alone. */
-  arriving = false;
   readonly #crowd: Crowd;
 
   constructor(crowd: Crowd, receiver: Receiver, ticket: number) {
@@ -58,6 +56,8 @@ class Crowd implements Cleanup {
   listener: CrowdListener;
   #first: Receiver | undefined;
   #members: Member[] | undefined;
+  /** The member whose listener is being added. What an emitter replays at that point is for it alone. */
+  #arriving: Member | undefined;
   #size = 1;
   #joined = 0;
 
@@ -80,9 +80,9 @@ class Crowd implements Cleanup {
     // emitters let go of things (a signal handler, an IPC channel).
     this.listener = this.#makeListener(member.ticket);
     if (!hasRoom) removeListener(emitter, name, previous);
-    member.arriving = true;
+    this.#arriving = member;
     addListener(emitter, name, this.listener);
-    member.arriving = false;
+    this.#arriving = undefined;
     if (hasRoom) removeListener(emitter, name, previous);
     return member;
   }
@@ -100,19 +100,16 @@ class Crowd implements Cleanup {
   }
 
   #makeListener(lastTicket: number): CrowdListener {
-    const listener: CrowdListener = this.#deliver.bind(this, lastTicket);
+    const listener: CrowdListener = (...args) => this.#deliver(lastTicket, args);
     listener[crowdOf] = this;
     return listener;
   }
 
-  #deliver(lastTicket: number, ...args: unknown[]): void {
+  #deliver(lastTicket: number, args: unknown[]): void {
     const { name } = this;
     const members = this.#members;
     if (members === undefined) return this.#first?.receive(args, name);
-    const newest = members.at(-1);
-    if (newest?.arriving && newest.ticket === lastTicket) {
-      return newest.receiver?.receive(args, name);
-    }
+    if (this.#arriving?.ticket === lastTicket) return this.#arriving.receiver?.receive(args, name);
 
     const last = Math.min(lastTicket, this.#joined);
     this.#first?.receive(args, name);

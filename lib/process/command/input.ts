@@ -1,6 +1,6 @@
-import { finished, Readable, type Writable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import { cancelInput } from '../../compose/inputs.js';
-import { util } from '../../core/builtins.js';
+import { streams, util } from '../../core/builtins.js';
 import { ignore, markHandled } from '../../core/cancellable-promise.js';
 import { hasMethod, invalidValue } from '../../core/checks.js';
 import type { CompletionSource } from '../../core/completion-source.js';
@@ -45,7 +45,7 @@ function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boole
 
 /** A stream that fails rejects the consumer, and is destroyed at the end. */
 function writeStream(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): void {
-  const stopWatching = finished(stream, { writable: false }, (error) => {
+  const stopWatching = streams().finished(stream, { writable: false }, (error) => {
     // A run closes its pipes without an end if a descendant holds them.
     if (error && (stream.errored || !Capture.of(stream))) consumer.reject(error);
     else stdin.end();
@@ -88,6 +88,7 @@ export function readInput(input: unknown, borrowed: Readable | undefined): Input
   if (!hasMethod(input, Symbol.asyncIterator)) {
     throw inputError('"options.input"', 'a string, bytes, a stream or the result of run()', input);
   }
+  const { Readable } = streams();
   const chunks = input as AsyncIterable<unknown>;
   return (consumer, stdin) =>
     writeStream(consumer, chunks instanceof Readable ? chunks : Readable.from(chunks), stdin, true);

@@ -1,4 +1,4 @@
-import { constants } from 'node:os';
+import { os } from '../../core/builtins.js';
 import { checkBoolean, checkDuration, invalidValue } from '../../core/checks.js';
 
 /** How to end a process. */
@@ -20,7 +20,7 @@ const DEFAULTS: KillSettings = { killSignal: 'SIGTERM', forceAfter: 5000, tree: 
 export function readKillOptions(options: KillOptions, defaults = DEFAULTS): KillSettings {
   const { killSignal = defaults.killSignal, forceAfter = defaults.forceAfter } = options;
   const { tree = defaults.tree } = options;
-  const { signals } = constants;
+  const { signals } = os().constants;
   if (
     !Object.hasOwn(signals, killSignal) &&
     !Object.values(signals).includes(killSignal as number)

@@ -1,5 +1,5 @@
-import childProcess, { type ChildProcess } from 'node:child_process';
-import { fs } from '../../core/builtins.js';
+import type { ChildProcess } from 'node:child_process';
+import { childProcess, fs } from '../../core/builtins.js';
 import { needsCaller } from '../../core/call-site.js';
 import { invalidValue } from '../../core/checks.js';
 import { codeOf } from '../../core/errors.js';
@@ -28,14 +28,14 @@ function spawn({ command, args, spawn: options }: RunSettings): ChildProcess {
     const launch = isWindows
       ? resolveCommand(command, args, options)
       : { file: command, args, options };
-    return childProcess.spawn(launch.file, launch.args, launch.options);
+    return childProcess().spawn(launch.file, launch.args, launch.options);
   }
   if (isWindows && args.length > 0) {
     const requirement = 'empty with a shell on Windows, which has no safe quoting; drop `shell`';
     throw invalidValue('args', requirement, args);
   }
   // Node would join the arguments as they are, and the shell would run whatever is in them.
-  return childProcess.spawn([command, ...args.map(quote)].join(' '), [], options);
+  return childProcess().spawn([command, ...args.map(quote)].join(' '), [], options);
 }
 
 function problemWith(cwd: string | URL): string | undefined {

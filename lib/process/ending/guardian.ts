@@ -1,8 +1,8 @@
 // One helper process for all runs of this thread. It ends their trees when its pipe closes, which the
 // system sees to even where no hook can run: on SIGKILL, out of memory, or in a terminated worker.
-import childProcess, { type ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
-import { constants } from 'node:os';
+import { childProcess, os } from '../../core/builtins.js';
 import { ignore } from '../../core/cancellable-promise.js';
 import { startWait } from '../../core/start-wait.js';
 import { subscribe } from '../../events/listening/subscribe.js';
@@ -10,8 +10,6 @@ import { graceOf } from '../command/kill-options.js';
 import { currentPlatform } from '../platform/current-platform.js';
 import { GUARDIAN_SCRIPT } from './guardian-script.js';
 import type { OwnedTree } from './owned-tree.js';
-
-const { spawn } = childProcess;
 
 /** Each tree, with the pid by which the guardian knows it, if it does. */
 const trees = new Map<OwnedTree, number | undefined>();
@@ -24,7 +22,7 @@ function introduce(owned: OwnedTree): string[] {
   const { pid, isDetached, kill } = owned;
   trees.set(owned, pid);
   const { killSignal, forceAfter, tree } = kill;
-  const signal = typeof killSignal === 'number' ? killSignal : constants.signals[killSignal];
+  const signal = typeof killSignal === 'number' ? killSignal : os().constants.signals[killSignal];
   const fields = [pid, isDetached, signal, toTicks(graceOf(kill)), toTicks(forceAfter), tree];
   return pid === undefined ? [] : [`+ ${fields.map(Number).join(' ')}`];
 }
@@ -41,7 +39,7 @@ export function summonGuardian(): void {
   if (guardian !== undefined || listing === undefined || trees.size === 0) return;
   try {
     const args = ['awaitkit-guardian', listing, ...[...trees.keys()].flatMap(introduce)];
-    const helper = spawn('/bin/sh', ['-c', GUARDIAN_SCRIPT, ...args], {
+    const helper = childProcess().spawn('/bin/sh', ['-c', GUARDIAN_SCRIPT, ...args], {
       // In a session of its own, so that a signal to the script's group does not reach it.
       detached: true,
       stdio: ['pipe', 'ignore', 'ignore'],

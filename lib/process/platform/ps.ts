@@ -1,4 +1,4 @@
-import childProcess from 'node:child_process';
+import { childProcess } from '../../core/builtins.js';
 import { fullTable } from './full-table.js';
 import type { Platform, ProcessEntry } from './platform.js';
 
@@ -12,7 +12,7 @@ const HIGHEST_PID = 99_999;
 const ROW = /^ *(\d+) +(\d+) +(\d+) +([^Z\s]\S*) +((?:\S+ +){4}\S+) *(.*)$/gm;
 
 function list(selection: string[]): ProcessEntry[] {
-  const { error, signal, stdout, stderr } = childProcess.spawnSync(
+  const { error, signal, stdout, stderr } = childProcess().spawnSync(
     '/bin/ps',
     [...COLUMNS, ...selection],
     {

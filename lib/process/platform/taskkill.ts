@@ -1,5 +1,5 @@
 // On Windows only `taskkill` finds a process's descendants, and it takes a good part of a second.
-import childProcess from 'node:child_process';
+import { childProcess } from '../../core/builtins.js';
 import { codeOf } from '../../core/errors.js';
 import { systemProgram } from './windows.js';
 
@@ -22,7 +22,7 @@ export interface Outcome {
 /** Ends some trees. */
 export function killTrees(pids: number[], done: (outcome: Outcome) => void): void {
   if (pids.length === 0) return done({ succeeded: true });
-  childProcess.execFile(systemProgram('taskkill.exe'), argumentsFor(pids), HIDDEN, (error) => {
+  childProcess().execFile(systemProgram('taskkill.exe'), argumentsFor(pids), HIDDEN, (error) => {
     // Of one that ran, the code is its exit code.
     const couldNotStart = typeof codeOf(error) === 'string';
     done({ succeeded: !error, error: couldNotStart ? (error as Error) : undefined });
@@ -31,7 +31,7 @@ export function killTrees(pids: number[], done: (outcome: Outcome) => void): voi
 
 /** The same, but it blocks. */
 export function killTreesSync(pids: number[]): Outcome {
-  const { status, error } = childProcess.spawnSync(
+  const { status, error } = childProcess().spawnSync(
     systemProgram('taskkill.exe'),
     argumentsFor(pids),
     HIDDEN,
@@ -69,7 +69,7 @@ function splitAroundCaller(root: number, listing: string): Parts {
 export function findParts(root: number, done: (parts: Parts) => void): void {
   const args = ['-NoProfile', '-NonInteractive', '-Command', LIST_PROCESSES];
   const powershell = systemProgram('WindowsPowerShell\\v1.0\\powershell.exe');
-  const child = childProcess.execFile(powershell, args, HIDDEN, (_, listing) =>
+  const child = childProcess().execFile(powershell, args, HIDDEN, (_, listing) =>
     done(splitAroundCaller(root, listing)),
   );
   child.stdin?.end();

@@ -1,5 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
-import { Writable } from 'node:stream';
+import { streams } from '../../core/builtins.js';
 import { now } from '../../core/alarm.js';
 import { needsCaller } from '../../core/call-site.js';
 import { ignore, wasCancelled } from '../../core/cancellable-promise.js';
@@ -59,7 +59,7 @@ export class Execution {
       this.#read(child);
     }
     // Out of descriptors there is no stdin, and the input must still be released.
-    input?.(source, child.stdin ?? new Writable({ write: ignore }));
+    input?.(source, child.stdin ?? new (streams().Writable)({ write: ignore }));
   }
 
   #read(child: ChildProcess): void {

@@ -128,7 +128,7 @@ describe('on every system,', () => {
     const parent = node(TREE, ['-e', IDLE]);
     const [pid] = pidsIn(await once(parent.child.stdout, 'data'));
     killOnEnd(pid);
-    await terminate(parent.child.pid).finally(() => rejection(parent));
+    await Promise.all([rejection(parent), terminate(parent.child.pid)]);
     expect(isAlive(pid)).to.equal(false);
   });
 
