@@ -33,9 +33,11 @@ export function iterateLines(
     options,
     (life, wake) => {
       const { from = 'both' } = options;
-      const { run, child, name, streams: named } = readOrigin(target, from);
-      const pipes = named.map(([, stream]) => stream);
-      const feed = new LineFeed(life, wake, pipes, (subject = name));
+      const origin = readOrigin(target, from);
+      const { run, child } = origin;
+      const pipes = origin.streams.map(([, stream]) => stream);
+      subject = origin.name;
+      const feed = new LineFeed(life, wake, pipes, subject);
       const end = (error?: unknown): void => {
         feed.end();
         if (error) life.reject(error);

@@ -100,12 +100,13 @@ class Crowd implements Cleanup {
   }
 
   #makeListener(lastTicket: number): CrowdListener {
-    const listener: CrowdListener = (...args) => this.#deliver(lastTicket, args);
+    // A bound function is smaller than a closure, and there is one for each pending wait.
+    const listener: CrowdListener = this.#deliver.bind(this, lastTicket);
     listener[crowdOf] = this;
     return listener;
   }
 
-  #deliver(lastTicket: number, args: unknown[]): void {
+  #deliver(lastTicket: number, ...args: unknown[]): void {
     const { name } = this;
     const members = this.#members;
     if (members === undefined) return this.#first?.receive(args, name);

@@ -87,11 +87,8 @@ export class Snapshot {
     const isWanted = !isIgnored && selection.includes(relative);
     // Only a folder can be of use for what is in it.
     if (!isWanted && (type?.isFile() || !selection.enters(relative, isIgnored))) {
-      return this.forget(
-        parent,
-        name,
-        parent.children.get(name) instanceof FolderEntry && !isIgnored,
-      );
+      const wasFolder = parent.children.get(name) instanceof FolderEntry;
+      return this.forget(parent, name, wasFolder && !isIgnored);
     }
     const path = parent.pathOf(name);
     let stats: Stats | undefined;
@@ -109,15 +106,8 @@ export class Snapshot {
     }
     const newsSince = parent.hidden?.delete(name) ? this.#git?.changedAt : parent.newsSince;
     const found = this.#throughLink(parent, name, { path, stats });
-    const isHeld = isWanted || found.stats.isDirectory();
-    const folder = this.#update(
-      parent,
-      name,
-      isHeld ? found : undefined,
-      occasion,
-      newsSince,
-      isIgnored,
-    );
+    const held = isWanted || found.stats.isDirectory() ? found : undefined;
+    const folder = this.#update(parent, name, held, occasion, newsSince, isIgnored);
     if (folder) {
       folder.isTop = found.path !== path;
       folder.isEntered = selection.enters(relative, isIgnored);

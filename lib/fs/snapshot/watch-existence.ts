@@ -41,14 +41,10 @@ export function watchMatches(
     check(matches, engine);
     isChecking = false;
   };
-  const engine = new WatchEngine(
-    scope,
-    [new Selection(folder, globMatcher(glob, false))],
-    settings,
-    {
-      onChange: (path, _, after) => (after ? matches.add(path) : matches.delete(path)),
-      onLook,
-    },
-  );
+  const selection = new Selection(folder, globMatcher(glob, false));
+  const engine = new WatchEngine(scope, [selection], settings, {
+    onChange: (path, _, after) => (after ? matches.add(path) : matches.delete(path)),
+    onLook,
+  });
   onLook();
 }

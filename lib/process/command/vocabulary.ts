@@ -5,6 +5,8 @@ const SPAWN = [
   ...['argv0', 'cwd', 'detached', 'env', 'gid', 'serialization', 'shell', 'stdio', 'uid'],
   ...['windowsHide', 'windowsVerbatimArguments'],
 ];
+const STREAMS = ['input', 'stdin', 'stdout', 'stderr'];
+const OUTPUT = ['encoding', 'all', 'stripFinalNewline', 'buffer', 'maxBuffer', 'drainFor'];
 
 const EXECA_ENDING = {
   cancelSignal: 'Use "signal"',
@@ -19,18 +21,14 @@ export const TERMINATE_VOCABULARY: Vocabulary = { own: ENDING, foreign: EXECA_EN
 /** The options of `run`, and those of execa that it lacks. */
 export const RUN_VOCABULARY: Vocabulary = {
   own: [
-    ...[
-      ...ENDING,
-      ...SPAWN,
-      'input',
-      'stdin',
-      'stdout',
-      'stderr',
-      'preferLocal',
-      'extendEnv',
-      'reject',
-    ],
-    ...['encoding', 'all', 'stripFinalNewline', 'buffer', 'maxBuffer', 'drainFor', 'cleanup'],
+    ...ENDING,
+    ...SPAWN,
+    ...STREAMS,
+    ...OUTPUT,
+    'preferLocal',
+    'extendEnv',
+    'reject',
+    'cleanup',
   ],
   foreign: {
     ...EXECA_ENDING,

@@ -28,19 +28,13 @@ export function advance(
 ): void {
   const active = [...terminations].filter(({ isOver }) => !isOver);
   const deadline = now() + LONGEST_FREEZE;
-  for (
-    let restless = active, pass = 0;
-    restless.length > 0 && (pass < 2 || now() < deadline);
-    pass++
-  ) {
+  let restless = active;
+  for (let pass = 0; restless.length > 0 && (pass < 2 || now() < deadline); pass++) {
     if (pass > 1) sleepSync(0.1);
     let table: ProcessTable | undefined;
-    restless = restless.filter(
-      (each) =>
-        !attempt(each, () =>
-          each.choose((table ??= currentPlatform().look()), withGroups && pass === 0),
-        ),
-    );
+    const choose = (each: Termination): boolean =>
+      each.choose((table ??= currentPlatform().look()), withGroups && pass === 0);
+    restless = restless.filter((each) => !attempt(each, () => choose(each)));
   }
   // Also after a failure, which must leave nothing stopped.
   for (const each of active) attempt(each, () => each.act(isExiting));

@@ -1,6 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
-import { streams } from '../../core/builtins.js';
 import { now } from '../../core/alarm.js';
+import { streams } from '../../core/builtins.js';
 import { needsCaller } from '../../core/call-site.js';
 import { ignore, wasCancelled } from '../../core/cancellable-promise.js';
 import type { CompletionSource } from '../../core/completion-source.js';

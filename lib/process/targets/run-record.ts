@@ -35,15 +35,9 @@ export class RunRecord extends EventEmitter<{ end: [] }> {
 
   /** Calls back when the run is over; at once if it is. */
   onEnd(scope: Scope, callback: () => void): void {
-    if (this.#outcome) callback();
-    else {
-      subscribe(
-        scope,
-        this,
-        'end',
-        guard(scope, () => callback()),
-      );
-    }
+    if (this.#outcome) return callback();
+    const onEnd = guard(scope, () => callback());
+    subscribe(scope, this, 'end', onEnd);
   }
 
   /** Ends another wait as the run failed, if it did. That failure then counts as handled. */
