@@ -1,4 +1,4 @@
-// A million waits on one emitter and one signal, then a thousand watch and run cycles. It fails if
+// A million waits on one emitter and one signal, then cycles of each other kind of wait. It fails if
 // the heap or the number of descriptors grows. `npm run soak` runs it under a heap cap.
 import { EventEmitter, getEventListeners } from 'node:events';
 import fs from 'node:fs';
@@ -57,6 +57,50 @@ async function watchAndRunCycle(index: number): Promise<void> {
   check((await changed)[0]?.path, join(folder, 'a/b/file'));
 }
 
+const turn = new kit.WaitHandle({ autoReset: true });
+const gate = new kit.WaitHandle();
+
+async function handleCycle(): Promise<void> {
+  const waits = Array.from({ length: 50 }, () => [turn.wait({ signal }), gate.wait({ signal })]);
+  const cancelled = new kit.WaitHandle().wait({ signal, timeout: 60_000 });
+  cancelled.cancel();
+  gate.set();
+  gate.reset();
+  for (const both of waits) {
+    turn.set();
+    await kit.all(both);
+  }
+  check(turn.isSet || gate.isSet, false);
+  // V8 lets go of a sleeper that was woken only when the event loop turns.
+  await kit.delay(0);
+}
+
+async function pipelineCycle(index: number): Promise<void> {
+  const producer = kit.run('sh', ['-c', 'echo "$0"; exec sleep 25', index], { signal });
+  await using consumer = kit.run('cat', { input: producer, all: true, signal });
+  await using lines = kit.iterateLines(consumer, { signal });
+  check((await lines.next()).value, String(index));
+}
+
+const project = join(folder, 'project');
+fs.mkdirSync(join(project, '.git'), { recursive: true });
+fs.writeFileSync(join(project, '.gitignore'), '*.log\n');
+fs.symlinkSync('../a', join(project, 'linked'));
+
+async function selectionCycle(index: number): Promise<void> {
+  const path = join(project, `${index}.txt`);
+  const options = { gitignore: true, followSymlinks: true, initial: true, stats: true };
+  await using changes = kit.watchChanges(project, { ...options, signal, debounce: 0 });
+  check((await changes.next()).done, false);
+  const found = kit.waitForFile(join(project, '*.txt'), { signal, stableFor: 2 });
+  for (const file of [path, `${path}.log`]) fs.writeFileSync(file, 'text');
+  check((await changes.next()).value?.map((change) => change.path).join(), path);
+  check((await found).path, path);
+  const removed = kit.waitForRemoval(join(project, '*.txt*'), { signal });
+  for (const file of [path, `${path}.log`]) fs.rmSync(file);
+  await removed;
+}
+
 async function soak(
   name: string,
   cycles: number,
@@ -80,7 +124,10 @@ async function soak(
 
 try {
   await soak('1,008,000 mixed waits', 1000, waitCycle);
+  await soak('101,000 waits on handles', 1000, handleCycle);
   await soak('1,000 watch and run cycles', 1000, watchAndRunCycle);
+  await soak('1,000 pipelines, read by line', 1000, pipelineCycle);
+  await soak('1,000 cycles of globs, gitignore and links', 1000, selectionCycle);
 } finally {
   await ticks.return();
   fs.rmSync(folder, { recursive: true });
