@@ -14,7 +14,8 @@ console.log(`${runtime} ${process.versions[runtime]}: the program ran`);
 
 const mocha = new Mocha({ reporter: 'dot', timeout: 20_000, rootHooks: mochaHooks });
 for (const name of fs.readdirSync(join(ROOT, 'spec'), { recursive: true }).sort()) {
-  if (/^(core|compose|events|callbacks|threads|process|fs)\/.*\.spec\.js$/.test(name)) {
+  // Those of process/ending start their scripts with Node's own flags.
+  if (/^(core|compose|events|callbacks|threads|process(?!\/ending)|fs)\/.*\.spec\.js$/.test(name)) {
     mocha.addFile(join(ROOT, 'spec', name));
   }
 }
