@@ -30,9 +30,12 @@ describe('a pipeline', () => {
       const { stdout, growth } = await resultOfScript(
         `
       const before = process.memoryUsage.rss();
+      // Not maxRSS, which starts at that of the parent.
+      let peak = before;
+      setInterval(() => (peak = Math.max(peak, process.memoryUsage.rss())), 5).unref();
       const zeros = kit.run('head', ['-c', 1e9, '/dev/zero']);
       const { stdout } = await kit.run('sleep 0.5; wc -c', { shell: true, input: kit.run('cat', { input: zeros }) });
-      console.log(JSON.stringify({ stdout, growth: process.resourceUsage().maxRSS * 1024 - before }));`,
+      console.log(JSON.stringify({ stdout, growth: peak - before }));`,
         ['--max-old-space-size=48', '--max-semi-space-size=8'],
       );
       expect(Number(stdout)).to.equal(1e9);
