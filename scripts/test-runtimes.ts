@@ -10,7 +10,7 @@ const FLAGS: Record<string, string[]> = {
 
 const modules = await cachedPackages('runtimes', ['bun@1.5', 'deno@2.9']);
 for (const [name, flags] of Object.entries(FLAGS)) {
-  const args = [...flags, 'spec/runtimes/main.js'];
+  const args = [...flags, 'spec/runtimes/main.js', process.execPath];
   const options = { stdio: 'inherit', reject: false } as const;
   const { exitCode } = await run(join(modules, '.bin', name), args, options);
   if (exitCode !== 0) process.exitCode = 1;

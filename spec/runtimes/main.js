@@ -12,12 +12,17 @@ const runtime = process.versions.bun ? 'bun' : 'deno';
 await program(kit);
 console.log(`${runtime} ${process.versions[runtime]}: the program ran`);
 
+// The children that specs start are written for Node, whose path is the argument. Deno rewrites the
+// arguments of whatever is at `execPath`, so there the specs of processes and files cannot run.
+if (runtime === 'bun') process.execPath = process.argv[2];
+// Those of process/ending do all their work in scripts, and so would only test Node.
+const folders = ['core', 'compose', 'events', 'callbacks', 'threads'];
+if (runtime === 'bun') folders.push('process(?!/ending)', 'fs');
+const fits = new RegExp(`^(${folders.join('|')})/.*\\.spec\\.js$`);
+
 const mocha = new Mocha({ reporter: 'dot', timeout: 20_000, rootHooks: mochaHooks });
 for (const name of fs.readdirSync(join(ROOT, 'spec'), { recursive: true }).sort()) {
-  // Those of process/ending start their scripts with Node's own flags.
-  if (/^(core|compose|events|callbacks|threads|process(?!\/ending)|fs)\/.*\.spec\.js$/.test(name)) {
-    mocha.addFile(join(ROOT, 'spec', name));
-  }
+  if (fits.test(name)) mocha.addFile(join(ROOT, 'spec', name));
 }
 await mocha.loadFilesAsync();
 mocha.suite.eachTest((test) => {
