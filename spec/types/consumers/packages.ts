@@ -113,3 +113,16 @@ expectTypeOf(await get(redis)).toEqualTypeOf<string | null>();
 expectTypeOf(await promisifyAll(redis).incr('key')).toEqualTypeOf<number>();
 expectTypeOf(await promisifyAll(redis).set('key', 'value')).toEqualTypeOf<'OK'>();
 expectTypeOf(await promisifyAll(redis).del('key')).toEqualTypeOf<number>();
+
+// A stated type, or a filter's, still holds on an emitter whose payloads are known
+declare const three: EventEmitter3<{ a: [number]; b: [string] }>;
+const isString = (value: unknown): value is string => typeof value === 'string';
+expectTypeOf(await waitForEvent(three, 'b', { filter: isString })).toEqualTypeOf<string>();
+expectTypeOf(
+  await waitForEvent(three, 'a', { filter: (n: number) => n > 0 }),
+).toEqualTypeOf<number>();
+expectTypeOf(await waitForEvent<number>(three, 'a')).toEqualTypeOf<number>();
+expectTypeOf(await waitForEvent<[number]>(three, 'a', { multiArgs: true })).toEqualTypeOf<
+  [number]
+>();
+expectTypeOf(await iterateEvents<number>(three, 'a').toArray()).toEqualTypeOf<number[]>();
