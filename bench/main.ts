@@ -3,24 +3,30 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { type Group, loadGroups, MODULES } from './group.js';
 
-const CONTENDER = fileURLToPath(new URL('contender.js', import.meta.url));
+const CONTENDER = 'build/bench/contender.js';
+/** The folder of another build of awaitkit, to measure in the place of the peers. */
+const AGAINST = process.env['AGAINST'];
 
 const show = (value: number): string => Number(value.toPrecision(3)).toLocaleString('en');
 
 function measure(group: Group, address: string[], scratch: string): Map<string, number> {
-  const costs = new Map(Object.keys(group.contenders).map((name) => [name, [] as number[]]));
+  const names = Object.keys(group.contenders);
+  const entries = names.map((name) => ({ title: name, name, cwd: '.', samples: [] as number[] }));
+  if (AGAINST !== undefined) {
+    entries.length = 1;
+    entries.push({ title: 'the other build', name: String(names[0]), cwd: AGAINST, samples: [] });
+  }
   group.prepare?.(scratch);
   for (let round = 0; round < (group.rounds ?? 7); round++) {
-    for (const [name, samples] of costs) {
+    for (const { name, cwd, samples } of entries) {
       const args = ['--expose-gc', '--no-warnings', CONTENDER, ...address, name, scratch];
-      samples.push(Number(execFileSync(process.execPath, args, { encoding: 'utf8' })));
+      samples.push(Number(execFileSync(process.execPath, args, { cwd, encoding: 'utf8' })));
     }
   }
   // Whatever else the machine does only ever adds time, so the best round is the steadiest figure.
-  return new Map([...costs].map(([name, samples]) => [name, Math.min(...samples)]));
+  return new Map(entries.map(({ title, samples }) => [title, Math.min(...samples)]));
 }
 
 function print({ work, unit }: Group, costs: Map<string, number>): void {

@@ -1,7 +1,30 @@
 // Runs the benchmark on Node 26, which it installs from npm. Arguments are the names of groups.
+// With `--against COMMIT`, the only peer is the build of that commit.
+import fs from 'node:fs';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
 import { run } from 'awaitkit';
+import { CACHE } from './cached-packages.js';
 import { nodeOf } from './node-of.js';
 
-const args = ['build/bench/main.js', ...process.argv.slice(2)];
-const { exitCode } = await run(await nodeOf(26), args, { stdio: 'inherit', reject: false });
+/** Builds a commit, and puts today's benchmark in it, where that imports the commit's build. */
+async function checkOut(commit: string): Promise<string> {
+  const cwd = join(CACHE, 'against');
+  fs.rmSync(cwd, { recursive: true, force: true });
+  fs.mkdirSync(cwd, { recursive: true });
+  await run('tar', ['-x'], { cwd, input: run('git', ['archive', '--end-of-options', commit]) });
+  fs.symlinkSync(resolve('node_modules'), join(cwd, 'node_modules'));
+  await run('npm', ['run', 'build'], { cwd });
+  fs.cpSync('build/bench', join(cwd, 'build/bench'), { recursive: true });
+  return cwd;
+}
+
+const { values, positionals } = parseArgs({
+  options: { against: { type: 'string' } },
+  allowPositionals: true,
+});
+const env = values.against === undefined ? {} : { AGAINST: await checkOut(values.against) };
+const args = ['build/bench/main.js', ...positionals];
+const options = { env, extendEnv: true, stdio: 'inherit', reject: false } as const;
+const { exitCode } = await run(await nodeOf(26), args, options);
 process.exitCode = exitCode ?? 1;
