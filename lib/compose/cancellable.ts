@@ -5,7 +5,7 @@ import { type InputOptions, startOwningWait } from './inputs.js';
 
 /** The options of `cancellable`. */
 export interface CancellableOptions extends InputOptions {
-  /** Real ms to wait, after the abort, for a job that uses its signal to finish. Default: 0. */
+  /** Real ms to wait, after the abort, for the job to finish. Default: 0. */
   grace?: number | undefined;
 }
 
@@ -28,8 +28,7 @@ export function cancellable<T>(
   return startOwningWait<T>('a cancellable job', started, options, (source, inputs) => {
     inputs.onValue = (value) => source.resolve(value as T);
     inputs.onError = source.reject;
-    const { grace = 0 } = options ?? {};
-    inputs.group.allowGrace('The job of cancellable()', grace);
+    inputs.group.allowGrace('The job of cancellable()', options?.grace, 0);
     if (isThenable(input)) return;
     if (typeof input !== 'function') throw invalidType('input', 'a thenable or a function', input);
     inputs.addJob(input);

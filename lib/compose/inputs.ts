@@ -1,9 +1,9 @@
 import { checkBoolean } from '../core/arguments/checks.js';
 import { type CancellablePromise, ignore } from '../core/cancellable-promise.js';
-import { CompletionSource } from '../core/completion-source.js';
+import type { CompletionSource } from '../core/completion-source.js';
 import { offerRefund, type Refund, takeRefund } from '../core/iteration/refund.js';
 import type { Scope } from '../core/scope.js';
-import { startWait } from '../core/start-wait.js';
+import { createSource, startWait } from '../core/start-wait.js';
 import { observe } from '../core/values/thenables.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import { errorOfTask } from './tasks/task-error.js';
@@ -45,6 +45,7 @@ export class Inputs<T> implements Refund {
 
   /** Calls a job with the group's signal, and follows its result. */
   addJob(job: (signal: AbortSignal) => unknown): void {
+    if (job.length > 0) this.group.noteSignalTaken();
     this.add(job(this.group.signal), true);
   }
 
@@ -101,7 +102,7 @@ export function startOwningWait<T>(
   options: InputOptions | undefined,
   start: (source: CompletionSource<T>, inputs: Inputs<T>) => void,
 ): CancellablePromise<T> {
-  const source = new CompletionSource<T>();
+  const source = createSource<T>();
   const { cancelInputs = true } = options ?? {};
   const inputs = new Inputs(source, Boolean(cancelInputs));
   source.defer(() => inputs.release());

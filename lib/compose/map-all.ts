@@ -1,8 +1,8 @@
 import { checkBoolean, checkCount, checkFunction } from '../core/arguments/checks.js';
 import { type KnownOptions, warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
-import { CompletionSource } from '../core/completion-source.js';
-import { startWait } from '../core/start-wait.js';
+import { runUserCleanup } from '../core/cleanup/user-cleanup.js';
+import { createSource, startWait } from '../core/start-wait.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { ItemSource } from './pool/item-source.js';
 import { Pool } from './pool/pool.js';
@@ -14,7 +14,7 @@ export interface MapOptions extends WaitOptions {
   concurrency?: number | undefined;
   /** Go through every item, then reject with one `AggregateError`. Default: `false`. */
   aggregate?: boolean | undefined;
-  /** Real ms to wait, after the abort, for calls that use the signal to finish. Default: 5000. */
+  /** Real ms to wait, after the abort, for the calls to finish. Default: 5000 once one has read `signal`. */
   grace?: number | undefined;
 }
 
@@ -45,26 +45,26 @@ export function mapAll(
   mapper: (item: unknown, context: { signal: AbortSignal; index: number }) => unknown,
   options: MapOptions = NO_OPTIONS,
 ): CancellablePromise<unknown[]> {
-  const source = new CompletionSource<unknown[]>();
+  const source = createSource<unknown[]>();
   let opened: ItemSource;
   let closingGrace = DEFAULT_GRACE;
   try {
     // Before the options are read: the items may be a live iterator, which every ending must close.
     opened = new ItemSource(items);
-    source.defer(() => opened.close(closingGrace));
+    source.defer(() => runUserCleanup(() => opened.close(closingGrace)));
   } catch (error) {
     source.reject(error);
     return source.promise;
   }
   let pool: Pool | undefined;
   const start = (): void => {
-    const { concurrency = Infinity, aggregate = false, grace = DEFAULT_GRACE } = options;
+    const { concurrency = Infinity, aggregate = false, grace } = options;
     warnOfUnknownOptions('mapAll', options, KNOWN_OPTIONS);
     checkFunction('mapper', mapper);
     checkCount('options.concurrency', concurrency, 1);
     checkBoolean('options.aggregate', aggregate);
     pool = new Pool(source, opened, { mapper, concurrency, aggregate, grace });
-    closingGrace = Math.max(grace, DEFAULT_GRACE);
+    closingGrace = Math.max(grace ?? 0, DEFAULT_GRACE);
     pool.fill();
   };
   return startWait(() => pool?.describe() ?? 'mapAll', options, start, source);

@@ -1,6 +1,6 @@
 import { checkDuration, checkFunction } from '../core/arguments/checks.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
-import { isAbortError } from '../core/errors.js';
+import { isCausedByAbort } from '../core/errors.js';
 import { fail } from '../core/scope.js';
 import { startWait } from '../core/start-wait.js';
 import { startTimer } from '../core/timers/start-timer.js';
@@ -45,7 +45,7 @@ export function waitUntil<T>(
     };
     const onError = (error: unknown): void => {
       // A probe that stops because it was told to has nothing to report.
-      if (signal.aborted && (error === signal.reason || isAbortError(error))) return;
+      if (signal.aborted && isCausedByAbort(error, signal.reason)) return;
       fail(source, error);
     };
     const follow = (answer: PromiseLike<unknown>): void => {

@@ -1,9 +1,10 @@
 import { checkFunction } from '../core/arguments/checks.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
-import { CompletionSource } from '../core/completion-source.js';
+import type { CompletionSource } from '../core/completion-source.js';
 import { AbortError } from '../core/errors.js';
-import { startWait } from '../core/start-wait.js';
+import { createSource, startWait } from '../core/start-wait.js';
 import { Alarm } from '../core/timers/alarm.js';
+import { EXIT_LAG } from '../core/timers/exit-lags.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import { Inputs } from './inputs.js';
 import { Services } from './services.js';
@@ -11,12 +12,9 @@ import { DEFAULT_GRACE } from './tasks/aborted-jobs.js';
 
 /** The options of `whileRunning`. */
 export interface WhileRunningOptions extends WaitOptions {
-  /** Real ms to wait, after the abort, for a job that uses its signal to finish. Default: 5000. */
+  /** Real ms to wait, after the abort, for the job to finish. Default: 5000 if it takes its signal. */
   grace?: number | undefined;
 }
-
-/** A process that crashes closes its sockets, and so fails the job, just before its exit is reported. */
-const EXIT_LAG = 100;
 
 const failed = (cause: unknown): Error =>
   new AbortError('The job or one of its services has failed', { cause });
@@ -57,7 +55,7 @@ export function whileRunning(
   job: (signal: AbortSignal) => unknown,
   options?: WhileRunningOptions,
 ): CancellablePromise<unknown> {
-  const source = new CompletionSource<unknown>();
+  const source = createSource<unknown>();
   // Before the options are read: the services are running already, and every outcome must stop them.
   const services = new Services(source, given);
   const inputs = new Inputs(source, true);
@@ -82,8 +80,7 @@ export function whileRunning(
   const start = (): void => {
     services.check();
     checkFunction('job', job);
-    const { grace = DEFAULT_GRACE } = options ?? {};
-    group.allowGrace('The job of whileRunning()', grace);
+    group.allowGrace('The job of whileRunning()', options?.grace, DEFAULT_GRACE);
     inputs.addJob(job);
   };
   return startWait(() => `the job of whileRunning${group.describe()}`, options, start, source);

@@ -4,6 +4,7 @@ import { type CancellablePromise, makeCancellable, markHandled } from './cancell
 import { abort, AbortSubscription, createController } from './cleanup/abort-subscription.js';
 import { CallCleanup, type Cleanup } from './cleanup/cleanup.js';
 import { Teardown } from './cleanup/teardown.js';
+import { UserCleanup } from './cleanup/user-cleanup.js';
 import { lacksCaller, needsCaller } from './diagnostics/call-site.js';
 import { debugging, trackWait, untrackWait } from './diagnostics/debug.js';
 import { deliverLater, isQueueing, siteOf } from './diagnostics/delivery.js';
@@ -12,6 +13,7 @@ import { addCaller, withLazyStack } from './diagnostics/lazy-stack.js';
 import { warnLate } from './diagnostics/warnings.js';
 import { AbortError, TimeoutError } from './errors.js';
 import { util } from './host/builtins.js';
+import { takeRefund } from './iteration/refund.js';
 import { mainScope } from './main-scope.js';
 import { own } from './scope.js';
 import { startTimer } from './timers/start-timer.js';
@@ -23,6 +25,9 @@ type State = CompletionSource['state'];
 
 /** The method that applies a label and options. */
 export const configure = Symbol('configure');
+
+/** In the place of the options, for a source of the library's own. Its maker calls `configure`. */
+export const OURS: WaitOptions = {};
 
 /**
  * A promise together with the means to settle it, cancel it and clean up after it.
@@ -38,6 +43,8 @@ export class CompletionSource<T = void> {
   /** Settles once the source has, and its clean-ups have finished. */
   readonly promise: CancellablePromise<T>;
 
+  /** Whether the library made it. If a user did, its clean-ups and its outcome are the user's. */
+  readonly #isOurs: boolean;
   #state: State = 'pending';
   #result: unknown;
   #following = false;
@@ -66,8 +73,8 @@ export class CompletionSource<T = void> {
     });
     this.promise = makeCancellable(promise, this.cancel);
     linkToSource(promise, this);
-    // Adapters pass none, and then configure it themselves, where they can catch its errors.
-    if (options !== NO_OPTIONS || debugging) this.#configureAsGiven(options);
+    this.#isOurs = options === OURS;
+    if (!this.#isOurs && (options !== NO_OPTIONS || debugging)) this.#configureAsGiven(options);
     if (this.#state === 'pending') mainScope.tracker?.add(promise);
   }
 
@@ -118,7 +125,7 @@ export class CompletionSource<T = void> {
    */
   defer(cleanup: () => unknown): void {
     checkFunction('cleanup', cleanup);
-    this[own](new CallCleanup(cleanup));
+    this[own](this.#isOurs ? new CallCleanup(cleanup) : new UserCleanup(cleanup));
   }
 
   /** @internal */
@@ -214,7 +221,9 @@ export class CompletionSource<T = void> {
   #settle(state: Exclude<State, 'pending'>, result: unknown): boolean {
     if (this.#state !== 'pending') return false;
     const controller = this.#controller;
-    if (state === 'cancelled' && controller) this.defer(() => abort(controller, result));
+    if (state === 'cancelled' && controller) {
+      this[own](new CallCleanup(() => abort(controller, result)));
+    }
     this.#state = state;
     this.#result = result;
     if (this.#cleanups === undefined) this.#deliver();
@@ -225,12 +234,26 @@ export class CompletionSource<T = void> {
   #cleanUp(cleanups: Cleanup): void {
     const teardown = (this.#teardown = new Teardown());
     this.#cleanups = undefined;
-    mainScope.tracker?.noteCleanup(this.promise);
+    if (mainScope.tracker?.hold === undefined) mainScope.tracker?.noteCleanup(this.promise);
     teardown.runAll(cleanups);
     if (!teardown.isAsync) return this.#deliver();
-    const finished = teardown.finish(() => this.#deliver());
+    const finished = teardown.finish(() => {
+      if (teardown.errors === undefined) this.#yieldToStop();
+      this.#deliver();
+    });
     setCleanup(this.promise, finished);
     teardown.onSlow?.addSlow(finished);
+  }
+
+  /** If the script has begun to stop during the clean-up, a result would let it take its next step. */
+  #yieldToStop(): void {
+    const reason = mainScope.tracker?.stopReasonFor?.(this.promise);
+    if (reason === undefined || !this.#isOurs || this.#state !== 'fulfilled') return;
+    markCancelled(this.promise);
+    this.#state = 'cancelled';
+    this.#result = reason;
+    this.#borrowsReason = true;
+    takeRefund(this.promise)?.giveBack();
   }
 
   #cleanUpLate(cleanup: Cleanup): void {

@@ -60,7 +60,7 @@ export class TimeoutError<Output extends string | Buffer = string | Buffer> exte
   }
 }
 
-/** Returns an error of awaitkit's the `code` by which callers tell it from others, and their frames. */
+/** Sets the `code` by which callers tell an error from others, and marks it to show their frames. */
 export function withCode<E extends Error>(code: string, error: E): E & { code: string } {
   return needsCaller(Object.assign(error, { code }));
 }
@@ -80,12 +80,14 @@ const DEEPEST_CAUSE = 5;
 
 /** Whether a thrown value only reports an abort for `reason`, perhaps wrapped, and no failure of its own. */
 export function isCausedByAbort(error: unknown, reason: unknown, depth = 0): boolean {
-  if (error === reason || isAbortError(error)) return true;
+  if (error === reason) return true;
+  const cause = propertyOf(error, 'cause');
+  // Node reports an `AbortSignal.timeout` as an abort too, with the timeout as its cause.
+  if (isAbortError(error)) return cause === reason || stringAt(cause, 'name') !== 'TimeoutError';
   if (depth === DEEPEST_CAUSE) return false;
   const isCaused = (inner: unknown): boolean => isCausedByAbort(inner, reason, depth + 1);
   const errors = innerErrorsOf(error);
   if (errors.length > 0) return errors.every(isCaused);
-  const cause = propertyOf(error, 'cause');
   return cause !== undefined && isCaused(cause);
 }
 

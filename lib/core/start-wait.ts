@@ -1,16 +1,21 @@
 import type { CancellablePromise } from './cancellable-promise.js';
-import { CompletionSource, configure } from './completion-source.js';
+import { CompletionSource, configure, OURS } from './completion-source.js';
 import type { Label } from './diagnostics/label.js';
 import { mainScope } from './main-scope.js';
 import { fail } from './scope.js';
 import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
+
+/** A source of the library's own, to give to `startWait`. */
+export function createSource<T>(): CompletionSource<T> {
+  return new CompletionSource<T>(OURS);
+}
 
 /** A source with its options applied. Bad options throw. */
 export function openSource<T>(
   label: Label,
   options: WaitOptions = NO_OPTIONS,
 ): CompletionSource<T> {
-  const source = new CompletionSource<T>();
+  const source = createSource<T>();
   source[configure](label, options);
   return source;
 }
@@ -31,7 +36,7 @@ export function startWait<T>(
   label: Label,
   options: WaitOptions | undefined,
   start: (source: CompletionSource<T>) => void,
-  source: CompletionSource<T> = new CompletionSource(),
+  source: CompletionSource<T> = createSource(),
 ): CancellablePromise<T> {
   try {
     source[configure](label, options === undefined ? NO_OPTIONS : options);
@@ -40,4 +45,9 @@ export function startWait<T>(
     fail(source, error);
   }
   return source.promise;
+}
+
+/** `startWait` for a step of the library's own clean-up, which `runMain` does not cancel. */
+export function startPart(label: Label, start: (source: CompletionSource) => void): Promise<void> {
+  return startWait(label, undefined, start, openPart(label));
 }

@@ -1,6 +1,8 @@
 import { checkFunction, invalidType } from '../core/arguments/checks.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
+import { UserCleanup } from '../core/cleanup/user-cleanup.js';
 import { DISPOSE, mainRealm } from '../core/host/realms.js';
+import { own } from '../core/scope.js';
 import { startWait } from '../core/start-wait.js';
 import { hasMethod } from '../core/values/foreign-values.js';
 import type { WaitOptions } from '../core/wait-options.js';
@@ -62,7 +64,7 @@ export function fromSubscription(
       (value) => act(() => orderedFilter.offer(value)),
       (error) => act(() => orderedFilter.end(() => source.reject(error))),
     );
-    source.defer(toCleanup(teardown));
+    source[own](new UserCleanup(toCleanup(teardown)));
     for (const action of held) action();
     held = undefined;
   });

@@ -7,21 +7,17 @@ import {
 import { type KnownOptions, warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import { isRecord } from '../core/host/realms.js';
 import { mainScope } from '../core/main-scope.js';
-import { NO_OPTIONS } from '../core/wait-options.js';
+import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { MainScript } from './main/main-script.js';
 import { isMainThread } from './shutdown/terminal.js';
 
-/** The options of `runMain`. */
-export interface MainOptions {
+/** The options of `runMain`. Its `timeout` and `signal` stop the script as an error does. */
+export interface MainOptions extends WaitOptions {
   /** Real ms that the job gets to finish once the script is stopping. Default: 30,000. */
   grace?: number | undefined;
 }
 
-const NO_LIMITS = 'Wrap the job in cancellable(), and give it to that';
-const KNOWN_OPTIONS: KnownOptions = {
-  own: ['grace'],
-  foreign: { signal: NO_LIMITS, timeout: NO_LIMITS },
-};
+const KNOWN_OPTIONS: KnownOptions = { own: ['grace', 'signal', 'timeout'], foreign: {} };
 
 function checkIsFirst(): void {
   const refuse = (message: string): Error => argumentError(Error, 'ERR_INVALID_STATE', message);
@@ -39,10 +35,10 @@ function checkIsFirst(): void {
  * job finishes, and the process ends with that cause. It rejects only on a bad call.
  *
  * @example
- * await runMain(async () => {
+ * await runMain(async (signal) => {
  *   try {
- *     await run('docker', ['compose', 'up', '--wait']);
- *     await run('npm', ['test'], { stdio: 'inherit' });
+ *     await run('docker', ['compose', 'up', '--wait'], { signal });
+ *     await run('npm', ['test'], { signal, stdio: 'inherit' });
  *   } finally {
  *     await run('docker', ['compose', 'down']);
  *   }
@@ -58,5 +54,5 @@ export async function runMain<T>(
   checkDuration('options.grace', grace);
   warnOfUnknownOptions('runMain', options, KNOWN_OPTIONS);
   checkIsFirst();
-  return await new MainScript<T>(grace).run(job);
+  return await new MainScript<T>(grace, options).run(job);
 }

@@ -1,9 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
 import { invalidValue } from '../core/arguments/checks.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
-import { CompletionSource } from '../core/completion-source.js';
 import { noteSite } from '../core/diagnostics/delivery.js';
-import { startWait } from '../core/start-wait.js';
+import { createSource, startWait } from '../core/start-wait.js';
 import { isObject } from '../core/values/foreign-values.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { adoptProducer } from './command/input.js';
@@ -59,7 +58,7 @@ export function run(
   const args = skipsArgs ? [] : second;
   const given: RunOptions | undefined = skipsArgs ? second : third;
   const options = given === undefined ? NO_OPTIONS : given;
-  const source = new CompletionSource<RunResult<string | Buffer>>();
+  const source = createSource<RunResult<string | Buffer>>();
   const { input } = Object(options) as RunOptions;
   const isInputFree = adoptProducer(source, input);
   let execution: Execution | undefined;

@@ -1,43 +1,20 @@
-import { once } from 'node:events';
+import { getEventListeners, once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { delay, runMain } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, RANGE, TYPE } from '../support/bad-arguments.js';
 import { BUILD } from '../support/copies.js';
-import { takeWarnings } from '../support/leak-guard.js';
+import { outcomeOf, stopped } from '../support/main-scripts.js';
 import { needs } from '../support/needs.js';
-import {
-  collect,
-  execute,
-  isAlive,
-  killOnEnd,
-  scriptArgs,
-  startScript,
-} from '../support/processes.js';
+import { collect, isAlive, killOnEnd, startScript } from '../support/processes.js';
 import { rejection, sleep, until } from '../support/promises.js';
-
-const PRELUDE = `
-  const node = (code, options) => kit.run(process.execPath, ['-e', code], options);
-  const terminateSelf = () => process.kill(process.pid, 'SIGTERM');`;
-
-/** Runs `body` as the job of a script, and returns how that ended. */
-async function outcomeOf(body, { before = '', options = '{}' } = {}) {
-  const code = `${PRELUDE} ${before}
-    await kit.runMain(async function userJob(signal) { ${body} }, ${options});
-    console.log('went on');`;
-  const {
-    code: exitCode,
-    signal,
-    stdout,
-    stderr,
-  } = await execute(process.execPath, scriptArgs(code));
-  return { status: signal ?? exitCode, stdout, stderr };
-}
 
 describe('runMain', () => {
   it("resolves with the job's result, and leaves no listener and other waits as they are", async () => {
     const counts = () =>
-      ['SIGINT', 'exit', 'uncaughtException'].map((name) => process.listenerCount(name));
+      ['SIGINT', 'exit', 'uncaughtException', 'uncaughtExceptionMonitor', 'newListener'].map(
+        (name) => process.listenerCount(name),
+      );
     const before = counts();
     const { wait, signal } = await runMain((signal) => ({ wait: delay(9000), signal }));
     expect({ counts: counts(), aborted: signal.aborted, wasPending: wait.cancel() }).to.eql({
@@ -62,15 +39,19 @@ describe('runMain', () => {
     expect(message).to.include('main thread');
   });
 
-  it('warns that it takes no timeout', async () => {
-    await runMain(() => {}, { timeout: 5 });
-    expect(String(await takeWarnings())).to.include('cancellable()');
+  it('lets go of its timeout and its signal', async () => {
+    const { signal } = new AbortController();
+    expect(await runMain(() => 'done', { timeout: 9000, signal })).to.equal('done');
+    expect(getEventListeners(signal, 'abort')).to.eql([]);
   });
 
   itRejects([
     [TYPE, 'job', () => runMain(Promise.resolve())],
     [TYPE, 'options', () => runMain(expect.fail, 5)],
     [RANGE, 'options.grace', () => runMain(expect.fail, { grace: -1 })],
+    [RANGE, 'options.timeout', () => runMain(expect.fail, { timeout: -1 })],
+    [TYPE, 'options.timeout', () => runMain(expect.fail, { timeout: '5' })],
+    [TYPE, 'options.signal', () => runMain(expect.fail, { signal: new AbortController() })],
   ]);
 });
 
@@ -133,6 +114,34 @@ describe('a script under runMain that fails', () => {
     });
   }
 
+  it('stops for an uncaught error with node:domain loaded', async () => {
+    const body = `setTimeout(() => { throw new Error('uncaught'); }); try { await kit.delay(2000); } finally { console.log('finally'); }`;
+    const { stderr, ...result } = await outcomeOf(body, { before: "await import('node:domain');" });
+    expect(result).to.eql({ status: 1, stdout: 'finally\n' });
+    expect(stderr).to.match(/^Error: uncaught\n( +at .*\n)+$/);
+  });
+
+  it('goes on if a domain handles the error', async () => {
+    const body = `
+      const domain = (await import('node:domain')).create();
+      const handled = kit.waitForEvent(domain, 'error', { timeout: 9000 });
+      domain.run(() => setTimeout(() => { throw new Error('uncaught'); }));
+      await handled;
+      console.log(process.listenerCount('uncaughtException'));`;
+    expect(await outcomeOf(body)).to.eql({ status: 0, stdout: '0\nwent on\n', stderr: '' });
+  });
+
+  it('is not among the listeners that another handler counts', async () => {
+    const before = `process.on('uncaughtException', () => console.log(process.listenerCount('uncaughtException')));`;
+    const body = `void Promise.reject(new Error()); await kit.delay(20);`;
+    expect((await outcomeOf(body, { before })).stdout).to.equal('1\nwent on\n');
+  });
+
+  it("has the error's code after a bare process.exit()", async () => {
+    const body = `void node('process.exit(4)'); await kit.delay(25_000).catch(() => process.exit());`;
+    expect((await outcomeOf(body)).status).to.equal(4);
+  });
+
   it('stops, with the code of an unsettled await, if nothing is left to wake the job', async () => {
     const body = `try { await kit.waitForEvent(new EventTarget(), 'answer'); } finally { await node(''); console.log('finally'); }`;
     const { stderr, ...result } = await outcomeOf(body);
@@ -160,9 +169,45 @@ describe('a script under runMain that fails', () => {
   });
 });
 
-needs('signals').describe('a script under runMain that gets a signal', () => {
-  const stopped = (stdout) => ({ status: 'SIGTERM', stdout, stderr: '' });
+describe('a script under runMain with a limit', () => {
+  const body = `try { await kit.delay(25_000); } finally { await kit.delay(100); await node(''); console.log('finally'); }`;
 
+  it('stops at its timeout, lists its waits, and finishes a longer clean-up', async () => {
+    const { stderr, ...result } = await outcomeOf(body, { options: '{ timeout: 20 }' });
+    expect(result).to.eql({ status: 1, stdout: 'finally\n' });
+    expect(stderr).to.match(
+      /^TimeoutError: Timed out after 20 ms waiting for the job of runMain\n- still waiting for a delay of 25000 ms\n/,
+    );
+  });
+
+  it('stops when its signal aborts, and prints the reason once', async () => {
+    const result = await outcomeOf(
+      `setTimeout(() => controller.abort('why'));
+       void timers.setTimeout(25_000, '', { signal: controller.signal });
+       void kit.delay(25_000, { signal: controller.signal }).catch((cause) => { throw new Error('', { cause }); });
+       ${body}`,
+      {
+        before:
+          "const controller = new AbortController(); const timers = await import('node:timers/promises');",
+        options: '{ signal: controller.signal }',
+      },
+    );
+    expect(result).to.eql({ status: 1, stdout: 'finally\n', stderr: 'why\n' });
+  });
+
+  it('does not start its job if the signal has aborted', async () => {
+    const options = "{ signal: AbortSignal.abort('why') }";
+    const result = await outcomeOf("console.log('started');", { options });
+    expect(result).to.eql({ status: 1, stdout: '', stderr: 'why\n' });
+  });
+
+  needs('signals').it('has no timeout once something else has stopped it', async () => {
+    const slow = `try { terminateSelf(); await kit.delay(25_000); } finally { await kit.delay(1200); console.log('finally'); }`;
+    expect(await outcomeOf(slow, { options: '{ timeout: 1000 }' })).to.eql(stopped('finally\n'));
+  });
+});
+
+needs('signals').describe('a script under runMain that gets a signal', () => {
   it('dies of it, even if the job catches the abort and returns', async () => {
     const body = `terminateSelf(); await kit.delay(25_000).catch((error) => console.log(error.name, signal.reason === error));`;
     expect(await outcomeOf(body)).to.eql(stopped('AbortError true\n'));
@@ -183,6 +228,26 @@ needs('signals').describe('a script under runMain that gets a signal', () => {
     );
     expect(status).to.equal('SIGTERM');
     expect(stderr).to.include('exited with code 9');
+  });
+
+  it('prints a clean-up that fails by a timeout of its own, even wrapped', async () => {
+    const { status, stderr } = await outcomeOf(`
+      const { setTimeout } = await import('node:timers/promises');
+      try { terminateSelf(); await kit.delay(25_000); } finally {
+        await setTimeout(25_000, '', { signal: AbortSignal.timeout(1) }).catch((cause) => { throw new Error('no teardown', { cause }); });
+      }`);
+    expect(status).to.equal('SIGTERM');
+    expect(stderr).to.include('Error: no teardown');
+  });
+
+  it('prints nothing for the abort of a controller that it forwards its signal to', async () => {
+    const body = `
+      const { setTimeout } = await import('node:timers/promises');
+      const own = new AbortController();
+      signal.addEventListener('abort', () => own.abort());
+      terminateSelf();
+      await setTimeout(25_000, '', { signal: own.signal });`;
+    expect(await outcomeOf(body)).to.eql(stopped(''));
   });
 
   it('takes the rejections that the cancelling causes for no failures', async () => {

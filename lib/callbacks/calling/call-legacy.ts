@@ -1,3 +1,4 @@
+import { runUserCleanup } from '../../core/cleanup/user-cleanup.js';
 import type { CompletionSource } from '../../core/completion-source.js';
 import { hasNoFrames, needsCaller } from '../../core/diagnostics/call-site.js';
 import { warnLate } from '../../core/diagnostics/warnings.js';
@@ -100,7 +101,9 @@ function deferCancel(
   onCancel: (handle: unknown) => unknown,
 ): void {
   const stop = bindHook(onCancel);
-  source.defer(() => (source.state === 'cancelled' ? stop(handle) : undefined));
+  source.defer(() =>
+    source.state === 'cancelled' ? runUserCleanup(() => stop(handle)) : undefined,
+  );
 }
 
 function watchPromise(source: CompletionSource<unknown>, promise: Promise<unknown>): void {

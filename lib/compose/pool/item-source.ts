@@ -1,11 +1,9 @@
 import { invalidType } from '../../core/arguments/checks.js';
 import { ignore } from '../../core/cancellable-promise.js';
 import { warn, warnLate } from '../../core/diagnostics/warnings.js';
-import { fail } from '../../core/scope.js';
-import { startWait } from '../../core/start-wait.js';
-import { Alarm } from '../../core/timers/alarm.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
-import { isThenable, toPromise } from '../../core/values/thenables.js';
+import { isThenable } from '../../core/values/thenables.js';
+import { awaitAtMost } from '../tasks/await-at-most.js';
 
 /** A generator cannot be closed in the middle of a read, and that read may never end. */
 const LONGEST_BUSY_CLOSE = 250;
@@ -64,17 +62,4 @@ export class ItemSource {
       );
     return isThenable(closing) ? awaitAtMost(closing, grace, warnOfDelay) : undefined;
   }
-}
-
-function awaitAtMost(closing: PromiseLike<unknown>, ms: number, onLate: () => void): Promise<void> {
-  return startWait<void>('the items to be closed', undefined, (source) => {
-    new Alarm(source).set(ms, () => {
-      onLate();
-      source.resolve();
-    });
-    toPromise(closing).then(
-      () => source.resolve(),
-      (error) => fail(source, error),
-    );
-  });
 }

@@ -1,16 +1,23 @@
 import type { CompletionSource } from '../../core/completion-source.js';
 import { isThenable, toPromise } from '../../core/values/thenables.js';
 import { Failures } from '../failures.js';
+import { DEFAULT_GRACE } from '../tasks/aborted-jobs.js';
 import { errorOfTask } from '../tasks/task-error.js';
 import { TaskGroup } from '../tasks/task-group.js';
 import type { ItemSource } from './item-source.js';
 
+/** The second argument of a mapper. */
+interface Context {
+  signal: AbortSignal;
+  index: number;
+}
+
 /** A checked call of `mapAll`. */
 export interface PoolSettings {
-  mapper: (item: unknown, context: { signal: AbortSignal; index: number }) => unknown;
+  mapper: (item: unknown, context: Context) => unknown;
   concurrency: number;
   aggregate: boolean;
-  grace: number;
+  grace: number | undefined;
 }
 
 /** One call of `mapAll`: starts a call of the mapper whenever there is room for one. */
@@ -25,6 +32,13 @@ export class Pool {
   readonly #group: TaskGroup;
   readonly #signal: AbortSignal;
   readonly #results: unknown[] = [];
+  /** Notes that a call has read its signal. A getter on each context would take far longer to make. */
+  readonly #noteReads: ProxyHandler<Context> = {
+    get: (context, key: keyof Context) => {
+      if (key === 'signal') this.#group.noteSignalTaken();
+      return context[key];
+    },
+  };
 
   constructor(source: CompletionSource<unknown[]>, items: ItemSource, settings: PoolSettings) {
     this.#source = source;
@@ -33,7 +47,7 @@ export class Pool {
     this.#concurrency = settings.concurrency;
     this.#failures = settings.aggregate ? new Failures() : undefined;
     this.#group = new TaskGroup(source);
-    this.#group.allowGrace('A call of the mapper of mapAll()', settings.grace);
+    this.#group.allowGrace('A call of the mapper of mapAll()', settings.grace, DEFAULT_GRACE);
     this.#signal = this.#group.signal;
     source.defer(() => this.#group.stop());
   }
@@ -79,12 +93,17 @@ export class Pool {
     const index = this.#results.push(undefined) - 1;
     const mapper = this.#mapper;
     try {
-      const result = mapper(value, { signal: this.#signal, index });
+      const result = mapper(value, this.#contextFor(index));
       if (isThenable(result)) this.#follow(result, index);
       else this.#results[index] = result;
     } catch (error) {
       this.#fail(index, error);
     }
+  }
+
+  #contextFor(index: number): Context {
+    const context = { signal: this.#signal, index };
+    return this.#group.isSignalTaken ? context : new Proxy(context, this.#noteReads);
   }
 
   #follow(result: PromiseLike<unknown>, index: number): void {

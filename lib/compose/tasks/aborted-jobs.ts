@@ -1,10 +1,10 @@
 import { ignore } from '../../core/cancellable-promise.js';
+import { holdCancels } from '../../core/cleanup/user-cleanup.js';
 import { warn, warnLate } from '../../core/diagnostics/warnings.js';
 import { util } from '../../core/host/builtins.js';
-import { startWait } from '../../core/start-wait.js';
-import { Alarm } from '../../core/timers/alarm.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
 import { toPromise } from '../../core/values/thenables.js';
+import { awaitAtMost } from './await-at-most.js';
 
 /** The `grace` of `whileRunning` and `mapAll`. */
 export const DEFAULT_GRACE = 5000;
@@ -18,13 +18,15 @@ export interface Grace {
 
 /** Follows the jobs of a group whose signal is about to abort, until they have returned or thrown. */
 export class AbortedJobs {
+  readonly #grace: Grace;
   readonly #isExpected: (error: unknown) => boolean;
-  #running = 0;
+  readonly #running = new Set<Promise<void>>();
   #warnsOfErrors = false;
-  #onFinished = ignore;
+  #endHold = ignore;
 
   /** `isExpected`: whether an error is only the abort, or the owner's own outcome. */
-  constructor(inputs: unknown[], isExpected: (error: unknown) => boolean) {
+  constructor(inputs: unknown[], grace: Grace, isExpected: (error: unknown) => boolean) {
+    this.#grace = grace;
     this.#isExpected = isExpected;
     for (const input of inputs) this.add(input);
     // The reactions to jobs that have thrown already, before the abort, are queued ahead of this.
@@ -34,28 +36,24 @@ export class AbortedJobs {
   /** Follows the promise of an async function. A wait is cancelled instead, and reports for itself. */
   add(input: unknown): void {
     if (!util.types.isPromise(input) || hasMethod(input, 'cancel')) return;
-    this.#running++;
-    toPromise(input).then(
-      () => this.#finishOne(),
-      (error) => {
-        this.#report(error);
-        this.#finishOne();
-      },
-    );
+    if (this.#running.size === 0 && this.#grace.ms > 0) this.#endHold = holdCancels();
+    const finished: Promise<void> = toPromise(input)
+      .catch((error) => this.#report(error))
+      .then(() => {
+        this.#running.delete(finished);
+        if (this.#running.size === 0) this.#endHold();
+      });
+    this.#running.add(finished);
   }
 
   /** Resolves when all have finished or, with a warning, when the grace is over. */
-  async waitFor({ ms, subject }: Grace): Promise<void> {
-    if (this.#running === 0) return;
-    await startWait<void>('a job to finish after its abort', undefined, (source) => {
-      this.#onFinished = source.resolve;
-      new Alarm(source).setAfterIo(ms, () => {
-        const problem = `${subject} has not finished ${ms} ms after its signal aborted, and is no longer waited for`;
-        warn(
-          `${problem}. Pass the signal to all that it awaits, or raise the "grace" of that call.`,
-        );
-        source.resolve();
-      });
+  async waitFor(): Promise<void> {
+    if (this.#running.size === 0) return;
+    const { ms, subject } = this.#grace;
+    await awaitAtMost(Promise.all(this.#running), ms, () => {
+      const problem = `${subject} has not finished ${ms} ms after its signal aborted, and is no longer waited for`;
+      warn(`${problem}. Pass the signal to all that it awaits, or raise the "grace" of that call.`);
+      this.#endHold();
     });
   }
 
@@ -63,10 +61,5 @@ export class AbortedJobs {
     if (!this.#warnsOfErrors || this.#isExpected(error)) return;
     this.#warnsOfErrors = false;
     warnLate(error);
-  }
-
-  #finishOne(): void {
-    this.#running--;
-    if (this.#running === 0) this.#onFinished();
   }
 }

@@ -27,6 +27,8 @@ export class TaskGroup {
   readonly #tasks = new TaskList();
   #controller: AbortController | undefined;
   #grace: Grace | undefined;
+  #isGraceGiven = false;
+  #isSignalTaken = false;
   /** Present once it has stopped, if its jobs can stop too. */
   #abortedJobs: AbortedJobs | undefined;
 
@@ -46,15 +48,26 @@ export class TaskGroup {
     return this.#controller.signal;
   }
 
+  /** Whether a job has declared or read its signal. */
+  get isSignalTaken(): boolean {
+    return this.#isSignalTaken;
+  }
+
   /** How many tasks are pending. */
   get size(): number {
     return this.#tasks.size;
   }
 
   /** Has `stop` wait for the jobs themselves, so that their `finally` blocks run first. */
-  allowGrace(subject: string, ms: number): void {
-    checkDuration('options.grace', ms);
-    this.#grace = { subject, ms };
+  allowGrace(subject: string, given: number | undefined, byDefault: number): void {
+    if (given !== undefined) checkDuration('options.grace', given);
+    this.#grace = { subject, ms: given ?? byDefault };
+    this.#isGraceGiven = given !== undefined;
+  }
+
+  /** Notes that a job has declared or read its signal, and so can be expected to stop. */
+  noteSignalTaken(): void {
+    this.#isSignalTaken = true;
   }
 
   /** Adds a pending task. Call `delete` when it settles. */
@@ -90,9 +103,8 @@ export class TaskGroup {
     const cancelled = inputs.map((input) => this.#cancel(input));
     const slow = [aborted, ...cancelled].filter((cleanup) => cleanup !== undefined);
     const jobs = this.#abortedJobs;
-    const grace = this.#grace;
     // The grace starts after the waits have cleaned up, since only then can a job go on.
-    if (jobs && grace?.ms) return Promise.all(slow).then(() => jobs.waitFor(grace));
+    if (jobs && this.#grace?.ms) return Promise.all(slow).then(() => jobs.waitFor());
     return slow.length > 0 ? Promise.all(slow) : undefined;
   }
 
@@ -101,13 +113,15 @@ export class TaskGroup {
   }
 
   #followJobs(inputs: unknown[], reason: unknown): void {
-    if (this.#grace === undefined || this.#controller === undefined) return;
+    const grace = this.#grace;
+    if (grace === undefined || this.#controller === undefined) return;
+    const isAwaited = grace.ms > 0 && (this.#isSignalTaken || this.#isGraceGiven);
     // A job that ignores its signal cannot be stopped, unless `runMain` cancels all of its waits.
-    if (!isInUse(this.#controller.signal) && !mainScope.tracker?.isStopping) return;
+    if (!isAwaited && !isInUse(this.#controller.signal) && !mainScope.tracker?.isStopping) return;
     const failure = (this.#owner.outcome as PromiseRejectedResult).reason as unknown;
     const isExpected = (error: unknown): boolean =>
       isCausedByAbort(error, reason) || isCausedByAbort(error, failure);
-    this.#abortedJobs = new AbortedJobs(inputs, isExpected);
+    this.#abortedJobs = new AbortedJobs(inputs, grace, isExpected);
   }
 
   #cancel(input: unknown): Promise<unknown> | undefined {

@@ -31,7 +31,7 @@ export function withDeepStack<T>(make: () => T): T {
 }
 
 /** The stack below the call of `top`. In a promise's reaction, that has the functions that await it. */
-export function captureSite(top?: () => void): CallSite {
+export function captureSite(top?: (...args: never[]) => unknown): CallSite {
   const site = {};
   withDeepStack(() => Error.captureStackTrace(site, top));
   return site;
@@ -55,7 +55,8 @@ function isOutsideLibrary(frame: string): boolean {
   return !frame.includes(library);
 }
 
-function framesOf(site: CallSite): string[] {
+/** The frames of a site that are not Node's. */
+export function framesOf(site: CallSite): string[] {
   return split(site)[1].filter(
     (frame) => !/[( ](node|ext):|\((<anonymous>|index \d+)\)$/.test(frame),
   );

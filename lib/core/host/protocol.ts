@@ -117,7 +117,7 @@ export interface SharedTracker {
   /** Whether the script is stopping, so that its waits have been cancelled. */
   readonly isStopping: boolean;
   add(wait: object): void;
-  /** A wait has its outcome, and its clean-up begins. */
+  /** A wait's clean-up begins, and holds back cancels until `delete`. For when either copy lacks `hold`. */
   noteCleanup(wait: object): void;
   /** Its promise settles. */
   delete(wait: object): void;
@@ -125,6 +125,12 @@ export interface SharedTracker {
   spare(wait: unknown): void;
   /** The same for whichever waits an owner has when the script stops. */
   spareParts(owner: object, parts: () => unknown[]): void;
+  /** Since 0.5, as are the next two: how many waits have been added. */
+  readonly count?: number;
+  /** Holds back the cancel of the waits added since `count` was `from`. Returns what ends the hold. */
+  hold?(from: number): () => void;
+  /** The stop's reason, if it came while this wait was only cleaning up. */
+  stopReasonFor?(wait: object): unknown;
 }
 
 /** Everything that is shared, by name. */

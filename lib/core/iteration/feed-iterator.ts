@@ -1,8 +1,8 @@
 import { type CancellablePromise, fulfilled, ignore } from '../cancellable-promise.js';
-import { CompletionSource } from '../completion-source.js';
+import type { CompletionSource } from '../completion-source.js';
 import { type Label, textOf } from '../diagnostics/label.js';
 import { ASYNC_DISPOSE, DISPOSE } from '../host/realms.js';
-import { openSource, startWait } from '../start-wait.js';
+import { createSource, openSource, startWait } from '../start-wait.js';
 import { observe } from '../values/thenables.js';
 import type { WaitOptions } from '../wait-options.js';
 import { cleanupOf, wasCancelled } from '../wait-state.js';
@@ -110,7 +110,7 @@ export class FeedIterator<T> implements EventIterator<T> {
   }
 
   toArray(options?: WaitOptions): CancellablePromise<T[]> {
-    const source = new CompletionSource<T[]>();
+    const source = createSource<T[]>();
     source.defer(() => this[DISPOSE]());
     const values: T[] = [];
     const collect = (): void => {

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
 import { codeOf, withCode } from '../../core/errors.js';
+import { mainScope } from '../../core/main-scope.js';
 import type { Scope } from '../../core/scope.js';
 import { openPart } from '../../core/start-wait.js';
 import { Alarm } from '../../core/timers/alarm.js';
@@ -108,6 +109,8 @@ export class OutputRoutes {
   }
 
   #fail(target: string, cause: unknown): void {
+    // The terminal may have been closed, and a teardown matters more than its output.
+    if (mainScope.tracker?.isStopping) return;
     const code = codeOf(cause) ?? 'EPIPE';
     const problem = code === 'EPIPE' ? 'has been closed' : 'has failed';
     const message = `Could not show the output of ${describeTarget(this.#child)}: ${target} ${problem} (${code})`;

@@ -4,7 +4,7 @@ import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { ignore } from '../../core/cancellable-promise.js';
 import { childProcess } from '../../core/host/builtins.js';
-import { startWait } from '../../core/start-wait.js';
+import { startPart } from '../../core/start-wait.js';
 import { subscribe } from '../../events/listening/subscribe.js';
 import { currentPlatform } from '../platform/current-platform.js';
 import type { ProcessTable } from '../platform/platform.js';
@@ -109,7 +109,7 @@ export function forgetTree(tree: GuardedTree): Promise<void> | undefined {
   guardian = undefined;
   helper.kill('SIGKILL');
   helper.ref();
-  return startWait('the guardian to exit', undefined, (source) =>
+  return startPart('the guardian to exit', (source) =>
     subscribe(source, helper, 'close', () => source.resolve()),
   );
 }

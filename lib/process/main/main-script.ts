@@ -1,14 +1,17 @@
-import { ignore } from '../../core/cancellable-promise.js';
+import { ignore, markHandled } from '../../core/cancellable-promise.js';
 import { createController } from '../../core/cleanup/abort-subscription.js';
+import type { CompletionSource } from '../../core/completion-source.js';
 import { AbortError, isCausedByAbort } from '../../core/errors.js';
 import { mainRealm } from '../../core/host/realms.js';
 import { mainScope } from '../../core/main-scope.js';
 import { openSource } from '../../core/start-wait.js';
 import { Alarm } from '../../core/timers/alarm.js';
+import type { WaitOptions } from '../../core/wait-options.js';
 import { endScript, handBackSignals, killRuns, takeOverSignals } from '../shutdown/exit-hook.js';
 import { exitCodeFor } from '../targets/exit-status.js';
 import { exitCodeOf, printFailure } from './failure-report.js';
 import { flushOutput } from './flush-output.js';
+import { SignalNotice } from './signal-notice.js';
 import { WaitTracker } from './wait-tracker.js';
 
 /** A clean-up that takes this long after Ctrl-C makes the user wonder. */
@@ -24,8 +27,10 @@ type Cause = { signal: NodeJS.Signals } | { error: unknown; exitCode: number };
 
 /** One call of `runMain`, from the start of its job until that returns or the process ends. */
 export class MainScript<T> {
-  /** Made before the tracker is in place, so that it is never cancelled. */
-  readonly #result = openSource<T>('the job of runMain');
+  /** Both are made before the tracker is in place, so that it never cancels them. */
+  readonly #result: CompletionSource<T>;
+  /** Has the caller's `timeout` and `signal`, until the job returns or the script stops. */
+  readonly #limits: CompletionSource;
   readonly #grace: number;
   readonly #tracker = new WaitTracker();
   readonly #controller = createController();
@@ -33,12 +38,18 @@ export class MainScript<T> {
   readonly #deadline = new Alarm();
   readonly #hint = new Alarm();
   readonly #printed = new Set<unknown>();
+  /** The reasons of the aborts that go with the stop. An error that one of them caused is no failure. */
+  readonly #abortReasons: unknown[] = [];
   #cause: Cause | undefined;
   #isJobOver = false;
   #hasHadCtrlC = false;
   #isCutShort = false;
 
-  constructor(grace: number) {
+  /** Throws on a bad `timeout` or `signal`. */
+  constructor(grace: number, limits: WaitOptions) {
+    this.#limits = openSource(() => `the job of runMain${this.#tracker.describe()}`, limits);
+    markHandled(this.#limits.promise);
+    this.#result = openSource('runMain to return');
     this.#grace = grace;
   }
 
@@ -46,22 +57,29 @@ export class MainScript<T> {
   run(job: (signal: AbortSignal) => T | PromiseLike<T>): Promise<T> {
     const host = mainRealm().process;
     mainScope.tracker = this.#tracker;
-    takeOverSignals((signal, isEcho) => this.#onSignal(signal, isEcho));
-    // In front, so that a `once` handler is still there to be counted.
-    host.prependListener('uncaughtException', this.#onUncaught);
-    host.on('beforeExit', this.#onLoopEmpty);
+    const notice = new SignalNotice(this.#result);
+    takeOverSignals({
+      onSignal: (signal, isEcho) => this.#onSignal(signal, isEcho),
+      onSignalLeft: (signal) => notice.print(signal),
+    });
+    host.on('uncaughtExceptionMonitor', this.#beforeUncaught).on('beforeExit', this.#onLoopEmpty);
     this.#result.defer(() => {
       mainScope.tracker = undefined;
-      host.off('uncaughtException', this.#onUncaught).off('beforeExit', this.#onLoopEmpty);
+      host
+        .off('uncaughtExceptionMonitor', this.#beforeUncaught)
+        .off('beforeExit', this.#onLoopEmpty);
       return handBackSignals();
     });
+    this.#limits.defer(() => this.#onLimitsEnded());
     void this.#runJob(job);
     return this.#result.promise;
   }
 
   async #runJob(job: (signal: AbortSignal) => T | PromiseLike<T>): Promise<void> {
     try {
+      this.#controller.signal.throwIfAborted();
       const value = await job(this.#controller.signal);
+      this.#limits.resolve();
       // A turn later, by when Node has reported any rejection that the job left unhandled.
       new Alarm().setImmediate(() => {
         if (this.#cause === undefined) this.#result.resolve(value);
@@ -73,10 +91,24 @@ export class MainScript<T> {
     this.#finishIfIdle();
   }
 
-  /** Node raises an unhandled rejection as an uncaught exception too, unless the script handles those. */
-  readonly #onUncaught = (error: unknown): void => {
-    if (mainRealm().process.listenerCount('uncaughtException') === 1) this.#fail(error);
+  /**
+   * Handles an uncaught error, or an unhandled rejection, only if nothing else will. A lasting listener
+   * would be counted by others, such as Sentry, which would then take the error for handled.
+   */
+  readonly #beforeUncaught = (): void => {
+    const host = mainRealm().process;
+    if (host.listenerCount('uncaughtException') > 0) return;
+    if (host.hasUncaughtExceptionCaptureCallback?.()) return;
+    host.once('uncaughtException', (error) => this.#fail(error));
   };
+
+  #onLimitsEnded(): void {
+    const { outcome } = this.#limits;
+    if (outcome?.status !== 'rejected') return;
+    this.#abortReasons.push(outcome.reason);
+    printFailure(outcome.reason);
+    this.#stop({ error: outcome.reason, exitCode: 1 });
+  }
 
   /** The job awaits something that can no longer happen, such as the answer to a prompt whose input has ended. */
   readonly #onLoopEmpty = (): void => {
@@ -101,8 +133,8 @@ export class MainScript<T> {
   }
 
   #fail(error: unknown): void {
-    const { aborted, reason } = this.#controller.signal;
-    if (this.#printed.has(error) || (aborted && isCausedByAbort(error, reason))) return;
+    if (this.#printed.has(error)) return;
+    if (this.#abortReasons.some((reason) => isCausedByAbort(error, reason))) return;
     this.#printed.add(error);
     printFailure(error);
     if (this.#cause === undefined) this.#stop({ error, exitCode: exitCodeOf(error) });
@@ -114,9 +146,13 @@ export class MainScript<T> {
         ? new AbortError(`The script is stopping on ${cause.signal}`)
         : new AbortError('The script is stopping after a failure', { cause: cause.error });
     this.#cause = cause;
+    this.#abortReasons.push(reason);
+    this.#limits.resolve();
+    // For a job that calls `process.exit()` without a code.
+    if ('error' in cause) mainRealm().process.exitCode = cause.exitCode;
     this.#deadline.setAfterIo(this.#grace, () => this.#onDeadline());
     this.#tracker.whenEmpty(() => this.#finishIfIdle());
-    void this.#tracker.cancelAll(reason);
+    this.#tracker.cancelAll(reason);
     this.#controller.abort(reason);
     this.#finishIfIdle();
   }

@@ -8,29 +8,47 @@ type Wait = CancellablePromise<unknown>;
 
 /** The waits that have started under `runMain` and not settled. */
 export class WaitTracker implements SharedTracker {
-  isStopping = false;
-  /** In the order in which each began or, once it has its outcome, in which its clean-up did. */
-  readonly #waits = new Set<object>();
+  count = 0;
+  /** Each with its number, in the order in which they started. */
+  readonly #waits = new Map<object, number>();
+  /** The user's clean-ups that are under way, each with the number of the first wait that it holds. */
+  readonly #holds = new Map<object, number>();
   readonly #spared = new WeakSet<object>();
   readonly #parts = new WeakMap<object, () => unknown[]>();
+  /** The waits that were only cleaning up when their turn to be cancelled came. */
+  readonly #overtaken = new WeakSet<object>();
+  /** Present once the script is stopping. The waits numbered from `next` to `end` are still to be cancelled. */
+  #stop: { reason: unknown; next: number; end: number } | undefined;
   #onEmpty: (() => void) | undefined;
 
+  get isStopping(): boolean {
+    return this.#stop !== undefined;
+  }
+
   get isEmpty(): boolean {
-    return this.#waits.size === 0;
+    return this.#waits.size === 0 && this.#holds.size === 0;
   }
 
   add(wait: object): void {
-    this.#waits.add(wait);
+    this.#waits.set(wait, this.count);
+    this.count++;
+  }
+
+  hold(from: number): () => void {
+    const hold = {};
+    this.#holds.set(hold, from);
+    return () => this.delete(hold);
   }
 
   noteCleanup(wait: object): void {
-    // Even for a wait from before `runMain`, since its clean-up may start waits that are tracked.
-    this.#waits.delete(wait);
-    this.#waits.add(wait);
+    this.#holds.set(wait, this.count);
   }
 
   delete(wait: object): void {
-    if (this.#waits.delete(wait) && this.isEmpty) this.#onEmpty?.();
+    const wasPending = this.#waits.delete(wait);
+    const wasHolding = this.#holds.size > 0 && this.#holds.delete(wait);
+    if (wasHolding) this.#cancelUnheld();
+    if ((wasPending || wasHolding) && this.isEmpty) this.#onEmpty?.();
   }
 
   spare(wait: unknown): void {
@@ -41,6 +59,10 @@ export class WaitTracker implements SharedTracker {
     this.#parts.set(owner, parts);
   }
 
+  stopReasonFor(wait: object): unknown {
+    return this.#stop && this.#overtaken.has(wait) ? this.#stop.reason : undefined;
+  }
+
   /** Calls back each time that the last wait settles. */
   whenEmpty(callback: () => void): void {
     this.#onEmpty = callback;
@@ -48,37 +70,30 @@ export class WaitTracker implements SharedTracker {
 
   /** Lines on what is still pending, for a message. */
   describe(): string {
-    return listPending([...this.#waits].filter((wait) => !this.#spared.has(wait)));
+    return listPending([...this.#waits.keys()].filter((wait) => !this.#spared.has(wait)));
   }
 
-  /**
-   * Cancels the waits that there are now. Those that began during a clean-up that is still under way
-   * may be a part of it, so they are cancelled only if they outlast it.
-   */
-  async cancelAll(reason: unknown): Promise<void> {
-    this.isStopping = true;
-    const waits = [...this.#waits].map((wait) => ({ wait, cleanup: cleanupOf(wait) }));
-    for (const { wait, cleanup } of waits) {
-      if (cleanup !== undefined) continue;
+  /** Cancels the waits that there are now: each at once, or when the last hold on it has ended. */
+  cancelAll(reason: unknown): void {
+    this.#stop = { reason, next: 0, end: this.count };
+    for (const wait of this.#waits.keys()) {
+      if (cleanupOf(wait) !== undefined) continue;
       for (const part of this.#parts.get(wait)?.() ?? []) this.spare(part);
     }
-    let batch: object[] = [];
-    for (const { wait, cleanup } of waits) {
-      if (cleanup === undefined) {
-        batch.push(wait);
-        continue;
-      }
-      this.#cancel(batch, reason);
-      batch = [];
-      await cleanup;
-    }
-    this.#cancel(batch, reason);
+    this.#cancelUnheld();
   }
 
-  /** The latest first: a read is cancelled before its iterator can hand it one last value. */
-  #cancel(waits: object[], reason: unknown): void {
-    for (const wait of waits.reverse()) {
-      if (!this.#spared.has(wait)) (wait as Wait).cancel(reason);
+  #cancelUnheld(): void {
+    const stop = this.#stop;
+    if (stop === undefined || stop.next === stop.end) return;
+    const firstHeld = [...this.#holds.values()].reduce((a, b) => Math.min(a, b), stop.end);
+    if (firstHeld <= stop.next) return;
+    const due = [...this.#waits].filter(([, number]) => number >= stop.next && number < firstHeld);
+    stop.next = firstHeld;
+    // The latest first: a read is cancelled before its iterator can hand it one last value.
+    for (const [wait] of due.reverse()) {
+      if (cleanupOf(wait) !== undefined) this.#overtaken.add(wait);
+      else if (!this.#spared.has(wait)) (wait as Wait).cancel(stop.reason);
     }
   }
 }

@@ -4,6 +4,7 @@ import { util } from '../../core/host/builtins.js';
 import { mainScope } from '../../core/main-scope.js';
 import { guard, type Scope } from '../../core/scope.js';
 import { Alarm } from '../../core/timers/alarm.js';
+import { SIGNAL_LAG } from '../../core/timers/exit-lags.js';
 import { subscribe } from '../../events/listening/subscribe.js';
 import { rejectOnUnhandledError } from '../../events/listening/unhandled-errors.js';
 import { exitCodeFor } from '../targets/exit-status.js';
@@ -32,11 +33,6 @@ function followFailedSpawn(scope: Scope, child: ChildProcess): void {
 
 /** The signals that a terminal or a supervisor sends to a whole process group. */
 const GROUP_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
-/**
- * How much later than the death of a child the script may learn of the same signal. It is shorter than
- * the time for which `whileRunning` lets a service take the blame for its job.
- */
-const SIGNAL_LAG = 60;
 
 /**
  * Under `runMain`, lets a signal to the script's whole group be handled before the exit that it caused.

@@ -1,7 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { ignore } from '../../core/cancellable-promise.js';
 import type { Scope } from '../../core/scope.js';
-import { startWait } from '../../core/start-wait.js';
+import { startPart } from '../../core/start-wait.js';
 import { Alarm } from '../../core/timers/alarm.js';
 import type { RunSettings } from '../command/run-options.js';
 import { spawnCommand } from '../command/spawn-command.js';
@@ -123,12 +123,12 @@ export class OwnedChild implements OwnedRun {
 
 async function awaitExit(child: ChildProcess, termination: Termination): Promise<void> {
   const label = (): string => `${describeTarget(child)} to be terminated`;
-  await startWait<void>(label, undefined, (source) =>
+  await startPart(label, (source) =>
     followTermination(source, termination, () => {
       if (hasExited(child)) source.resolve();
     }),
   );
-  await startWait<void>(label, undefined, (source) => {
+  await startPart(label, (source) => {
     // Nobody waits for this run's output any more, so a stalled reader must not hold it up.
     const alarm = new Alarm(source);
     alarm.setAfterIo(500, source.resolve);

@@ -3,7 +3,7 @@ import { os } from '../../core/host/builtins.js';
 import { mainRealm } from '../../core/host/realms.js';
 import { shared } from '../../core/host/shared.js';
 import { mainScope } from '../../core/main-scope.js';
-import { startWait } from '../../core/start-wait.js';
+import { startPart } from '../../core/start-wait.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
 import { exitCodeFor } from '../targets/exit-status.js';
 import { killAll, type OwnedRun } from './kill-all.js';
@@ -20,12 +20,17 @@ const IMPATIENCE = 5000;
 /** Marks the listeners of every copy of awaitkit, in any realm. */
 const OURS = Symbol.for('awaitkit.exitHook');
 
-/** Takes a signal that would otherwise end the script. An echo repeats one that has just come. */
-type MainListener = (signal: NodeJS.Signals, isEcho: boolean) => void;
+/** What `runMain` is told of signals. */
+interface MainListener {
+  /** Takes a signal that would otherwise kill the script. An echo repeats one that has just come. */
+  onSignal(signal: NodeJS.Signals, isEcho: boolean): void;
+  /** A signal is left to the other listeners, which run next. */
+  onSignalLeft(signal: NodeJS.Signals): void;
+}
 
 const runs = new Set<OwnedRun>();
 /** Present while `runMain` is running. */
-let onMainSignal: MainListener | undefined;
+let main: MainListener | undefined;
 /** A signal has come that ends the script. */
 let isShuttingDown = false;
 /** The last Ctrl-C that forced the trees of any copy. */
@@ -37,7 +42,7 @@ const listening = new Set<string>();
 /** Jest gives its tests a copy of `process` that receives no signals. */
 const host = (): NodeJS.Process => mainRealm().process;
 
-const isIdle = (): boolean => runs.size === 0 && onMainSignal === undefined;
+const isIdle = (): boolean => runs.size === 0 && main === undefined;
 
 /** Whether the script is process 1, as in a container. */
 const isInit = (): boolean => process.pid === 1;
@@ -84,6 +89,7 @@ function onSignal(signal: NodeJS.Signals): void {
   const isSecondCtrlC = !isEcho && signal === 'SIGINT' && now() < previous + IMPATIENCE;
   if (isShuttingDown) return;
   if (hasOwnHandler(signal)) {
+    main?.onSignalLeft(signal);
     if (isIdle()) stopListening([signal]);
     return;
   }
@@ -92,7 +98,7 @@ function onSignal(signal: NodeJS.Signals): void {
   // After the other listeners, since a launcher's must report the signal before this blocks.
   void Promise.resolve().then(() => {
     if (isShuttingDown) endScript(signal, isSecondCtrlC);
-    else onMainSignal?.(signal, isEcho);
+    else main?.onSignal(signal, isEcho);
   });
 }
 
@@ -119,6 +125,13 @@ function listen(): void {
   }
 }
 
+/** Moves our listener for a signal back to the front. */
+export function listenFirst(signal: NodeJS.Signals): void {
+  const listener = LISTENERS.get(signal) as () => void;
+  // `off` removes the later of the two.
+  if (listening.has(signal)) host().prependListener(signal, listener).off(signal, listener);
+}
+
 function stopListening(events: Iterable<string>): void {
   for (const event of events) {
     if (!listening.delete(event)) continue;
@@ -142,7 +155,7 @@ function lastingEvents(): string[] {
  * hook goes straight after the loop has next looked for signals, which leaves the least time for one.
  */
 function removeHookIfIdle(): Promise<void> {
-  return startWait('the exit hook to be removed', undefined, (source) => {
+  return startPart('the exit hook to be removed', (source) => {
     const alarm = new Alarm();
     const remove = (): void => {
       const kept = lastingEvents();
@@ -166,12 +179,12 @@ export function leaveExitHook(run: OwnedRun): Promise<void> | undefined {
 
 /** Has the signals that would end the script passed to `runMain`, which ends it after its clean-up. */
 export function takeOverSignals(listener: MainListener): void {
-  onMainSignal = listener;
+  main = listener;
   listen();
 }
 
 /** Undoes `takeOverSignals`. If there is no run, it resolves once the hook has gone. */
 export function handBackSignals(): Promise<void> | undefined {
-  onMainSignal = undefined;
+  main = undefined;
   return isIdle() ? removeHookIfIdle() : undefined;
 }

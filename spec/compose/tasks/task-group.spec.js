@@ -1,7 +1,10 @@
+import { readdirSync } from 'node:fs';
+import fs from 'node:fs/promises';
 import { cancellable, CompletionSource, delay, mapAll, whileRunning } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, RANGE, TYPE } from '../../support/bad-arguments.js';
 import { fakeClock } from '../../support/fake-clock.js';
+import { tempFolder } from '../../support/folders.js';
 import { takeWarnings } from '../../support/leak-guard.js';
 import { deferred, expectPending, rejection, sleep, turn } from '../../support/promises.js';
 
@@ -11,7 +14,20 @@ const OWNERS = {
   cancellable: (job, options) => cancellable(job, { grace: 5000, ...options }),
 };
 
+/** The same, with nothing between the owner and the job. */
+const BARE = { ...OWNERS, mapAll: (job, options) => mapAll([1], job, options), cancellable };
+
 const untilAborted = (signal) => delay(Infinity, { signal });
+
+/** Expects the wait that `start(gate)` returns to reject, after a cancel, only once the gate has opened. */
+async function expectToWait(start) {
+  const gate = deferred();
+  const wait = start(gate.promise);
+  wait.cancel('why');
+  await expectPending(wait);
+  gate.resolve();
+  expect(await rejection(wait)).to.equal('why');
+}
 
 for (const [name, start] of Object.entries(OWNERS)) {
   describe(`when ${name} ends early,`, () => {
@@ -25,22 +41,42 @@ for (const [name, start] of Object.entries(OWNERS)) {
     };
     for (const [how, use] of Object.entries(uses)) {
       it(`it waits for a job that ${how}`, async () => {
-        const gate = deferred();
-        const wait = start(async (signal) => {
-          use(signal);
-          await gate.promise;
-        });
-        wait.cancel('why');
-        await expectPending(wait);
-        gate.resolve();
-        expect(await rejection(wait)).to.equal('why');
+        // It declares no parameter, as a wrapper does, so only the use shows.
+        await expectToWait((gate) =>
+          start(async (...args) => {
+            use(args[0]);
+            await gate;
+          }),
+        );
       });
     }
 
+    it('it waits for a job that has taken its signal, and not used it yet', async () => {
+      await expectToWait((gate) => start((signal) => gate.then(() => signal.throwIfAborted())));
+    });
+
+    it('it waits for any job if the caller has set a grace', async () => {
+      await expectToWait((gate) => BARE[name](() => gate, { grace: 5000 }));
+    });
+
     it('it does not wait for a job that ignores its signal', async () => {
-      const wait = start(() => deferred().promise);
+      const wait = BARE[name](() => deferred().promise);
       wait.cancel('why');
       expect(await rejection(wait)).to.equal('why');
+    });
+
+    it('it waits for no job with a grace of 0', async () => {
+      const wait = start((_signal) => deferred().promise, { grace: 0 });
+      wait.cancel('why');
+      expect(await rejection(wait)).to.equal('why');
+    });
+
+    it('a teardown that fails by a timeout of its own is a warning', async () => {
+      const teardown = () => sleep(9000, undefined, { signal: AbortSignal.timeout(1) });
+      const wait = start((signal) => untilAborted(signal).finally(teardown));
+      wait.cancel('why');
+      await rejection(wait);
+      expect((await takeWarnings()).map(({ cause }) => cause.cause.name)).to.eql(['TimeoutError']);
     });
 
     it('it goes on after the grace, in real time, with one warning', async () => {
@@ -126,6 +162,38 @@ describe('a job that is waited for', () => {
   it('is not, by default, that of cancellable', async () => {
     const job = (signal) => untilAborted(signal).catch(() => deferred().promise);
     expect((await rejection(cancellable(job, { timeout: 1 }))).code).to.equal('ETIMEDOUT');
+  });
+
+  it('may be a call of a mapper of which only another call has read the signal', async () => {
+    const mapper = (gate) => (item, context) => (item === 1 ? context.signal.aborted : gate);
+    await expectToWait((gate) => mapAll([1, 2], mapper(gate)));
+  });
+
+  it('is not a mapper that reads only the index', async () => {
+    const wait = mapAll([1], (_, { index }) => deferred().promise.then(() => index));
+    wait.cancel('why');
+    expect(await rejection(wait)).to.equal('why');
+  });
+
+  it('may be a mapper that copies its context', async () => {
+    let copy;
+    const mapper = (gate) => (_, context) => ((copy = { ...context }), gate);
+    await expectToWait((gate) => mapAll([1], mapper(gate)));
+    expect(copy).to.have.all.keys('signal', 'index');
+  });
+
+  it("has removed its folder when another call's mkdtemp fails", async () => {
+    const at = tempFolder();
+    const mapper = async (name, { signal }) => {
+      const folder = await fs.mkdtemp(at(name));
+      try {
+        await untilAborted(signal);
+      } finally {
+        await fs.rm(folder, { recursive: true });
+      }
+    };
+    expect((await rejection(mapAll(['missing/a', 'b'], mapper))).code).to.equal('ENOENT');
+    expect(readdirSync(at())).to.eql([]);
   });
 
   it('may be the very call that ends the pool', async () => {
