@@ -11,21 +11,26 @@ const SERVER = `
 const SUITE = `
   http.get(process.argv[1], { agent: false }, ({ statusCode }) => process.exit(statusCode === 200 ? 0 : 1));`;
 
-await runMain(async () => {
+await runMain(async (signal) => {
   const server = run(process.execPath, ['-e', SERVER], { buffer: false });
 
-  await whileRunning(server, async (signal) => {
-    const [, port] = await waitForOutput(server, /port (\d+)/, { signal, timeout: 30_000 });
-    const url = `http://localhost:${port}`;
-    const { status } = await waitForUrl(url, { signal, timeout: 30_000 });
-    console.log(`the server answers ${status}`);
+  await whileRunning(
+    server,
+    async (signal) => {
+      const [, port] = await waitForOutput(server, /port (\d+)/, { signal, timeout: 30_000 });
+      const url = `http://localhost:${port}`;
+      const { status } = await waitForUrl(url, { signal, timeout: 30_000 });
+      console.log(`the server answers ${status}`);
 
-    const results = await mapAll(
-      ['login', 'search', 'checkout'],
-      (suite) => run(process.execPath, ['-e', SUITE, `http://127.0.0.1:${port}/${suite}`]),
-      { concurrency: 2, signal },
-    );
-    console.log(`${results.length} suites passed`);
-  });
+      const results = await mapAll(
+        ['login', 'search', 'checkout'],
+        (suite, { signal }) =>
+          run(process.execPath, ['-e', SUITE, `http://127.0.0.1:${port}/${suite}`], { signal }),
+        { concurrency: 2, signal },
+      );
+      console.log(`${results.length} suites passed`);
+    },
+    { signal },
+  );
 });
 console.log('the server has stopped');

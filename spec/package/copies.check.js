@@ -1,31 +1,56 @@
 // Each thing that docs/hosts.md promises of two copies, between today's build and the released ones.
-import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import * as today from 'awaitkit';
+import { expect } from 'chai';
 import { itCooperates } from '../support/cooperation.js';
 import { ROOT } from '../support/folders.js';
-import { outputOf } from '../support/processes.js';
+import { execute } from '../support/processes.js';
+import { buildRelease, RELEASES } from './releases.js';
 
-const RELEASES = { '0.2.0': '533e1f3', '0.3.0': '0d95e35' };
-
-/** Builds a commit with its own build script, and loads it. */
-async function loadRelease(commit) {
-  const cwd = fs.mkdtempSync(join(tmpdir(), 'awaitkit-release-'));
-  process.once('exit', () => fs.rmSync(cwd, { recursive: true }));
-  await outputOf('git', ['archive', '--output', join(cwd, 'source.tar'), commit]);
-  await outputOf('tar', ['-xf', 'source.tar'], { cwd });
-  fs.symlinkSync(join(ROOT, 'node_modules'), join(cwd, 'node_modules'));
-  await outputOf('npm', ['run', 'build'], { cwd });
-  return createRequire(import.meta.url)(cwd);
-}
-
-for (const [version, commit] of Object.entries(RELEASES)) {
+for (const version of Object.keys(RELEASES)) {
   describe(`beside ${version},`, () => {
     let released;
-    before(async () => (released = await loadRelease(commit)));
+    before(async () => (released = createRequire(import.meta.url)(await buildRelease(version))));
     describe("today's functions and its waits", () => itCooperates(() => [today, released]));
     describe("its functions and today's waits", () => itCooperates(() => [released, today]));
   });
 }
+
+/** `main` has the `runMain`. The signal comes during a teardown of `other`, whose server is slow to exit. */
+const STOPPING_SCRIPT = `
+  const [main, other] = process.argv.slice(1).map((path) => require(path));
+  main.runMain(async () => {
+    const server = other.run('sh', ['-c', 'trap "sleep 0.2; echo saved; exit" TERM; echo up; while :; do sleep 0.01; done'], { prefix: '' });
+    await other.waitForOutput(server, 'up');
+    const scope = new other.CompletionSource();
+    scope.defer(async () => {
+      process.kill(process.pid, 'SIGTERM');
+      await main.delay(50);
+      console.log('cleaned');
+    });
+    try {
+      await other.whileRunning(server, async (signal) => {
+        scope.resolve();
+        await scope.promise;
+        await other.delay(25_000, { signal });
+      });
+    } finally {
+      await other.run('true');
+      console.log('finally');
+    }
+  });`;
+
+describe('beside 0.4.0, a script stops in order with', () => {
+  for (const [name, order] of [
+    ["today's runMain", (released) => [ROOT, released]],
+    ['its runMain', (released) => [released, ROOT]],
+  ]) {
+    it(name, async () => {
+      const copies = order(await buildRelease('0.4.0'));
+      expect(await execute(process.execPath, ['-e', STOPPING_SCRIPT, ...copies])).to.include({
+        signal: 'SIGTERM',
+        stdout: 'up\ncleaned\nsaved\nfinally\n',
+      });
+    });
+  }
+});

@@ -31,6 +31,12 @@ export async function newProject(...specifiers) {
   return { at, run };
 }
 
+/** Code that loads Sentry, with a transport that sends nothing. */
+export const SENTRY = `(await import('@sentry/node')).init({
+  dsn: 'http://key@localhost/1',
+  transport: () => ({ send: async () => ({}), flush: async () => true }),
+});`;
+
 const readmeBlock = (mark) => codeBlocks('README.md').find(({ code }) => code.includes(mark)).code;
 
 /** The README's whole script, which runs the suites in its arguments against vite on port 3000. */

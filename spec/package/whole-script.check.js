@@ -1,16 +1,19 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { createServer } from 'node:net';
+import { stripVTControlCharacters } from 'node:util';
 import { expect } from 'chai';
 import { write } from '../support/folders.js';
-import { execute, isAlive, pidsIn } from '../support/processes.js';
-import { newProject, readmeScript, tarball, tool } from './project.js';
+import { atTerminal, collect, execute, isAlive, pidsIn } from '../support/processes.js';
+import { until } from '../support/promises.js';
+import { newProject, readmeScript, SENTRY, tarball, tool } from './project.js';
 
 /** The README's script on another port, telling the check and the suites of its server. */
 function scriptFor(port) {
   const tell = `
     process.env.SERVER = server.child.pid;
     process.env.ADDRESS = 'http://localhost:3000';
+    process.env.SCRIPT = process.pid;
     console.log('server', server.child.pid);`;
   return readmeScript().replace('await whileRunning', `${tell}\n$&`).replaceAll('3000', port);
 }
@@ -25,11 +28,31 @@ const SUITES = {
     process.kill(Number(process.env.SERVER), 'SIGKILL');
     setTimeout(done, 25_000);
   }).timeout(30_000);`,
+  'cancels.js': `it('is cancelled', (done) => {
+    process.kill(Number(process.env.SCRIPT), 'SIGTERM');
+    setTimeout(done, 25_000);
+  }).timeout(30_000);`,
+  'prompts.js': `it('is interrupted', (done) => {
+    console.log('press Ctrl-C');
+    setTimeout(done, 25_000);
+  }).timeout(30_000);`,
 };
+
+/** Runs Node at a terminal, and presses Ctrl-C when asked to. The shell outlives it, so that no hang-up kills anything. */
+async function interrupted(cwd, args) {
+  const command = `cd "$FOLDER"; trap : INT; "$NODE" ${args.join(' ')}; echo "status $?"; read _`;
+  const terminal = atTerminal(command, { FOLDER: cwd });
+  const screen = collect(terminal.stdout);
+  await until(() => screen.text.includes('press Ctrl-C'), 60_000);
+  terminal.stdin.write('\x03');
+  const [, code] = await until(() => /status (\d+)/.exec(screen.text), 60_000);
+  const stdout = stripVTControlCharacters(screen.text);
+  return { code: Number(code), stdout, stderr: stdout.match(/.*(Error|Warning).*/g)?.join() ?? '' };
+}
 
 describe('a whole script, from the tarball,', () => {
   it('runs suites against vite, and leaves nothing however that goes', async () => {
-    const { at, run } = await newProject(await tarball(), 'vite@7');
+    const { at, run } = await newProject(await tarball(), 'vite@7', '@sentry/node@11');
     fs.symlinkSync(tool('.bin/mocha'), at('node_modules/.bin/mocha'));
     write(at('index.html'), '<p>hello</p>');
     for (const [name, code] of Object.entries(SUITES)) write(at(name), code);
@@ -37,9 +60,11 @@ describe('a whole script, from the tarball,', () => {
     await once(stale, 'listening');
     const port = String(stale.address().port);
     write(at('script.mjs'), scriptFor(port));
-    const attempt = (...suites) => execute('node', ['script.mjs', ...suites], { cwd: at() });
+    write(at('sentry.mjs'), SENTRY);
+    const attempt = (...args) =>
+      args.includes('prompts.js') ? interrupted(at(), args) : execute('node', args, { cwd: at() });
 
-    const refused = await attempt('page.js');
+    const refused = await attempt('script.mjs', 'page.js');
     await once(stale.close(), 'close');
     expect(refused).to.include({ code: 1, stdout: '' });
     expect(refused.stderr).to.include('TimeoutError');
@@ -48,13 +73,17 @@ describe('a whole script, from the tarball,', () => {
       [Array(5).fill('page.js'), 0, /^$/],
       [['slow.js', 'fails.js'], 1, /^`mocha fails.js` exited with code 1[^]*wrong page/],
       [['slow.js', 'crashes.js'], 137, /^`vite .* was ended by SIGKILL/],
+      [['slow.js', 'cancels.js'], 'SIGTERM', /^$/],
+      [['slow.js', 'prompts.js'], 130, /^$/],
     ]) {
-      const result = await attempt(...suites);
-      expect(result.stderr).to.match(told);
-      expect(result.stdout).to.match(/^\[web\] .*VITE/m);
-      expect(result.code).to.equal(code);
-      expect(fs.readdirSync(at()).filter((name) => name.startsWith('test-run-'))).to.eql([]);
-      expect(isAlive(pidsIn(result.stdout)[0])).to.equal(false);
+      for (const flags of [[], ['--import', './sentry.mjs']]) {
+        const result = await attempt(...flags, 'script.mjs', ...suites);
+        expect(result.stderr).to.match(told);
+        expect(result.stdout).to.match(/^\[web\] .*VITE/m);
+        expect(result.signal ?? result.code).to.equal(code);
+        expect(fs.readdirSync(at()).filter((name) => name.startsWith('test-run-'))).to.eql([]);
+        expect(isAlive(pidsIn(result.stdout)[0])).to.equal(false);
+      }
     }
 
     // The examples on servers are plain JavaScript too.
