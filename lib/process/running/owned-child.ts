@@ -16,6 +16,7 @@ import { sendSignal } from '../platform/platform.js';
 import type { OwnedRun } from '../shutdown/kill-all.js';
 import { joinExitHook, leaveExitHook } from '../shutdown/exit-hook.js';
 import { OwnedTree } from '../shutdown/owned-tree.js';
+import type { RunEnding } from '../shutdown/who-is-killed.js';
 import { describeTarget, hasExited } from '../targets/process-target.js';
 
 /** The life of the child of one `run`, from the exit hook before it to the last pipe after it. */
@@ -54,6 +55,7 @@ export class OwnedChild implements OwnedRun {
     this.#tree = new OwnedTree(
       { pid: child.pid, detached: Boolean(spawn.detached), isReaped },
       kill,
+      cleanup,
     );
     if (cleanup) this.#tree.guard();
     return child;
@@ -75,7 +77,7 @@ export class OwnedChild implements OwnedRun {
   terminateWith(scope: Scope, options: KillOptions, onGone: () => void): void {
     const { tree, started: child } = this;
     const kill = readKillOptions(options, this.#settings.kill);
-    const termination = this.#isReleased ? tree?.termination : tree?.terminate({ kill });
+    const termination = this.#isReleased ? tree?.termination : tree?.terminate('stopped', kill);
     if (tree === undefined || child === undefined || termination === undefined) return onGone();
     termination.hasten(kill);
     scope.defer(() => {
@@ -100,13 +102,8 @@ export class OwnedChild implements OwnedRun {
     const child = this.#child;
     const tree = this.#tree;
     this.#isReleased = true;
-    // Without `cleanup`, a command that finishes by itself may leave a daemon on purpose.
-    const keepsGroup =
-      outcome !== 'cancelled' && child && hasExited(child) && !this.#settings.cleanup;
-    // A command that succeeds may have been run to start a server.
-    const sparesOrphans = outcome === 'fulfilled';
     try {
-      const termination = keepsGroup ? tree?.termination : tree?.terminate({ sparesOrphans });
+      const termination = tree?.terminate(child && endingOf(child, outcome));
       if (child && termination) await awaitExit(child, termination);
     } catch (error) {
       // The tree cannot be listed, for want of a descriptor perhaps. The child at least can go.
@@ -119,6 +116,12 @@ export class OwnedChild implements OwnedRun {
       await leaveExitHook(this);
     }
   }
+}
+
+function endingOf(child: ChildProcess, outcome: Scope['state']): RunEnding['how'] {
+  if (outcome === 'cancelled' || !hasExited(child)) return 'stopped';
+  if (outcome === 'rejected') return 'failed';
+  return child.exitCode === 0 ? 'succeeded' : 'tolerated';
 }
 
 async function awaitExit(child: ChildProcess, termination: Termination): Promise<void> {

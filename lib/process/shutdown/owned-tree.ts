@@ -10,6 +10,7 @@ import type { Platform } from '../platform/platform.js';
 import { lastReceived, lastSignalTime } from './received-signals.js';
 import { isMainThread } from './terminal.js';
 import { startScanning, stopScanning } from './tree-scanner.js';
+import { type RunEnding, type Verdict, whoIsKilled } from './who-is-killed.js';
 
 /** Most runs are over sooner than this, and never pay for a guardian. */
 const GUARD_AFTER = 1000;
@@ -29,6 +30,7 @@ export class OwnedTree implements GuardedTree {
   readonly pid: number;
   readonly #root: ChildRoot;
   readonly #kill: KillSettings;
+  readonly #cleanup: boolean;
   readonly #seen: ProcessTree;
   readonly #started = now();
   readonly #guardAlarm = new Alarm();
@@ -36,10 +38,11 @@ export class OwnedTree implements GuardedTree {
   #scriptGroup: number | undefined;
   #isGuarded = false;
 
-  constructor(root: ChildRoot, kill: KillSettings) {
+  constructor(root: ChildRoot, kill: KillSettings, cleanup: boolean) {
     this.pid = root.pid;
     this.#root = root;
     this.#kill = kill;
+    this.#cleanup = cleanup;
     this.#seen = new ProcessTree(root, kill.tree);
   }
 
@@ -71,8 +74,8 @@ export class OwnedTree implements GuardedTree {
   }
 
   /** Starts to kill it, or returns the termination that is under way; nothing if nothing is left. */
-  terminate({ kill = this.#kill, sparesOrphans = false } = {}): Termination | undefined {
-    this.#termination ??= this.#startTermination(kill, sparesOrphans);
+  terminate(how: RunEnding['how'] = 'stopped', kill = this.#kill): Termination | undefined {
+    this.#termination ??= this.#startTermination(how, kill);
     if (this.#termination === undefined) return undefined;
     const ctrlC = lastReceived('SIGINT');
     if (this.#mayHaveReceived(ctrlC)) this.#termination.afterCtrlC(ctrlC, this.#scriptGroup);
@@ -95,8 +98,9 @@ export class OwnedTree implements GuardedTree {
 
   state(): TreeState {
     const { pid, termination } = this;
-    const members = termination?.members ?? this.#members();
     const kill = termination?.settings ?? this.#kill;
+    const members =
+      termination?.members ?? this.#known([pid, ...this.#verdict('stopped', kill).killed]);
     return {
       pid,
       detached: this.#root.detached === true,
@@ -107,16 +111,14 @@ export class OwnedTree implements GuardedTree {
     };
   }
 
-  #startTermination(kill: KillSettings, sparesOrphans: boolean): Termination | undefined {
-    // A parent that has died of the script's own signal left nothing behind on purpose.
-    const isInterrupted = this.#mayHaveReceived(lastSignalTime());
+  #startTermination(how: RunEnding['how'], kill: KillSettings): Termination | undefined {
     const { list, listing } = currentPlatform();
     // For the guardian, in case a launcher kills the script before the first round.
-    if (isInterrupted && this.#isGuarded && listing === 'proc') this.scan(list);
-    const hasOrphans = kill.tree && (isInterrupted || !sparesOrphans);
-    const members = hasOrphans ? this.#members().filter(({ pid }) => pid !== this.pid) : [];
-    if (this.#root.isReaped() && !this.#root.detached && members.length === 0) return undefined;
-    const seen = { members, groups: this.#groups() };
+    const mayBeKilled = this.#isGuarded && this.#mayHaveReceived(lastSignalTime());
+    if (mayBeKilled && listing === 'proc') this.scan(list);
+    const { killsGroup, killed } = this.#verdict(how, kill);
+    if (this.#root.isReaped() && !killsGroup && killed.length === 0) return undefined;
+    const seen = { members: this.#known(killed), groups: this.#groups() };
     const termination = startTermination({ ...this.#root, seen }, kill);
     termination.onEachRound(() => updateGuardian(this));
     if (this.#isGuarded) this.#guardAlarm.set(GUARD_TERMINATION_AFTER, startGuardian);
@@ -133,15 +135,27 @@ export class OwnedTree implements GuardedTree {
     return this.#scriptGroup === undefined ? [this.pid] : [this.pid, this.#scriptGroup];
   }
 
-  /** The processes of the last scan, without the orphans that had left those groups. */
-  #members(): KnownMember[] {
+  #verdict(how: RunEnding['how'], { tree }: KillSettings): Verdict {
     const groups = this.#groups();
-    const kept = new Map<number, KnownMember>();
-    for (const [pid, member] of this.#seen.members) {
-      const { parent, group } = member.entry;
-      const isKept = pid === this.pid || kept.has(parent) || groups.includes(group);
-      if (isKept) kept.set(pid, knownOf(member));
-    }
-    return [...kept.values()];
+    const descendants = [...this.#seen.members.values()]
+      .filter(({ entry }) => entry.pid !== this.pid)
+      .map(({ entry: { pid, parent, group } }) => ({
+        pid,
+        parent,
+        isInGroup: groups.includes(group),
+      }));
+    const ending = {
+      how,
+      isAfterSignal: this.#mayHaveReceived(lastSignalTime()),
+      cleanup: this.#cleanup,
+      detached: this.#root.detached === true,
+      tree,
+    };
+    return whoIsKilled(ending, this.pid, descendants);
+  }
+
+  /** Those of some pids that the last scan found. */
+  #known(pids: number[]): KnownMember[] {
+    return pids.flatMap((pid) => this.#seen.members.get(pid) ?? []).map(knownOf);
   }
 }
