@@ -18,7 +18,7 @@ import { mainScope } from './main-scope.js';
 import { own } from './scope.js';
 import { startTimer } from './timers/start-timer.js';
 import { isObserved, isThenable, observe } from './values/thenables.js';
-import { checkWaitOptions, NO_OPTIONS, type WaitOptions } from './wait-options.js';
+import { checkWaitOptions, NO_OPTIONS, unrefTimeout, type WaitOptions } from './wait-options.js';
 import { describe, linkToSource, markCancelled, setCleanup, wasCancelled } from './wait-state.js';
 
 type State = CompletionSource['state'];
@@ -172,7 +172,9 @@ export class CompletionSource<T = void> {
       return;
     }
     if (signal !== undefined) this[own](new AbortSubscription(signal, this.promise));
-    if (timeout !== Infinity) this.defer(startTimer(timeout, () => this.#timeOut(timeout)));
+    if (timeout === Infinity) return;
+    const keepsAlive = !(unrefTimeout in options);
+    this.defer(startTimer(timeout, () => this.#timeOut(timeout), globalThis, keepsAlive));
   }
 
   #timeOut(ms: number): void {

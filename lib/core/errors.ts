@@ -1,4 +1,5 @@
 import { needsCaller } from './diagnostics/call-site.js';
+import { mainScope } from './main-scope.js';
 import { attempt, propertyOf, stringAt } from './values/foreign-values.js';
 
 /** Names an error class, and lets `instanceof` take the same class of another installed copy. */
@@ -78,12 +79,16 @@ export function isAbortError(error: unknown): boolean {
 /** How far down its causes an error is followed. They may form a loop. */
 const DEEPEST_CAUSE = 5;
 
+/** Node reports an `AbortSignal.timeout` as an abort too. While a script stops, that is a failed clean-up. */
+function isTeardownTimeout(cause: unknown): boolean {
+  return mainScope.tracker?.isStopping === true && stringAt(cause, 'name') === 'TimeoutError';
+}
+
 /** Whether a thrown value only reports an abort for `reason`, perhaps wrapped, and no failure of its own. */
 export function isCausedByAbort(error: unknown, reason: unknown, depth = 0): boolean {
   if (error === reason) return true;
   const cause = propertyOf(error, 'cause');
-  // Node reports an `AbortSignal.timeout` as an abort too, with the timeout as its cause.
-  if (isAbortError(error)) return cause === reason || stringAt(cause, 'name') !== 'TimeoutError';
+  if (isAbortError(error)) return cause === reason || !isTeardownTimeout(cause);
   if (depth === DEEPEST_CAUSE) return false;
   const isCaused = (inner: unknown): boolean => isCausedByAbort(inner, reason, depth + 1);
   const errors = innerErrorsOf(error);

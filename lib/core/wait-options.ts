@@ -14,6 +14,9 @@ export interface WaitOptions {
   timeout?: number | undefined;
 }
 
+/** Marks options whose `timeout` does not keep the process alive. */
+export const unrefTimeout = Symbol('unrefTimeout');
+
 /** Stands in for options that were left out. */
 export const NO_OPTIONS = Object.freeze({});
 

@@ -12,7 +12,7 @@ const vite = (options) =>
   `await (await import('vite')).createServer({ logLevel: 'silent', server: { ws: false, ${options} } });`;
 
 const FORWARD = `const stop = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => stop.abort(name));`;
+  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort(name));`;
 const THROW = "setTimeout(() => { throw new Error('uncaught'); });";
 const send = (signal) => `process.kill(process.pid, '${signal}');`;
 

@@ -180,6 +180,20 @@ describe('a script under runMain with a limit', () => {
     );
   });
 
+  it('lists a nested wait once', async () => {
+    const nested =
+      'await kit.cancellable((signal) => kit.mapAll([1], () => kit.delay(25_000), { signal }));';
+    const { stderr } = await outcomeOf(nested, { options: '{ timeout: 20 }' });
+    expect(stderr.match(/a delay of 25000 ms/g)).to.have.length(1);
+  });
+
+  it('does not wait for its timeout to report a job that cannot finish', async () => {
+    const { status } = await outcomeOf('await new Promise(() => {});', {
+      options: '{ timeout: 9000 }',
+    });
+    expect(status).to.equal(13);
+  });
+
   it('stops when its signal aborts, and prints the reason once', async () => {
     const result = await outcomeOf(
       `setTimeout(() => controller.abort('why'));
@@ -238,6 +252,27 @@ needs('signals').describe('a script under runMain that gets a signal', () => {
       }`);
     expect(status).to.equal('SIGTERM');
     expect(stderr).to.include('Error: no teardown');
+  });
+
+  it("warns of a job's clean-up that fails by a timeout of its own", async () => {
+    const { stderr } = await outcomeOf(`
+      const { setTimeout } = await import('node:timers/promises');
+      await kit.mapAll([1], async (_, { signal }) => {
+        try { terminateSelf(); await kit.delay(25_000, { signal }); } finally {
+          await setTimeout(25_000, '', { signal: AbortSignal.timeout(1) });
+        }
+      });`);
+    expect(stderr).to.include('The operation was aborted');
+  });
+
+  it('takes no further step beside a cancelled pool that is still at work', async () => {
+    const body = `
+      const { setTimeout } = await import('node:timers/promises');
+      kit.mapAll([1], async (_, { signal }) => { signal.throwIfAborted(); await setTimeout(900); }).cancel();
+      terminateSelf();
+      await kit.delay(400);
+      console.log('published');`;
+    expect(await outcomeOf(body)).to.eql(stopped(''));
   });
 
   it('prints nothing for the abort of a controller that it forwards its signal to', async () => {

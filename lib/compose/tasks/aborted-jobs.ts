@@ -16,18 +16,24 @@ export interface Grace {
   subject: string;
 }
 
+/** How a group's jobs are followed. */
+interface Following {
+  grace: Grace;
+  /** Whether the waits that start meanwhile are taken for the jobs' clean-up, if the script stops. */
+  holdsCancels: boolean;
+  /** Whether an error is only the abort, or the owner's own outcome. */
+  isExpected: (error: unknown) => boolean;
+}
+
 /** Follows the jobs of a group whose signal is about to abort, until they have returned or thrown. */
 export class AbortedJobs {
-  readonly #grace: Grace;
-  readonly #isExpected: (error: unknown) => boolean;
+  readonly #following: Following;
   readonly #running = new Set<Promise<void>>();
   #warnsOfErrors = false;
   #endHold = ignore;
 
-  /** `isExpected`: whether an error is only the abort, or the owner's own outcome. */
-  constructor(inputs: unknown[], grace: Grace, isExpected: (error: unknown) => boolean) {
-    this.#grace = grace;
-    this.#isExpected = isExpected;
+  constructor(inputs: unknown[], following: Following) {
+    this.#following = following;
     for (const input of inputs) this.add(input);
     // The reactions to jobs that have thrown already, before the abort, are queued ahead of this.
     void Promise.resolve().then(() => (this.#warnsOfErrors = true));
@@ -36,7 +42,7 @@ export class AbortedJobs {
   /** Follows the promise of an async function. A wait is cancelled instead, and reports for itself. */
   add(input: unknown): void {
     if (!util.types.isPromise(input) || hasMethod(input, 'cancel')) return;
-    if (this.#running.size === 0 && this.#grace.ms > 0) this.#endHold = holdCancels();
+    if (this.#running.size === 0 && this.#following.holdsCancels) this.#endHold = holdCancels();
     const finished: Promise<void> = toPromise(input)
       .catch((error) => this.#report(error))
       .then(() => {
@@ -49,7 +55,7 @@ export class AbortedJobs {
   /** Resolves when all have finished or, with a warning, when the grace is over. */
   async waitFor(): Promise<void> {
     if (this.#running.size === 0) return;
-    const { ms, subject } = this.#grace;
+    const { ms, subject } = this.#following.grace;
     await awaitAtMost(Promise.all(this.#running), ms, () => {
       const problem = `${subject} has not finished ${ms} ms after its signal aborted, and is no longer waited for`;
       warn(`${problem}. Pass the signal to all that it awaits, or raise the "grace" of that call.`);
@@ -58,7 +64,7 @@ export class AbortedJobs {
   }
 
   #report(error: unknown): void {
-    if (!this.#warnsOfErrors || this.#isExpected(error)) return;
+    if (!this.#warnsOfErrors || this.#following.isExpected(error)) return;
     this.#warnsOfErrors = false;
     warnLate(error);
   }

@@ -8,7 +8,7 @@ import {
 import { listPending } from '../../core/diagnostics/label.js';
 import { AbortError, isCausedByAbort } from '../../core/errors.js';
 import { mainScope } from '../../core/main-scope.js';
-import { cleanupOf } from '../../core/wait-state.js';
+import { cleanupOf, wasCancelled } from '../../core/wait-state.js';
 import { AbortedJobs, type Grace } from './aborted-jobs.js';
 import { cancelInput, type Owner } from './cancel-input.js';
 import { type Task, TaskList } from './task-list.js';
@@ -117,11 +117,14 @@ export class TaskGroup {
     if (grace === undefined || this.#controller === undefined) return;
     const isAwaited = grace.ms > 0 && (this.#isSignalTaken || this.#isGraceGiven);
     // A job that ignores its signal cannot be stopped, unless `runMain` cancels all of its waits.
-    if (!isAwaited && !isInUse(this.#controller.signal) && !mainScope.tracker?.isStopping) return;
+    const stopsAtOnce = isInUse(this.#controller.signal) || mainScope.tracker?.isStopping === true;
+    if (!isAwaited && !stopsAtOnce) return;
+    // After `cancel()` the script often goes on. A job that is still at work must not shield those steps.
+    const holdsCancels = grace.ms > 0 && (stopsAtOnce || !wasCancelled(this.#owner.promise));
     const failure = (this.#owner.outcome as PromiseRejectedResult).reason as unknown;
     const isExpected = (error: unknown): boolean =>
       isCausedByAbort(error, reason) || isCausedByAbort(error, failure);
-    this.#abortedJobs = new AbortedJobs(inputs, grace, isExpected);
+    this.#abortedJobs = new AbortedJobs(inputs, { grace, holdsCancels, isExpected });
   }
 
   #cancel(input: unknown): Promise<unknown> | undefined {

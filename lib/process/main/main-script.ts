@@ -6,7 +6,7 @@ import { mainRealm } from '../../core/host/realms.js';
 import { mainScope } from '../../core/main-scope.js';
 import { openSource } from '../../core/start-wait.js';
 import { Alarm } from '../../core/timers/alarm.js';
-import type { WaitOptions } from '../../core/wait-options.js';
+import { checkWaitOptions, unrefTimeout, type WaitOptions } from '../../core/wait-options.js';
 import { endScript, handBackSignals, killRuns, takeOverSignals } from '../shutdown/exit-hook.js';
 import { exitCodeFor } from '../targets/exit-status.js';
 import { exitCodeOf, printFailure } from './failure-report.js';
@@ -47,7 +47,10 @@ export class MainScript<T> {
 
   /** Throws on a bad `timeout` or `signal`. */
   constructor(grace: number, limits: WaitOptions) {
-    this.#limits = openSource(() => `the job of runMain${this.#tracker.describe()}`, limits);
+    checkWaitOptions(limits);
+    // A job that cannot finish is reported at once, and not at the timeout.
+    const options = { signal: limits.signal, timeout: limits.timeout, [unrefTimeout]: true };
+    this.#limits = openSource(() => `the job of runMain${this.#tracker.describe()}`, options);
     markHandled(this.#limits.promise);
     this.#result = openSource('runMain to return');
     this.#grace = grace;

@@ -70,17 +70,22 @@ export class WaitTracker implements SharedTracker {
 
   /** Lines on what is still pending, for a message. */
   describe(): string {
-    return listPending([...this.#waits.keys()].filter((wait) => !this.#spared.has(wait)));
+    const parts = new Set(this.#ownedParts());
+    const isListed = (wait: object): boolean => !this.#spared.has(wait) && !parts.has(wait);
+    return listPending([...this.#waits.keys()].filter(isListed));
   }
 
   /** Cancels the waits that there are now: each at once, or when the last hold on it has ended. */
   cancelAll(reason: unknown): void {
     this.#stop = { reason, next: 0, end: this.count };
-    for (const wait of this.#waits.keys()) {
-      if (cleanupOf(wait) !== undefined) continue;
-      for (const part of this.#parts.get(wait)?.() ?? []) this.spare(part);
-    }
+    for (const part of this.#ownedParts()) this.spare(part);
     this.#cancelUnheld();
+  }
+
+  /** The waits that a pending owner lists and cancels itself. */
+  #ownedParts(): unknown[] {
+    const owners = [...this.#waits.keys()].filter((wait) => cleanupOf(wait) === undefined);
+    return owners.flatMap((owner) => this.#parts.get(owner)?.() ?? []);
   }
 
   #cancelUnheld(): void {

@@ -128,8 +128,9 @@ function listen(): void {
 /** Moves our listener for a signal back to the front. */
 export function listenFirst(signal: NodeJS.Signals): void {
   const listener = LISTENERS.get(signal) as () => void;
+  if (!listening.has(signal) || host().listeners(signal)[0] === listener) return;
   // `off` removes the later of the two.
-  if (listening.has(signal)) host().prependListener(signal, listener).off(signal, listener);
+  host().prependListener(signal, listener).off(signal, listener);
 }
 
 function stopListening(events: Iterable<string>): void {

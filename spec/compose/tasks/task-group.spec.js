@@ -71,12 +71,12 @@ for (const [name, start] of Object.entries(OWNERS)) {
       expect(await rejection(wait)).to.equal('why');
     });
 
-    it('a teardown that fails by a timeout of its own is a warning', async () => {
-      const teardown = () => sleep(9000, undefined, { signal: AbortSignal.timeout(1) });
-      const wait = start((signal) => untilAborted(signal).finally(teardown));
+    it('an abort by a deadline of its own is no warning', async () => {
+      const request = () => sleep(9000, undefined, { signal: AbortSignal.timeout(1) });
+      const wait = start((signal) => untilAborted(signal).finally(request));
       wait.cancel('why');
-      await rejection(wait);
-      expect((await takeWarnings()).map(({ cause }) => cause.cause.name)).to.eql(['TimeoutError']);
+      expect(await rejection(wait)).to.equal('why');
+      expect(await takeWarnings()).to.eql([]);
     });
 
     it('it goes on after the grace, in real time, with one warning', async () => {
