@@ -1,4 +1,9 @@
-import { type ChildProcessWithoutNullStreams, execFileSync, spawn } from 'node:child_process';
+import {
+  type ChildProcessWithoutNullStreams,
+  execFileSync,
+  spawn,
+  spawnSync,
+} from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -89,20 +94,46 @@ const prefixers: Record<string, (file: string) => string[]> = {
   concurrently: (file) => ['node_modules/concurrently/dist/bin/index.js', `cat '${file}'`],
 };
 
-function prefixing(argumentsFor: (file: string) => string[]): Contender {
+const COLOURED = [31, 32, 33, 34, 35, 36].map((code) => `\x1b[${code}mword\x1b[39m `).join('');
+
+function prefixing(
+  argumentsFor: (file: string) => string[],
+  line: string,
+  count: number,
+): Contender {
   return (scratch) => {
     const file = join(scratch, 'prefixed');
-    fs.writeFileSync(file, `${'.'.repeat(40)}\n`.repeat(500_000));
+    fs.writeFileSync(file, `${line}\n`.repeat(count));
     // Checked through a file, since concurrently exits before a pipe has taken all.
     const shown = fs.openSync(`${file}.out`, 'w');
     execFileSync(process.execPath, argumentsFor(file), { stdio: ['ignore', shown, 'inherit'] });
-    check(fs.readFileSync(`${file}.out`, 'utf8').match(/^\[0\] \.{40}$/gm)?.length, 500_000);
+    const lines = fs.readFileSync(`${file}.out`, 'utf8').split('\n');
+    check(lines.filter((each) => each === `[0] ${line}`).length, count);
     // 'ignore' is /dev/null.
     return milliseconds(async () =>
       execFileSync(process.execPath, argumentsFor(file), { stdio: 'ignore' }),
     );
   };
 }
+
+/** The longest stall of the event loop while lines are prefixed, in a script whose stdout is /dev/null. */
+function prefixStall(line: string): Contender {
+  return async (scratch) => {
+    const file = join(scratch, 'prefixed');
+    fs.writeFileSync(file, `${line}\n`.repeat(200_000));
+    const code = `
+      const { run } = require('awaitkit');
+      import(process.argv[2])
+        .then(({ longestStall }) => longestStall(() => run('cat', [process.argv[1]], { prefix: '[0] ', buffer: false })))
+        .then(console.error);`;
+    const args = ['-e', code, file, new URL('../measure.js', import.meta.url).href];
+    return Number(
+      spawnSync(process.execPath, args, { stdio: ['ignore', 'ignore', 'pipe'] }).stderr,
+    );
+  };
+}
+
+const PLAIN = '.'.repeat(COLOURED.length);
 
 export const groups: Group[] = [
   {
@@ -115,7 +146,24 @@ export const groups: Group[] = [
     name: 'prefix',
     work: '500,000 prefixed lines to /dev/null, start-up included',
     unit: 'ms',
-    contenders: mapValues(prefixers, prefixing),
+    contenders: mapValues(prefixers, (each) => prefixing(each, '.'.repeat(40), 500_000)),
+    rounds: 5,
+  },
+  {
+    name: 'prefix',
+    work: '200,000 such lines with six colours each',
+    unit: 'ms',
+    contenders: {
+      ...mapValues(prefixers, (each) => prefixing(each, COLOURED, 200_000)),
+      'plain lines': prefixing(prefixers['awaitkit'] as (file: string) => string[], PLAIN, 200_000),
+    },
+    rounds: 5,
+  },
+  {
+    name: 'prefix',
+    work: 'Longest stall meanwhile',
+    unit: 'ms',
+    contenders: { awaitkit: prefixStall(COLOURED), 'plain lines': prefixStall(PLAIN) },
     rounds: 5,
   },
   {

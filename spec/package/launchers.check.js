@@ -2,9 +2,9 @@
 // REPEAT=20 repeats each cell, ENDING='one Ctrl-C' picks an ending, and --fgrep picks rows.
 import { expect } from 'chai';
 import { needs } from '../support/needs.js';
-import { sleep } from '../support/promises.js';
+import { sleep, until } from '../support/promises.js';
 import { Cell } from './launchers/cell.js';
-import { LAUNCHERS } from './launchers/commands.js';
+import { FORWARDED, LAUNCHERS } from './launchers/commands.js';
 import { CONTROLS } from './launchers/controls.js';
 import { ENDINGS } from './launchers/endings.js';
 import { installLaunchers } from './launchers/install.js';
@@ -36,6 +36,13 @@ const PLACES = {
   'starts a script under runMain': { isAbove: true, script: 'main' },
   'is the command of a run': { isAbove: false, script: 'script' },
 };
+/** Those that run a package's script in a shell, and so get a row for each `killSignal`. */
+const RUNNERS = {
+  'npm with dash': LAUNCHERS['npm with dash'],
+  'npm with bash': LAUNCHERS['npm with bash'],
+  pnpm: LAUNCHERS.pnpm,
+  ...FORWARDED,
+};
 const AT_ONCE = 6;
 /** Between the endings of a batch, so that a launcher's echo of a signal is not held up by the others. */
 const STAGGER = 200;
@@ -60,6 +67,20 @@ async function failuresOf(project, row, names) {
 needs('a terminal', '/proc').describe('the launcher', () => {
   let project;
   before(async () => (project = await installLaunchers()));
+
+  for (const [name, launch] of Object.entries(RUNNERS)) {
+    for (const killSignal of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGUSR2']) {
+      it(`${name} is cancelled with ${killSignal}, and its server gets that once, long before the grace is over`, async () => {
+        const runs = { commands: [launch('graceful')], killSignal, forceAfter: 20_000 };
+        const session = new Session(project, LAUNCHERS.node('script'), runs);
+        await session.started('script', 'graceful');
+        session.signal(session.pids.script, 'SIGALRM');
+        await until(() => session.log('graceful').includes('saved'), 10_000);
+        expect(session.heard('graceful')).to.eql([killSignal]);
+        expect(await session.leftBeyond()).to.eql([]);
+      });
+    }
+  }
 
   for (const [name, launch] of Object.entries(LAUNCHERS)) {
     const habits = HABITS[name] ?? {};

@@ -34,6 +34,7 @@ const FACILITIES = {
   inotify: () => false,
   symlinks: canLink,
   git: () => canRun('git'),
+  ssh: () => !isWindows && spawnSync('ssh', ['-V']).status === 0,
   npm: () => canRun('npm'),
   "this system's own dev tools": () => !isWine,
   'taskkill /t': () => !isWine,

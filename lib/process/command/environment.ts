@@ -1,5 +1,7 @@
+import type { SpawnOptions } from 'node:child_process';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { argumentError } from '../../core/arguments/checks.js';
+import { fs } from '../../core/host/builtins.js';
 import { colourLevel } from '../forward/own-output.js';
 
 type Env = NodeJS.ProcessEnv;
@@ -69,4 +71,10 @@ export function readEnvironment(
 /** Whether an environment leaves a command without a PATH. On Windows it then gets the script's. */
 export function lacksPath(env: Env | undefined): boolean {
   return Boolean(env) && process.platform !== 'win32' && env?.['PATH'] === undefined;
+}
+
+/** Whether this process can see a file of that name in a folder of the child's PATH. */
+export function isOnPath(name: string, { cwd = '', env = process.env }: SpawnOptions): boolean {
+  const folders = (env['PATH'] ?? DEFAULT_PATH).split(delimiter);
+  return folders.some((folder) => fs.existsSync(resolve(String(cwd), folder, name)));
 }

@@ -3,8 +3,9 @@ import { invalidValue } from '../../core/arguments/checks.js';
 import { needsCaller } from '../../core/diagnostics/call-site.js';
 import { codeOf } from '../../core/errors.js';
 import { childProcess, fs } from '../../core/host/builtins.js';
-import { propertyOf } from '../../core/values/foreign-values.js';
 import { quote, showCommand } from '../targets/command-line.js';
+import { isOnPath } from './environment.js';
+import { openInheritedStreams } from './inherited-streams.js';
 import { resolveCommand } from './resolve-command.js';
 import type { RunSettings } from './run-options.js';
 
@@ -19,24 +20,6 @@ export function spawnCommand(settings: RunSettings): ChildProcess {
   } catch (error) {
     explain(error);
     throw error;
-  }
-}
-
-/**
- * The first use of `process.stdout` makes its pipe non-blocking for every process that shares it, and
- * most programs then die of EAGAIN. A spawn makes it blocking again, so that first use has to come before.
- */
-function openInheritedStreams(stdio: unknown[]): void {
-  const inherits = (fd: number): boolean =>
-    stdio[fd] === 'inherit' ||
-    stdio.some((entry) => entry === fd || propertyOf(entry, 'fd') === fd);
-  // Reading the property opens the stream.
-  const open = (name: 'stdin' | 'stdout' | 'stderr'): unknown => process[name];
-  if (inherits(0)) open('stdin');
-  // They may be one pipe.
-  if (inherits(1) || inherits(2)) {
-    open('stdout');
-    open('stderr');
   }
 }
 
@@ -77,6 +60,15 @@ const CAUSES: Record<string, string> = {
   EMFILE: 'this process has too many open files (see ulimit -n)',
 };
 
+function causeOf(code: string, { command, spawn: options }: RunSettings): string | undefined {
+  // The search of PATH reports a folder that it could not enter, in place of "not found".
+  const isSearched = !options.shell && !command.includes('/') && process.platform !== 'win32';
+  if (code === 'EACCES' && isSearched && !isOnPath(command, options)) {
+    return 'the command was not found, and a folder on PATH may not be read';
+  }
+  return CAUSES[code];
+}
+
 /** What to add to the message if a command was not found. */
 export function hintForNotFound({ command, lacksPath, spawn: { shell } }: RunSettings): string {
   if (!shell && /\s/.test(command) && !fs.existsSync(command)) {
@@ -94,7 +86,7 @@ function explainSpawnError(error: NodeJS.ErrnoException, settings: RunSettings):
   const problem = cwd && problemWith(cwd);
   const cause = problem
     ? `the working folder ${String(cwd)} ${problem}`
-    : CAUSES[String(error.code)];
+    : causeOf(String(error.code), settings);
   const hint = error.code === 'ENOENT' && !problem ? hintForNotFound(settings) : '';
   const message = `Could not start ${showCommand(settings.command)}: ${cause ?? 'the system refused'} (${error.code})${hint}`;
   error.stack = String(error.stack).replace(error.message, () => message);

@@ -61,7 +61,7 @@ export class Forwarder {
     if (!hasRoom && !this.isIdle) this.#hold(true);
   }
 
-  /** Returns up writing. */
+  /** Stops writing, because the target has failed. */
   break(error: unknown): void {
     if (this.#isBroken) return;
     this.#isBroken = true;

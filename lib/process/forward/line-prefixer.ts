@@ -37,11 +37,8 @@ export class LinePrefixer {
   #release(lines: string, rest: string): Buffer {
     const prefix = this.#prefix;
     this.#unfinished = rest;
-    const style = this.#style;
-    const split = lines.split('\n');
     // A colour that is left on would reach the prefix, and the lines of other runs.
-    const isPlain = style.isPlain && !lines.includes('\x1b');
-    const shown = isPlain ? split : split.map((line) => style.isolate(line));
+    const shown = this.#style.isolateLines(lines);
     return Buffer.from(`${prefix}${shown.join(`\n${prefix}`)}\n`, 'latin1');
   }
 }

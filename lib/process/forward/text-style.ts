@@ -1,47 +1,125 @@
-/* oxlint-disable no-control-regex */
-const STYLE = /\x1b\[([\d;:]*)m/g;
-/** One attribute. Those of extended colours have further numbers. */
-const ATTRIBUTE = /(?:[345]8;(?:5;\d*|2;\d*;\d*;\d*)|[\d:]*)(?:;|$)/g;
+// Coloured output has several sequences in each line, so they are read in place, without a RegExp.
+const ESCAPE = 0x1b;
+const BRACKET = 0x5b;
+const M = 0x6d;
+/** In ASCII the digits are followed by ":", which joins the parts of one attribute, and then by ";". */
+const ZERO = 0x30;
+const COLON = 0x3a;
+const SEMICOLON = 0x3b;
 
-/** The codes that set an attribute, by the code that turns it off. */
-const SETTERS: Record<number, RegExp> = {
-  22: /^[12]$/,
-  23: /^3$/,
-  24: /^(4|21)$/,
-  25: /^[56]$/,
-  27: /^7$/,
-  28: /^8$/,
-  29: /^9$/,
-  39: /^(3[0-8]|9[0-7])$/,
-  49: /^(4[0-8]|10[0-7])$/,
-  55: /^53$/,
-  59: /^58$/,
-};
+/** The attributes of text: the code that turns each one off, and those that set it. */
+const ATTRIBUTES: [off: number, ...on: number[]][] = [
+  [22, 1, 2],
+  [23, 3],
+  [24, 4, 21],
+  [25, 5, 6],
+  [27, 7],
+  [28, 8],
+  [29, 9],
+  [39, 30, 31, 32, 33, 34, 35, 36, 37, 38, 90, 91, 92, 93, 94, 95, 96, 97],
+  [49, 40, 41, 42, 43, 44, 45, 46, 47, 48, 100, 101, 102, 103, 104, 105, 106, 107],
+  [55, 53],
+  [59, 58],
+];
+const HIGHEST_CODE = 107;
+
+/** By code: the index of the attribute that it sets, and a bit for each one that it turns off. */
+function listEffects(): { sets: Int8Array; clears: Int16Array } {
+  const sets = new Int8Array(HIGHEST_CODE + 1).fill(-1);
+  const clears = new Int16Array(HIGHEST_CODE + 1);
+  for (const [index, [off, ...on]] of ATTRIBUTES.entries()) {
+    for (const code of on) sets[code] = index;
+    clears[off] = 1 << index;
+  }
+  clears[0] = ~0;
+  return { sets, clears };
+}
+
+const EFFECTS = /* @__PURE__ */ listEffects();
+
+/** The index of the first byte from `start` on that is below "0" or above `last`. */
+function skip(bytes: Buffer, start: number, last: number): number {
+  let at = start;
+  while (at < bytes.length && (bytes[at] as number) >= ZERO && (bytes[at] as number) <= last) at++;
+  return at;
+}
+
+/** Where an extended colour ends, after its code: it goes on with ";5;n" or ";2;r;g;b". */
+function endOfColour(bytes: Buffer, start: number): number {
+  let end = start;
+  let further = bytes[start + 1] === ZERO + 2 ? 4 : 2;
+  while (further-- > 0 && bytes[end] === SEMICOLON) end = skip(bytes, end + 1, COLON);
+  return end;
+}
 
 /** The colours and other attributes that one stream has turned on. */
 export class TextStyle {
-  /** Each attribute as it was written, by the code that turns it off. */
-  readonly #active = new Map<string, string>();
+  /** A bit for each attribute that is on. */
+  #active = 0;
+  /** A bit for each one that the current line has set, and where in that line. */
+  #changed = 0;
+  readonly #starts = new Uint32Array(ATTRIBUTES.length);
+  readonly #ends = new Uint32Array(ATTRIBUTES.length);
+  /** Each one that a line has left on, as it was written. */
+  readonly #written: string[] = ATTRIBUTES.map(() => '');
 
-  get isPlain(): boolean {
-    return this.#active.size === 0;
+  /** The sequence that turns the style on. */
+  #opening = '';
+
+  /** The lines of a Latin-1 text. Each starts with the style that was left on, and leaves none on itself. */
+  isolateLines(text: string): string[] {
+    const lines = text.split('\n');
+    if (this.#active === 0 && !text.includes('\x1b')) return lines;
+    const bytes = Buffer.from(text, 'latin1');
+    let start = 0;
+    return lines.map((line) => {
+      const opening = this.#opening;
+      this.#readLine(bytes, start, start + line.length);
+      start += line.length + 1;
+      return opening + line + (this.#active === 0 ? '' : '\x1b[0m');
+    });
   }
 
-  /** A line that stands alone: it starts with the style that was left on, and leaves none on itself. */
-  isolate(line: string): string {
-    const opening = this.isPlain ? '' : `\x1b[${[...this.#active.values()].join(';')}m`;
-    for (const [, codes = ''] of line.matchAll(STYLE)) {
-      const attributes = codes.match(ATTRIBUTE)?.filter(Boolean) ?? [];
-      for (const each of codes === '' ? ['0'] : attributes) this.#apply(each.replace(/;$/, ''));
+  #readLine(bytes: Buffer, start: number, end: number): void {
+    const before = this.#active;
+    this.#changed = 0;
+    for (let at = start; at < end; at++) {
+      if (bytes[at] !== ESCAPE || bytes[at + 1] !== BRACKET) continue;
+      const last = skip(bytes, at + 2, SEMICOLON);
+      if (bytes[last] === M) this.#apply(bytes, at + 2, last);
+      at = last - 1;
     }
-    return opening + line + (this.isPlain ? '' : '\x1b[0m');
+    if (this.#active !== before || this.#active & this.#changed) this.#writeOpening(bytes);
   }
 
-  #apply(attribute: string): void {
-    const code = String(parseInt(attribute, 10) || 0);
-    const off = Object.entries(SETTERS).find(([, setter]) => setter.test(code))?.[0];
-    if (code === '0') this.#active.clear();
-    else if (off === undefined) this.#active.delete(code);
-    else this.#active.set(off, attribute);
+  /** Applies the codes of one sequence. A missing number counts as 0, which turns everything off. */
+  #apply(bytes: Buffer, first: number, last: number): void {
+    for (let at = first; at <= last; at++) {
+      const start = at;
+      let code = 0;
+      while ((bytes[at] as number) < COLON) code = code * 10 + (bytes[at++] as number) - ZERO;
+      if (bytes[at] === COLON) at = skip(bytes, at, COLON);
+      else if (code === 38 || code === 48 || code === 58) at = endOfColour(bytes, at);
+      if (code > HIGHEST_CODE) continue;
+      this.#active &= ~(EFFECTS.clears[code] as number);
+      const index = EFFECTS.sets[code] as number;
+      if (index < 0) continue;
+      this.#active |= 1 << index;
+      this.#changed |= 1 << index;
+      this.#starts[index] = start;
+      this.#ends[index] = at;
+    }
+  }
+
+  #writeOpening(bytes: Buffer): void {
+    const parts: string[] = [];
+    for (const index of this.#written.keys()) {
+      if (!(this.#active & (1 << index))) continue;
+      if (this.#changed & (1 << index)) {
+        this.#written[index] = bytes.toString('latin1', this.#starts[index], this.#ends[index]);
+      }
+      parts.push(this.#written[index] as string);
+    }
+    this.#opening = parts.length === 0 ? '' : `\x1b[${parts.join(';')}m`;
   }
 }

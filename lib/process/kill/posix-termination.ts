@@ -1,6 +1,7 @@
+import { os } from '../../core/host/builtins.js';
 import { now } from '../../core/timers/alarm.js';
-import { type ProcessTable, sendSignal } from '../platform/platform.js';
-import type { KillSettings } from './kill-options.js';
+import { type ProcessEntry, type ProcessTable, sendSignal } from '../platform/platform.js';
+import { graceOf, type KillSettings } from './kill-options.js';
 import { type KnownMember, knownOf, type Member, ProcessTree, type Root } from './process-tree.js';
 import { type Schedule, Termination } from './termination.js';
 
@@ -92,9 +93,35 @@ export class PosixTermination extends Termination {
     const parent = this.#tree.members.get(entry.parent);
     if (parent === undefined || parent.refusal) return true;
     if (isLate) return false;
-    return (
-      !isInGrace || ((parent.signalled || this.#chosen.has(parent)) && table.isShell(parent.entry))
-    );
+    if (!isInGrace) return true;
+    if (this.#hasSignal(parent) && table.isShell(parent.entry)) return true;
+    return this.#isStuckShell(entry, parent, table);
+  }
+
+  #hasSignal(member: Member): boolean {
+    return member.signalled || this.#chosen.has(member);
+  }
+
+  /**
+   * npm forwards a signal to the shell that runs its script. Any other signal kills that shell, but SIGINT
+   * only makes it wait for its command, which has received nothing. So the shell does not wait for the grace.
+   */
+  #isStuckShell(entry: ProcessEntry, parent: Member, table: ProcessTable): boolean {
+    const { killSignal } = this.settings;
+    const isSigint = killSignal === 'SIGINT' || killSignal === os().constants.signals.SIGINT;
+    if (!isSigint || !table.isShell(entry) || !table.isScriptRunner(parent.entry)) return false;
+    if (this.#hasSignal(parent)) return true;
+    // A launcher above npm gets a quarter of the grace to forward the signal.
+    const hasHadTime = now() >= this.schedule.graceEnd - 0.75 * graceOf(this.settings);
+    return hasHadTime && this.#mayHaveSignal(parent, table);
+  }
+
+  /** Whether a process has been signalled, or else its ancestors could have forwarded the signal to it. */
+  #mayHaveSignal(member: Member, table: ProcessTable): boolean {
+    if (member.signalled) return true;
+    const parent = this.#tree.members.get(member.entry.parent);
+    if (parent === undefined || member.isLate || table.isShell(parent.entry)) return false;
+    return this.#mayHaveSignal(parent, table);
   }
 
   /** A parent outside the tree may see the stop: a shell takes the terminal back, and runuser stops too. */

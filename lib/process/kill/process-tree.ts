@@ -11,6 +11,8 @@ export interface Root {
   members?: KnownMember[] | undefined;
   /** Descendants that were seen before, and that may have lost their parents since. */
   seen?: Seen | undefined;
+  /** Whether the descendants of an `ssh` are left out. */
+  sparesBelowSsh?: boolean;
 }
 
 /** An orphan belongs to the tree for as long as it stays in one of the groups. A daemon leaves them. */
@@ -29,9 +31,13 @@ export interface Member {
   signalled: boolean;
   /** Its parent had been signalled when it was first seen, so it may be a part of its shutdown. */
   readonly isLate: boolean;
+  /** It was first seen as a descendant of an `ssh`. */
+  readonly isBelowSsh: boolean;
   /** The error of a signal that was not permitted. */
   refusal?: Error | undefined;
 }
+
+const isSsh = ({ name }: ProcessEntry): boolean => /(^|\/)ssh$/.test(name);
 
 /** What to keep of a member. */
 export function knownOf({ entry: { pid, started }, signalled, isLate }: Member): KnownMember {
@@ -52,6 +58,7 @@ export class ProcessTree {
   /** Parents come before their children. */
   readonly members = new Map<number, Member>();
   readonly #descend: boolean;
+  readonly #sparesBelowSsh: boolean;
   readonly #rootPid: number;
   /** Until the first scan. */
   #root: Root | undefined;
@@ -61,6 +68,7 @@ export class ProcessTree {
     this.#root = root;
     this.#rootPid = root.pid;
     this.#descend = descend;
+    this.#sparesBelowSsh = root.sparesBelowSsh ?? false;
   }
 
   get hasScanned(): boolean {
@@ -89,7 +97,7 @@ export class ProcessTree {
     for (const known of root.members ?? []) {
       const entry = findKnown(known, table);
       const { pid, signalled, isLate } = known;
-      if (entry) this.members.set(pid, { entry, signalled, isLate });
+      if (entry) this.members.set(pid, { entry, signalled, isLate, isBelowSsh: false });
     }
     const entry = root.isReaped?.() ? undefined : table.get(root.pid);
     if (entry) this.#admit([entry]);
@@ -123,8 +131,11 @@ export class ProcessTree {
     for (const entry of entries) {
       // The caller may itself be in the tree.
       if (this.members.has(entry.pid) || entry.pid === process.pid) continue;
-      const isLate = this.members.get(entry.parent)?.signalled ?? false;
-      this.members.set(entry.pid, { entry, signalled: false, isLate });
+      const parent = this.members.get(entry.parent);
+      const isBelowSsh = parent !== undefined && (parent.isBelowSsh || isSsh(parent.entry));
+      if (isBelowSsh && this.#sparesBelowSsh) continue;
+      const isLate = parent?.signalled ?? false;
+      this.members.set(entry.pid, { entry, signalled: false, isLate, isBelowSsh });
     }
   }
 }

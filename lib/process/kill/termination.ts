@@ -52,7 +52,7 @@ export abstract class Termination {
 
   protected abstract get isGone(): boolean;
 
-  /** Returns up on the tree. The first error counts. */
+  /** Gives up on the tree. The first error counts. */
   fail(error: unknown): void {
     this.#failure ??= { error };
   }

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import { shared } from '../../core/host/shared.js';
 import type { Scope } from '../../core/scope.js';
 import { Backpressure } from '../../events/buffering/backpressure.js';
+import { subscribe } from '../../events/listening/subscribe.js';
 import { isLentToChild } from './output-pipes.js';
 
 type OnData = (chunk: Buffer | string) => void;
@@ -9,11 +10,16 @@ type OnData = (chunk: Buffer | string) => void;
 const flows = new WeakMap<Readable, StreamFlow>();
 /** The `data` listeners that only observe, of every installed copy. */
 const taps = shared('taps', () => new WeakSet());
+/** The `data` listeners of `read`. */
+const readers = new WeakSet();
 const borrowed = shared('flows', () => new WeakMap());
 
+const isTap = (listener: unknown): boolean => taps.has(listener as object);
+const isOurs = (listener: unknown): boolean => isTap(listener) || readers.has(listener as object);
+
 /**
- * The one place that pauses or resumes a stream. It flows while it has a tap or a reader, at the pace
- * of the slowest reader, and someone else's reader may pause it for as long as that is attached.
+ * Keeps a stream flowing while it has a tap or a reader, at the pace of the slowest reader. Someone
+ * else's reader may pause it for as long as that is attached.
  */
 export class StreamFlow {
   readonly #stream: Readable;
@@ -37,7 +43,7 @@ export class StreamFlow {
     if (!this.#isTapped) stream.on('pause', this.#onPause);
     this.#isTapped = true;
     stream.once('close', () => stream.off('data', onData).off('pause', this.#onPause));
-    if (stream.isPaused()) this.#resumeIfOnlyTapped();
+    if (stream.isPaused()) this.#resumeIfAll(isTap);
   }
 
   /** Reads the data until `scope` ends. Returns a function that says whether the reader is full. */
@@ -54,7 +60,13 @@ export class StreamFlow {
       if (isHeld) setFull(true);
       onData(chunk);
     };
+    readers.add(listener);
     stream.on('data', listener).resume();
+    subscribe(scope, stream, 'removeListener', ([event, removed]) => {
+      if (event !== 'data' || isOurs(removed)) return;
+      // A reader that is full pauses it again at the next chunk.
+      void Promise.resolve().then(() => scope.state === 'pending' && this.#resumeIfAll(isOurs));
+    });
     scope.defer(() => {
       stream.off('data', listener);
       setFull(false);
@@ -93,12 +105,12 @@ export class StreamFlow {
 
   /** `unpipe` and readline's `close` pause the stream as they leave, and nothing would resume it. */
   readonly #onPause = (): void => {
-    void Promise.resolve().then(() => this.#resumeIfOnlyTapped());
+    void Promise.resolve().then(() => this.#resumeIfAll(isTap));
   };
 
-  #resumeIfOnlyTapped(): void {
+  /** Resumes the stream if all of its `data` listeners pass a test. */
+  #resumeIfAll(test: (listener: unknown) => boolean): void {
     const stream = this.#stream;
-    const isOnlyTapped = stream.listeners('data').every((listener) => taps.has(listener));
-    if (isOnlyTapped && !isLentToChild(stream)) stream.resume();
+    if (stream.listeners('data').every(test) && !isLentToChild(stream)) stream.resume();
   }
 }

@@ -1,4 +1,9 @@
-import { isShellName, type ProcessEntry, type ProcessTable } from './platform.js';
+import {
+  isScriptRunnerName,
+  isShellName,
+  type ProcessEntry,
+  type ProcessTable,
+} from './platform.js';
 
 function indexBy(
   entries: ProcessEntry[],
@@ -21,5 +26,6 @@ export function fullTable(entries: ProcessEntry[]): ProcessTable {
     childrenOf: indexBy(entries, 'parent'),
     groupOf: indexBy(entries, 'group'),
     isShell: ({ name }) => isShellName(name),
+    isScriptRunner: ({ name }) => isScriptRunnerName(name),
   };
 }

@@ -2,6 +2,7 @@ import { codeOf } from '../../core/errors.js';
 import { fs } from '../../core/host/builtins.js';
 import { fullTable } from './full-table.js';
 import {
+  isScriptRunnerName,
   isShellName,
   opaqueEntry,
   type Platform,
@@ -79,6 +80,12 @@ function isShell({ pid, name }: ProcessEntry): boolean {
   );
 }
 
+/** npm sets its title. pnpm is listed as Node, with its script as the first argument. */
+function isScriptRunner({ pid, name }: ProcessEntry): boolean {
+  const [, script = ''] = readText(`/proc/${pid}/cmdline`)?.split('\0') ?? [];
+  return isScriptRunnerName(name) || isScriptRunnerName(script);
+}
+
 /** Kernels built without CONFIG_PROC_CHILDREN have no lists of children. */
 const hasLists = (): boolean =>
   unlessGone(() => fs.existsSync('/proc/thread-self/children')) === true;
@@ -100,6 +107,7 @@ export const linux: Platform = {
       },
       groupOf: (id) => everything().groupOf(id),
       isShell,
+      isScriptRunner,
     };
   },
 };

@@ -22,6 +22,7 @@ export interface ProcessTable {
   childrenOf(pid: number): ProcessEntry[];
   groupOf(id: number): ProcessEntry[];
   isShell(entry: ProcessEntry): boolean;
+  isScriptRunner(entry: ProcessEntry): boolean;
 }
 
 /** How an operating system lists its processes. `list` is synchronous, to work during exit. */
@@ -39,7 +40,12 @@ export function isShellName(name: string): boolean {
   return /(^|\/)-?((a|ba|da|k|mk|z|c|tc|fi)?sh|busybox)$/.test(name);
 }
 
-/** Sends a signal, and returns the error unless the process had gone. */
+/** Whether a program, by its title or path, is npm or pnpm. They run a package's script in a shell. */
+export function isScriptRunnerName(name: string): boolean {
+  return /^npm( |$)|(^|\/)pnpm(\.[cm]?js)?$/.test(name);
+}
+
+/** Sends a signal, and returns the error unless the process had exited. */
 export function sendSignal(pid: number, signal: NodeJS.Signals | number): Error | undefined {
   try {
     process.kill(pid, signal);

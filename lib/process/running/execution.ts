@@ -57,9 +57,7 @@ export class Execution {
 
   /** What a timeout says was awaited. */
   label(): string {
-    const isHeld = STREAMS.some((name) => isHeldPaused(this.child?.[name]));
-    const hint = isHeld ? ' (its output is paused for a reader that has fallen behind)' : '';
-    return `${showCommand(this.command)} to finish${hint}${this.#output.excerpt()}`;
+    return `${showCommand(this.command)} to finish${this.#pauseHint()}${this.#output.excerpt()}`;
   }
 
   /** `onEnd` is called once the run is over and its tree has exited, and never synchronously. */
@@ -76,6 +74,18 @@ export class Execution {
       const pipe = child.stdio?.[index] as Writable | undefined;
       input(source, pipe ?? new (streams().Writable)({ write: ignore }));
     }
+  }
+
+  #pauseHint(): string {
+    for (const name of STREAMS) {
+      const stream = this.child?.[name];
+      if (isHeldPaused(stream))
+        return ' (its output is paused for a reader that has fallen behind)';
+      if (stream?.isPaused() && stream.readableLength > 0) {
+        return ` (other code has left its ${name} paused)`;
+      }
+    }
+    return '';
   }
 
   #read(child: ChildProcess): void {

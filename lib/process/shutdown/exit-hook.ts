@@ -102,10 +102,15 @@ function onSignal(signal: NodeJS.Signals): void {
   });
 }
 
-function onRemoveListener(event: unknown, listener: object): void {
-  if (!listening.has(event as string) || OURS in listener) return;
-  justHandled.add(event);
-  void Promise.resolve().then(() => justHandled.clear());
+function onRemoveListener(event: string, listener: object): void {
+  if (OURS in listener) return;
+  if (listening.has(event)) {
+    justHandled.add(event);
+    void Promise.resolve().then(() => justHandled.clear());
+  } else if (isInit() && lastingEvents().includes(event) && host().listenerCount(event) === 0) {
+    // The handler that the signal was left to may raise it again, which process 1 would not notice.
+    listen([event]);
+  }
 }
 
 const LISTENERS = new Map<string, (...args: never[]) => void>([
@@ -117,11 +122,11 @@ const LISTENERS = new Map<string, (...args: never[]) => void>([
 ]);
 
 /** In front, so that `once` handlers are still there to be counted, and none can exit before us. */
-function listen(): void {
-  for (const [event, listener] of LISTENERS) {
+function listen(events: Iterable<string> = LISTENERS.keys()): void {
+  for (const event of events) {
     if (listening.has(event)) continue;
     listening.add(event);
-    host().prependListener(event as 'exit', listener as () => void);
+    host().prependListener(event as 'exit', LISTENERS.get(event) as () => void);
   }
 }
 
@@ -146,7 +151,7 @@ function stopListening(events: Iterable<string>): void {
 /** The listeners that stay after the last run, because Node's own handler would not do the job. */
 function lastingEvents(): string[] {
   // Between two runs, process 1 would not notice the signal at all.
-  if (isInit()) return ['SIGINT', 'SIGTERM'];
+  if (isInit()) return ['SIGINT', 'SIGTERM', 'removeListener'];
   // Node's handler, which cannot be put back, would have left raw mode.
   return hasTerminal() ? ['SIGTERM'] : [];
 }

@@ -48,7 +48,7 @@ export function killAll(runs: OwnedRun[], isUrgent: boolean): boolean {
     run.readSync(true);
     const { error } = run.tree?.termination?.failure ?? {};
     if (error) {
-      process.stderr.write(`awaitkit could not end a child process: ${String(error as Error)}\n`);
+      process.stderr.write(`awaitkit could not kill a child process: ${String(error as Error)}\n`);
     } else void run.tree?.release();
   }
   return isForced;

@@ -116,10 +116,10 @@ export class OwnedTree implements GuardedTree {
     // For the guardian, in case a launcher kills the script before the first round.
     const mayBeKilled = this.#isGuarded && this.#mayHaveReceived(lastSignalTime());
     if (mayBeKilled && listing === 'proc') this.scan(list);
-    const { killsGroup, killed } = this.#verdict(how, kill);
+    const { killsGroup, killed, sparesBelowSsh } = this.#verdict(how, kill);
     if (this.#root.isReaped() && !killsGroup && killed.length === 0) return undefined;
     const seen = { members: this.#known(killed), groups: this.#groups() };
-    const termination = startTermination({ ...this.#root, seen }, kill);
+    const termination = startTermination({ ...this.#root, seen, sparesBelowSsh }, kill);
     termination.onEachRound(() => updateGuardian(this));
     if (this.#isGuarded) this.#guardAlarm.set(GUARD_TERMINATION_AFTER, startGuardian);
     return termination;
@@ -139,10 +139,11 @@ export class OwnedTree implements GuardedTree {
     const groups = this.#groups();
     const descendants = [...this.#seen.members.values()]
       .filter(({ entry }) => entry.pid !== this.pid)
-      .map(({ entry: { pid, parent, group } }) => ({
+      .map(({ entry: { pid, parent, group }, isBelowSsh }) => ({
         pid,
         parent,
         isInGroup: groups.includes(group),
+        isBelowSsh,
       }));
     const ending = {
       how,

@@ -14,8 +14,20 @@ export const LAUNCHERS = {
   'node --run': (name) => ['../node-22/node_modules/.bin/node', '--run', name],
 };
 
+/** Launchers with a parent that forwards signals, above npm or below it. */
+export const FORWARDED = Object.fromEntries(
+  ['dash', 'bash'].flatMap((shell) => [
+    [
+      `a forwarder above npm with ${shell}`,
+      (name) => ['node', 'forwarder.mjs', ...npmRun(shell, name)],
+    ],
+    [`a forwarder below npm with ${shell}`, (name) => npmRun(shell, `forwarded:${name}`)],
+  ]),
+);
+
 /** The entries for a fixture in the `scripts` of package.json. */
 export const scriptsFor = (name) => ({
   [name]: LAUNCHERS.node(name).join(' '),
+  [`forwarded:${name}`]: `node forwarder.mjs node ${name}.mjs`,
   [`tsx:${name}`]: LAUNCHERS.tsx(name).join(' '),
 });

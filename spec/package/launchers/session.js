@@ -8,7 +8,7 @@ import { scriptsFor } from './commands.js';
 import { describeProcess, Family } from './family.js';
 import { environmentIn } from './install.js';
 
-const FIXTURES = ['script', 'main', 'report', 'plain', 'graceful', 'stubborn'];
+const FIXTURES = ['script', 'main', 'report', 'plain', 'graceful', 'stubborn', 'forwarder'];
 
 function newFolder(project, runs) {
   const folder = fs.mkdtempSync(join(project, 'cell-'));

@@ -166,3 +166,20 @@ describe('the options of run:', () => {
     [RANGE, 'options.drainFor', () => run('node', { drainFor: -1 })],
   ]);
 });
+
+needs('POSIX files').describe('with a folder on PATH that may not be read,', () => {
+  it('a missing command is told from one that may not be executed', async () => {
+    const at = tempFolder(['closed/x', 'open/plain']);
+    fs.chmodSync(at(), 0o755);
+    fs.chmodSync(at('closed'), 0o600);
+    const env = { PATH: `${at('closed')}:${at('open')}` };
+    // Root may read any folder.
+    const options = { env, cwd: '/', uid: process.getuid() === 0 ? 65_534 : undefined };
+    const missing = await rejection(run('missing', options));
+    const plain = await rejection(run('plain', options));
+    fs.chmodSync(at('closed'), 0o700);
+    expect([missing.code, plain.code]).to.eql(['EACCES', 'EACCES']);
+    expect(missing.message).to.include('was not found, and a folder on PATH may not be read');
+    expect(plain.message).to.include('may not be executed');
+  });
+});

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { run } from 'awaitkit';
 import { expect } from 'chai';
+import { tempFolder } from '../../support/folders.js';
 import { needs } from '../../support/needs.js';
 import { atTerminal, collect, execute, outputOf, scriptArgs } from '../../support/processes.js';
 import { CAT } from '../../support/programs.js';
@@ -24,6 +25,33 @@ needs('a POSIX shell').describe('a run that inherits a slow pipe', () => {
       expect(Number(stdout)).to.equal(1_000_001);
     });
   }
+});
+
+needs('a POSIX shell').describe("a run that inherits the script's stdin, a pipe,", () => {
+  const piped = (writer, code) =>
+    execute('sh', ['-c', `(${writer}) | "$0" "$@"`, process.execPath, ...scriptArgs(code)]);
+
+  it('does not make a later read block the event loop', async () => {
+    const at = tempFolder();
+    const code = `
+      await kit.run('true', { stdin: 'inherit' });
+      const { writeFileSync } = await import('node:fs');
+      process.stdin.once('data', () => setTimeout(() => writeFileSync(${JSON.stringify(at('turned'))}, '')));`;
+    const awaitTurn = `for _ in $(seq 100); do test -e '${at('turned')}' && exit; sleep 0.05; done; echo blocked >&2`;
+    const { stderr } = await piped(
+      `head -c 65536 /dev/zero; ${awaitTurn}`,
+      `await kit.delay(100); ${code}`,
+    );
+    expect(stderr).to.equal('');
+  });
+
+  it('can still read it after the script has touched process.stdin', async () => {
+    const code = `
+      const reader = kit.run('sh', ['-c', 'sleep 0.1; cat'], { stdin: 'inherit' });
+      void process.stdin.isTTY;
+      process.stdout.write((await reader).stdout);`;
+    expect((await piped('sleep 1; echo late', code)).stdout).to.equal('late\n');
+  });
 });
 
 needs('a terminal').describe('at a colour terminal, a run with a prefix', () => {
@@ -68,6 +96,20 @@ describe('a colour that spans prefixed lines', () => {
       '> ^[1mc^[m',
       '> ^[32md^[39m',
       '> e',
+      '',
+    ]);
+  });
+
+  it('is read in each form, and other sequences are passed over', async () => {
+    const lines = ['^[48;2;0;1;0;4:3m^[2K^[999m', '^[24;38:5:1m^[?25l', '^[;91m^[', '^[0m'];
+    const input = JSON.stringify(lines.join('\n').replaceAll('^', '\x1b'));
+    const code = `await kit.run(process.execPath, ['-e', '${CAT}'], { input: ${input}, prefix: '' });`;
+    const shown = await outputOf(process.execPath, scriptArgs(code));
+    expect(shown.replaceAll('\x1b', '^').split('\n')).to.eql([
+      `${lines[0]}^[0m`,
+      `^[4:3;48;2;0;1;0m${lines[1]}^[0m`,
+      `^[38:5:1;48;2;0;1;0m${lines[2]}^[0m`,
+      '^[91m^[0m',
       '',
     ]);
   });

@@ -36,6 +36,17 @@ needs('a POSIX shell', 'signals').describe('a process is asked once, and gets it
     });
   }
 
+  it('but the shell of a draining server is left alone for the grace, after SIGINT too', async () => {
+    const server = `
+      process.on('SIGINT', () => setTimeout(() => job.stdin.end(), 1000));
+      const job = child_process.spawn('sh', ['-c', 'echo ready; read _; exit 0'], { stdio: ['pipe', 'inherit'] });
+      job.on('exit', (code, signal) => console.log('job', signal ?? code));`;
+    const running = run(process.execPath, ['-e', server], { killSignal: 'SIGINT' });
+    const output = collect(running.child.stdout);
+    await cancelWhenReady(running);
+    expect(output.text).to.include('job 0');
+  });
+
   it('at once if its parent is a shell, even one that runs a script and stays', async () => {
     const at = tempFolder();
     write(at('start'), '#!/bin/sh\ntrap : TERM\n"$@"\ntrue');

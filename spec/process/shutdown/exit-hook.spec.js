@@ -103,7 +103,7 @@ needs('a POSIX shell', 'signals').describe('when a script ends, the tree of its 
     const then = "process.kill = () => { throw new Error('refused') }; process.exit(5)";
     const { closed, errors } = await follow(startScript(owner({ then })));
     expect(await closed).to.eql([5, null]);
-    expect(errors.text).to.include('could not end a child process: Error: refused');
+    expect(errors.text).to.include('could not kill a child process: Error: refused');
   });
 
   it('ends when the signal comes just as the child starts', async () => {

@@ -42,6 +42,20 @@ needs('PID namespaces').describe('a script that is process 1', () => {
     expect(await runAsInit(code, 'SIGTERM')).to.eql({ status: 143, output: 'ready\n' });
   });
 
+  for (const [name, handler] of Object.entries({
+    'a once handler': "process.once('SIGTERM', raise)",
+    'a handler that removes itself':
+      "process.on('SIGTERM', () => process.removeAllListeners('SIGTERM') && raise())",
+  })) {
+    it(`exits between two runs when ${name} raises the signal again`, async () => {
+      const code = `
+        const raise = () => setTimeout(() => process.kill(process.pid, 'SIGTERM'));
+        ${handler};
+        await kit.run('true'); console.log('ready'); await kit.delay(9000); console.log('next');`;
+      expect(await runAsInit(code, 'SIGTERM')).to.eql({ status: 143, output: 'ready\n' });
+    });
+  }
+
   it('kills an orphan that it has adopted from the group of a detached run', async () => {
     const { output } = await runAsInit(`
       import fs from 'node:fs';

@@ -67,6 +67,19 @@ needs('a POSIX shell', 'signals').describe('an orphan of a run', () => {
     });
   }
 
+  it('is left if that succeeds just after the script has handled a signal', async () => {
+    const script = startScript(`
+      const launcher = kit.run('sh', ['-c', 'sleep 25 >/dev/null 2>&1 & echo $!; read _; exit 0'], { stdin: 'pipe' });
+      console.log(String(await kit.waitForOutput(launcher, /\\d+/)));
+      ${AFTER_A_SCAN}
+      process.once('SIGHUP', () => launcher.child.stdin.end()).kill(process.pid, 'SIGHUP');
+      await launcher;`);
+    const output = collect(script.stdout);
+    await once(script, 'close');
+    killOnEnd(Number(output.text));
+    expect(isAlive(Number(output.text))).to.equal(true);
+  });
+
   for (const ending of ['process.exit(0)', "process.kill(process.pid, 'SIGKILL')"]) {
     it(`is killed when the script ends by ${ending}, while a daemon is not`, async () => {
       const script = startScript(`

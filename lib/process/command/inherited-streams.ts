@@ -1,0 +1,33 @@
+// The first use of `process.stdout` or `process.stdin` makes its pipe non-blocking for every process that
+// shares it, and most programs then die of EAGAIN. A spawn makes it blocking again, so that first use has
+// to come before.
+import { propertyOf } from '../../core/values/foreign-values.js';
+
+/** Reading the property opens the stream. */
+const open = <Name extends 'stdin' | 'stdout' | 'stderr'>(name: Name): NodeJS.Process[Name] =>
+  process[name];
+
+/** On a blocking pipe, a read would hold up the event loop. So the script's own first read undoes that. */
+function unblockOnFirstRead(stdin: NodeJS.ReadStream): void {
+  const handle = propertyOf(stdin, '_handle') as { setBlocking?(on: boolean): void } | undefined;
+  const isInUse = stdin.readableDidRead || stdin.readableFlowing === true;
+  if (!handle || stdin.isTTY || isInUse || Object.hasOwn(stdin, '_read')) return;
+  stdin._read = (size) => {
+    Reflect.deleteProperty(stdin, '_read');
+    handle.setBlocking?.(false);
+    stdin._read(size);
+  };
+}
+
+/** Opens those of the script's own streams that a child is about to inherit. */
+export function openInheritedStreams(stdio: unknown[]): void {
+  const inherits = (fd: number): boolean =>
+    stdio[fd] === 'inherit' ||
+    stdio.some((entry) => entry === fd || propertyOf(entry, 'fd') === fd);
+  if (inherits(0)) unblockOnFirstRead(open('stdin'));
+  // They may be one pipe.
+  if (inherits(1) || inherits(2)) {
+    open('stdout');
+    open('stderr');
+  }
+}
