@@ -79,8 +79,9 @@ export class Execution {
   #pauseHint(): string {
     for (const name of STREAMS) {
       const stream = this.child?.[name];
-      if (isHeldPaused(stream))
+      if (isHeldPaused(stream)) {
         return ' (its output is paused for a reader that has fallen behind)';
+      }
       if (stream?.isPaused() && stream.readableLength > 0) {
         return ` (other code has left its ${name} paused)`;
       }
