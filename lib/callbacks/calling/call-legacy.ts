@@ -13,6 +13,7 @@ import {
   throwsUnhandledErrors,
 } from '../../events/listening/unhandled-errors.js';
 import type { CallbackOptions } from './callback-options.js';
+import { expectLastError } from './last-error.js';
 
 /** A callback, as a legacy API calls it. */
 export type Done = (...args: unknown[]) => void;
@@ -87,8 +88,9 @@ export function trackHandle(
   source: CompletionSource<unknown>,
   handle: unknown,
   convention: Convention,
+  receiver?: unknown,
 ): void {
-  if (convention.onCancel !== undefined) deferCancel(source, handle, convention.onCancel);
+  if (convention.onCancel !== undefined) deferCancel(source, handle, convention.onCancel, receiver);
   if (isPromise(handle)) watchPromise(source, handle);
   else if (source.state === 'pending' && throwsUnhandledErrors(handle)) {
     rejectOnUnhandledError(source, handle);
@@ -99,11 +101,15 @@ function deferCancel(
   source: CompletionSource<unknown>,
   handle: unknown,
   onCancel: (handle: unknown) => unknown,
+  receiver: unknown,
 ): void {
   const stop = bindHook(onCancel);
-  source.defer(() =>
-    source.state === 'cancelled' ? runUserCleanup(() => stop(handle)) : undefined,
-  );
+  source.defer(() => {
+    if (source.state !== 'cancelled') return undefined;
+    // A client that returned itself lives on, and its errors are its owner's business.
+    if (handle !== receiver && throwsUnhandledErrors(handle)) expectLastError(handle);
+    return runUserCleanup(() => stop(handle));
+  });
 }
 
 function watchPromise(source: CompletionSource<unknown>, promise: Promise<unknown>): void {

@@ -61,7 +61,7 @@ function callWithCallback(fn: Callable, name: string, convention: Convention): C
   return (source, receiver, args) => {
     const handle = callWith(fn, receiver, args, createDone(source, convention));
     if (handle === undefined && convention.onCancel === undefined) return handle;
-    trackHandle(source, handle, convention);
+    trackHandle(source, handle, convention, receiver);
     if (isPromise(handle)) suspect(source, handle, args.length);
     return handle;
   };

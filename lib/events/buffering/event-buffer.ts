@@ -9,6 +9,7 @@ import { type Filter, OrderedFilter } from '../listening/ordered-filter.js';
 import { Backpressure } from './backpressure.js';
 import { OtherListeners } from './other-listeners.js';
 
+const MAX_BUFFERED = 100_000;
 const OVERFLOW_POLICIES = ['error', 'drop-oldest', 'drop-newest'] as const;
 
 /** How many events an iterator takes and holds. */
@@ -17,7 +18,7 @@ export interface BufferOptions {
   limit?: number | undefined;
   /**
    * Pause an emitter that has `pause` and `resume` at this many buffered events. Default: 256, but half of
-   * `maxBuffered` while someone else listens to the same event of an emitter that is no stream.
+   * `maxBuffered`, up to 50,000, while someone else listens to the same event of an emitter that is no stream.
    */
   highWaterMark?: number | undefined;
   /**
@@ -34,7 +35,7 @@ function readBufferSizes(options: BufferOptions): { highWaterMark: number; maxBu
   const { highWaterMark, maxBuffered, overflow = 'error' } = options;
   if (highWaterMark !== undefined) checkCount('options.highWaterMark', highWaterMark, 1);
   if (maxBuffered !== undefined) checkCount('options.maxBuffered', maxBuffered, 1);
-  const sizes = { highWaterMark: highWaterMark ?? 256, maxBuffered: maxBuffered ?? 100_000 };
+  const sizes = { highWaterMark: highWaterMark ?? 256, maxBuffered: maxBuffered ?? MAX_BUFFERED };
   // Whoever asks for events to be dropped may well prefer that to a pause.
   if (overflow !== 'error' || sizes.highWaterMark <= sizes.maxBuffered) return sizes;
   if (highWaterMark === undefined) {
@@ -54,8 +55,11 @@ export class EventBuffer implements Feed<unknown> {
   readonly #orderedFilter: OrderedFilter | undefined;
   readonly #maxBuffered: number;
   readonly #overflow: BufferOptions['overflow'];
-  readonly #isLenient: boolean;
-  /** Present if the emitter is not paused for this iterator alone. */
+  /** When the emitter is paused while others listen too. */
+  readonly #latePause: number;
+  /** How far past `maxBuffered` a paused emitter may finish the chunk that it is on. */
+  #spareRoom: number;
+  /** Set if the emitter can pause, is no stream, and has the default `highWaterMark`. */
   readonly #others: OtherListeners | undefined;
   #backpressure: Backpressure | undefined;
   #remaining: number;
@@ -76,7 +80,8 @@ export class EventBuffer implements Feed<unknown> {
     this.#remaining = limit;
     this.#maxBuffered = maxBuffered;
     this.#overflow = overflow;
-    this.#isLenient = options.maxBuffered === undefined && overflow === 'error';
+    this.#latePause = Math.min(maxBuffered, MAX_BUFFERED) / 2;
+    this.#spareRoom = options.maxBuffered === undefined && overflow === 'error' ? Infinity : 0;
     this.#backpressure = Backpressure.of(emitter, highWaterMark);
     if (this.#backpressure && options.highWaterMark === undefined) {
       this.#others = OtherListeners.of(emitter, names, () => this.#regulate());
@@ -134,7 +139,7 @@ export class EventBuffer implements Feed<unknown> {
 
   #makeRoom(): boolean {
     const excess = this.#size - this.#maxBuffered;
-    if (excess < 0 || (this.#isLenient && excess < (this.#backpressure?.overshoot ?? 0))) {
+    if (excess < 0 || excess < Math.min(this.#spareRoom, this.#backpressure?.overshoot ?? 0)) {
       return true;
     }
     if (this.#overflow === 'error') this.end(() => this.#lifetime.reject(this.#overflowError()));
@@ -146,7 +151,8 @@ export class EventBuffer implements Feed<unknown> {
 
   #overflowError(): Error {
     const advice = 'read faster, raise maxBuffered, or set overflow to drop some';
-    const message = `More than ${this.#maxBuffered} events are waiting to be read; ${advice}`;
+    const cause = this.#backpressure ? '' : ', and the emitter has no pause() and resume()';
+    const message = `More than ${this.#maxBuffered} events are waiting to be read${cause}; ${advice}`;
     return withCode('ERR_BUFFER_OVERFLOW', new Error(message));
   }
 
@@ -156,7 +162,10 @@ export class EventBuffer implements Feed<unknown> {
     const buffered = size ?? this.#size;
     try {
       const isShared = backpressure.wouldHold(buffered) && this.#others?.exist === true;
-      backpressure.update(buffered, !isShared || buffered >= this.#maxBuffered / 2);
+      const isPutOff = isShared && buffered < this.#latePause;
+      // What the late pause lets in must not take the room of the next chunk.
+      if (isPutOff) this.#spareRoom ||= this.#latePause;
+      backpressure.update(buffered, !isPutOff);
       this.#others?.watch(backpressure.isHolding);
     } catch (error) {
       fail(this.#lifetime, error);

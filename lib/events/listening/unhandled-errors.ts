@@ -1,4 +1,4 @@
-import type { EventEmitter } from 'node:events';
+import { errorMonitor, type EventEmitter } from 'node:events';
 import type { Rejectable, SharedErrorListener } from '../../core/host/protocol.js';
 import { shared } from '../../core/host/shared.js';
 import { attempt, hasMethod, isObject } from '../../core/values/foreign-values.js';
@@ -9,8 +9,22 @@ const errorListeners = shared('errorListeners', () => new WeakMap());
 function createListener(emitter: EventEmitter): SharedErrorListener {
   const scopes = new Set<Rejectable>();
   const listener = (...args: unknown[]): void => {
-    if (emitter.listenerCount('error') > 1) return;
+    if (emitter.listenerCount('error') > 1) return stepAside();
     for (const scope of scopes) scope.reject(errorOfEvent(args, 'error'));
+  };
+  /**
+   * The listeners that run next may count the others. That of `pipe` emits the error again only if it
+   * finds none. So ours leaves, and is back before the next `error`, which the monitor announces.
+   */
+  const stepAside = (): void => {
+    emitter.removeListener('error', listener);
+    emitter.on(errorMonitor, comeBack);
+    void Promise.resolve().then(comeBack);
+  };
+  const comeBack = (): void => {
+    emitter.removeListener(errorMonitor, comeBack);
+    if (scopes.size === 0 || emitter.listeners('error').includes(listener)) return;
+    emitter.prependListener('error', listener);
   };
   return { scopes, listener };
 }
@@ -44,7 +58,10 @@ export function rejectOnUnhandledError(scope: Rejectable, emitter: EventEmitter)
   });
 }
 
-/** Whether a wait with these events would let an `error` crash the process. `[]` asks for just that. */
+/**
+ * Whether a wait needs `rejectOnUnhandledError`: it lists `error` nowhere, so that event would crash the
+ * process. With `rejectionEvents: []` the caller wants no listener at all.
+ */
 export function missesErrors(
   emitter: unknown,
   rejections: readonly unknown[],

@@ -1,9 +1,10 @@
 import { EventEmitter, once } from 'node:events';
 import fs from 'node:fs';
 import { createInterface } from 'node:readline';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { iterateEvents, iterateLines, waitForEvent } from 'awaitkit';
 import { expect } from 'chai';
+import sax from 'sax';
 import { WebSocket, WebSocketServer } from 'ws';
 import { tempFolder } from '../../support/folders.js';
 import { onEnd } from '../../support/leak-guard.js';
@@ -73,6 +74,7 @@ describe("an iterator's pause", () => {
   for (const [name, options, hasOther, expected] of [
     ['at 256 if it is alone', {}, false, 256],
     ['at half of maxBuffered beside another listener', { maxBuffered: 2000 }, true, 1000],
+    ['beside another listener even with no maxBuffered', { maxBuffered: Infinity }, true, 50_000],
     ['at a highWaterMark that is given, whoever listens', { highWaterMark: 10 }, true, 10],
     ['before a small maxBuffered overflows', { maxBuffered: 100 }, false, 50],
     [
@@ -90,6 +92,40 @@ describe("an iterator's pause", () => {
       await events.return();
     });
   }
+
+  for (const overflow of ['error', 'drop-oldest', 'drop-newest']) {
+    it(`leaves room for a chunk of readline when it comes late, with ${overflow}`, async () => {
+      const input = new PassThrough();
+      const lines = createInterface({ input }).on('line', () => {});
+      const options = { maxBuffered: 1000, overflow, resolutionEvents: ['close'] };
+      const all = iterateEvents(lines, 'line', options).toArray();
+      for (const count of [499, 1000, 300, 700]) input.write('line\n'.repeat(count));
+      input.end();
+      expect(await all).to.have.length(2499);
+    });
+  }
+
+  it('cannot come for sax, as the overflow says, until that is given the methods of its source', async () => {
+    const read = (lend) => {
+      const file = Readable.from([
+        '<a>',
+        ...Array.from({ length: 30 }, () => '<b/>'.repeat(100)),
+        '</a>',
+      ]);
+      const parser = file.pipe(sax.createStream(true));
+      if (lend) Object.assign(parser, { pause: () => file.pause(), resume: () => file.resume() });
+      return iterateEvents(parser, 'opentag', { maxBuffered: 1000, resolutionEvents: ['end'] });
+    };
+    const slowly = async (tags) => {
+      let count = 0;
+      for await (const _ of tags) count += (await turn()) ?? 1;
+      return count;
+    };
+    expect((await rejection(slowly(read(false)))).message).to.include(
+      'has no pause() and resume()',
+    );
+    expect(await slowly(read(true))).to.equal(3001);
+  });
 
   it('comes at 256 for a stream, whoever listens', async () => {
     const stream = new PassThrough({ objectMode: true }).on('data', () => {});

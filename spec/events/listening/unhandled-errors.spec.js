@@ -1,8 +1,12 @@
-import { waitForExit, waitForOutput } from 'awaitkit';
+import { EventEmitter, once } from 'node:events';
+import net from 'node:net';
+import { PassThrough } from 'node:stream';
+import { iterateEvents, promisify, waitForEvent, waitForExit, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
 import { start } from '../../support/processes.js';
 import { rejection } from '../../support/promises.js';
 import { node } from '../../support/programs.js';
+import { listen, tcpServer, V4 } from '../../support/servers.js';
 
 const stdio = ['pipe', 'pipe', 'pipe', 'ipc'];
 const FINISHES = "console.log('a'); process.stdin.resume().on('end', () => console.error('done'))";
@@ -42,5 +46,44 @@ describe("what the caller does with a healthy child's channel or pipes", () => {
     for await (const _ of running.child.stdout) break;
     running.child.stdin.end();
     expect((await running).stderr).to.equal('done\n');
+  });
+});
+
+describe('beside a listener that counts the others,', () => {
+  const options = { rejectionEvents: ['timeout'] };
+  const WAITS = {
+    waitForEvent: (socket) => waitForEvent(socket, 'close', options),
+    iterateEvents: (socket) =>
+      iterateEvents(socket, 'data', { ...options, resolutionEvents: ['close'] }).toArray(),
+    promisify: (socket) => promisify(() => socket)(),
+  };
+  for (const [name, start] of Object.entries(WAITS)) {
+    for (const order of ['before', 'after']) {
+      it(`${name} rejects with the reset of a socket that was piped to ${order} it began`, async () => {
+        const port = await listen(
+          tcpServer((peer) => peer.once('data', () => peer.resetAndDestroy())),
+        );
+        const socket = net.connect(port, V4);
+        await once(socket, 'connect');
+        const file = new PassThrough();
+        if (order === 'before') file.pipe(socket);
+        const wait = start(socket);
+        if (order === 'after') file.pipe(socket);
+        file.write('upload');
+        expect((await rejection(wait)).code).to.equal('ECONNRESET');
+        expect(socket.listenerCount('error')).to.equal(0);
+      });
+    }
+  }
+
+  it('that one finds itself alone, and the wait still receives the next error in the same tick', async () => {
+    const emitter = new EventEmitter();
+    const counts = [];
+    emitter.once('error', () => counts.push(emitter.listenerCount('error')));
+    const wait = waitForEvent(emitter, 'close', options);
+    emitter.emit('error', new Error('handled'));
+    emitter.emit('error', new Error('unhandled'));
+    expect((await rejection(wait)).message).to.equal('unhandled');
+    expect([counts, emitter.eventNames()]).to.eql([[0], []]);
   });
 });
