@@ -69,7 +69,7 @@ export function waitForUrl(url: string | URL, options?: UrlOptions): Cancellable
       host: request.host,
       port: request.port,
       mostOpen: 3,
-      triesUnknownHost: true,
+      mayBeMocked: true,
       attempt: (connection) => sendRequest(source, connection, request),
     };
   });

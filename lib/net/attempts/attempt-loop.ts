@@ -8,6 +8,8 @@ import { failure, isForbidden, mostInformative, NO_ANSWER, type Outcome } from '
 
 /** In the place of an address, for a name that has none. */
 const UNKNOWN = '';
+/** How many ms the first address gets before the others are tried too. */
+const HEAD_START = 100;
 
 /** Where to connect, how often, and what to make of it. */
 export interface Plan {
@@ -16,8 +18,11 @@ export interface Plan {
   interval: number;
   /** How many attempts may be open at once for one address. An earlier one may yet get a slow answer. */
   mostOpen: number;
-  /** Whether to make an attempt even for a name that was not found, which a mock may answer. */
-  triesUnknownHost?: boolean;
+  /**
+   * Whether a mock may answer in place of the host. Then a name that was not found is tried too, and the
+   * first address gets a head start, so that the mock sees one request.
+   */
+  mayBeMocked?: boolean;
   /** Opens the connection. In time it settles the wait, or ends the connection. */
   attempt(connection: Connection): void;
   /** Judges all addresses together. If it is given, no round starts until the last has ended. */
@@ -25,13 +30,14 @@ export interface Plan {
 }
 
 /**
- * Connects to every address of a host, round after round, until the wait settles. An address whose
- * attempt is still going on sits out the round, and holds up no other.
+ * Connects to every address of a host, round after round, until the wait settles. An address sits out
+ * a round if its latest attempt still has time, and is tried again beside one that has used that up.
  */
 export class AttemptLoop {
   readonly #scope: Scope;
   readonly #plan: Plan;
   readonly #pause: Alarm;
+  readonly #headStart: Alarm;
   readonly #lookupLimit: AttemptLimit;
   readonly #limits = new Map<string, AttemptLimit>();
   /** The latest attempt for each address, until it has ended or used up its time. */
@@ -42,12 +48,15 @@ export class AttemptLoop {
   /** The latest for each address that the host has now. */
   #outcomes = new Map<string, Outcome>();
   #lookupOutcome = NO_ANSWER;
+  /** A mock's answer for a name that was not found. */
+  #mockOutcome: Outcome | undefined;
   #isRoundDue = false;
 
   constructor(scope: Scope, plan: Plan) {
     this.#scope = scope;
     this.#plan = plan;
     this.#pause = new Alarm(scope);
+    this.#headStart = new Alarm(scope);
     this.#lookupLimit = new AttemptLimit(scope);
     scope.defer(() => this.#stop());
     this.#startRound();
@@ -55,7 +64,8 @@ export class AttemptLoop {
 
   /** What a timeout reports. */
   get lastSeen(): string {
-    return (mostInformative(this.#outcomes.values()) ?? this.#lookupOutcome).text;
+    return (mostInformative(this.#outcomes.values()) ?? this.#mockOutcome ?? this.#lookupOutcome)
+      .text;
   }
 
   #startRound(): void {
@@ -102,13 +112,22 @@ export class AttemptLoop {
     this.#outcomes = new Map(
       addresses.map((each) => [each, this.#outcomes.get(each) ?? NO_ANSWER]),
     );
-    for (const address of addresses) if (!this.#running.has(address)) this.#try(address);
-    if (addresses.length > 0) return;
-    if (this.#plan.triesUnknownHost && !this.#running.has(UNKNOWN)) this.#try(UNKNOWN);
-    this.#scheduleRound();
+    const [first = UNKNOWN, ...others] = addresses;
+    if (this.#plan.mayBeMocked && !this.#running.has(first)) this.#try(first, others);
+    else this.#tryIdle(addresses);
+    if (addresses.length === 0) this.#scheduleRound();
   }
 
-  #try(address: string): void {
+  #tryIdle(addresses: string[]): void {
+    for (const address of addresses) {
+      if (this.#scope.state === 'pending' && !this.#running.has(address)) this.#try(address);
+    }
+  }
+
+  /** If the attempt opens a socket, the `next` addresses are tried at its end, or after its head start. */
+  #try(address: string, next: string[] = []): void {
+    let waiting: string[] = [];
+    const tryNext = guard(this.#scope, () => this.#tryIdle(waiting.splice(0)));
     const limit = this.#limits.get(address) ?? new AttemptLimit(this.#scope);
     this.#limits.set(address, limit);
     const connection = new Connection(
@@ -116,8 +135,13 @@ export class AttemptLoop {
         host: this.#plan.host,
         address: address === UNKNOWN ? undefined : address,
         port: this.#plan.port,
+        mayBeMocked: this.#plan.mayBeMocked === true,
       },
       {
+        onSocket: () => {
+          waiting = [...next];
+          if (next.length > 0) this.#headStart.setAfterIo(HEAD_START, tryNext);
+        },
         onConnect: () => {
           if (this.#outcomes.get(address)?.kind === 'refused') {
             this.#outcomes.set(address, NO_ANSWER);
@@ -127,6 +151,7 @@ export class AttemptLoop {
           this.#open.delete(connection);
           if (outcome.lasting) this.#scope.reject(outcome.lasting);
           else this.#record(address, connection, outcome);
+          tryNext();
         },
       },
     );
@@ -152,6 +177,7 @@ export class AttemptLoop {
 
   #record(address: string, connection: Connection, outcome: Outcome): void {
     if (this.#outcomes.has(address)) this.#outcomes.set(address, outcome);
+    if (address === UNKNOWN) this.#mockOutcome = outcome.kind === 'answered' ? outcome : undefined;
     if (this.#running.get(address) !== connection) return;
     this.#running.delete(address);
     this.#limits.get(address)?.stop();

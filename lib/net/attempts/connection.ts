@@ -18,19 +18,34 @@ export interface Endpoint {
   host: string;
   address: string | undefined;
   port: number;
+  mayBeMocked: boolean;
 }
 
 /** Opens a socket: `net.connect`, or `tls.connect` with further options. */
 type Connect = (options: TcpNetConnectOpts) => Socket;
 
-/** The name has been looked up already. */
-const findNothing: TcpNetConnectOpts['lookup'] = (name, _, done) => {
-  const error = Object.assign(new Error(`${name} was not found`), { code: 'ENOTFOUND' });
-  process.nextTick(done, error, []);
-};
+/** A look-up that answers with what is known already. */
+function lookupOf(address: string | undefined): TcpNetConnectOpts['lookup'] {
+  return (name, { all }, done) => {
+    if (address === undefined) {
+      const error = Object.assign(new Error(`${name} was not found`), { code: 'ENOTFOUND' });
+      return process.nextTick(done, error, []);
+    }
+    const family = net().isIP(address);
+    process.nextTick(done, null, all ? [{ address, family }] : address, family);
+  };
+}
+
+function optionsFor({ host, address, port, mayBeMocked }: Endpoint): TcpNetConnectOpts {
+  // A mock of sockets, as nock 15 is, knows a server only by the name that is connected to.
+  const keepsName = address === undefined || (mayBeMocked && net().isIP(host) === 0);
+  return keepsName ? { host, port, lookup: lookupOf(address) } : { host: address, port };
+}
 
 /** What an attempt tells its loop. */
 export interface ConnectionHooks {
+  /** It has a socket. A mock can answer a request without one. */
+  onSocket(): void;
   onConnect(): void;
   onEnd(outcome: Outcome): void;
 }
@@ -63,13 +78,12 @@ export class Connection {
 
   /** Starts to connect, and calls `onOpen` if a server accepts. A failure to connect ends the attempt. */
   open(onOpen: () => void, connect: Connect = (options) => net().connect(options)): Socket {
-    const { host, address, port } = this.#endpoint;
+    const { host, address } = this.#endpoint;
     // A mock may pass a request on only after the attempt is over.
     if (this.#isEnded) return new (net().Socket)().on('error', ignore).destroy();
-    const socket = connect(
-      address === undefined ? { host, port, lookup: findNothing } : { host: address, port },
-    );
+    const socket = connect(optionsFor(this.#endpoint));
     this.#socket = socket;
+    this.#hooks.onSocket();
     socket.once('close', () => this.#lifetime.resolve());
     socket.on('error', (error) => {
       // Once it is connected, a request reports its own errors.

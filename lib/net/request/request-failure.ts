@@ -6,9 +6,12 @@ const NOT_TLS = /wrong.version.number|packet.length.too.long|unknown.protocol/i;
 
 /** The error for a certificate that failed verification. It keeps the code of its cause. */
 export function untrustedCertificate(url: URL, cause: Error): Error {
-  const message =
-    `The certificate of ${url.origin} is not trusted: ${cause.message}. ` +
-    'Name its issuer in NODE_EXTRA_CA_CERTS, or pass "rejectUnauthorized: false"';
+  const isForAnotherName = codeOf(cause) === 'ERR_TLS_CERT_ALTNAME_INVALID';
+  const problem = isForAnotherName ? 'is for a different name' : 'is not trusted';
+  const advice = isForAnotherName
+    ? 'Use its name in the URL or in a Host header'
+    : 'Name its issuer in NODE_EXTRA_CA_CERTS';
+  const message = `The certificate of ${url.origin} ${problem}: ${cause.message}. ${advice}, or pass "rejectUnauthorized: false"`;
   return withCode(failure(cause).text, new Error(message, { cause }));
 }
 

@@ -24,8 +24,8 @@ export interface Request {
 }
 
 /**
- * Sends a GET through `http.get` or `https.get`, so that it does what those do, also under nock or msw.
- * A failure ends the attempt or, if it will last, the wait.
+ * Sends a GET, and does what `http.get` or `https.get` would. A failure ends the attempt or, if it will
+ * last, the wait.
  */
 export function sendRequest(scope: Scope, connection: Connection, request: Request): void {
   const { url, host, port, headers, rejectUnauthorized } = request;
@@ -55,7 +55,9 @@ export function sendRequest(scope: Scope, connection: Connection, request: Reque
     const lasting = isUntrusted ? untrustedCertificate(url, error) : wrongScheme(url, error);
     connection.end({ ...requestFailure(url, error), lasting });
   });
-  const outgoing = client.get({
+  // nock and msw patch the class too. global-agent patches only the functions, and replaces the agent.
+  const outgoing = new (http().ClientRequest)({
+    protocol: url.protocol,
     host,
     port,
     path: url.pathname + url.search,
@@ -66,4 +68,5 @@ export function sendRequest(scope: Scope, connection: Connection, request: Reque
   });
   outgoing.on('response', onResponse).on('upgrade', onResponse).on('error', onError);
   connection.carry(outgoing);
+  outgoing.end();
 }

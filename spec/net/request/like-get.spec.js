@@ -8,28 +8,31 @@ import { needs } from '../../support/needs.js';
 import { outputOf, scriptArgs } from '../../support/processes.js';
 import { answering, freePort, listen, V4 } from '../../support/servers.js';
 
+const nockAnswer = (url, status = 202) =>
+  `nock('${url}').persist().get('/').reply(() => [counted(${status})]);`;
+
 const MOCKS = {
   'no mock': { load: '' },
   'nock 14': {
     load: "const { default: nock } = await import('nock');",
-    answer: (url) => `nock('${url}').persist().get('/').reply(202);`,
+    answer: nockAnswer,
   },
   'nock 15': {
     // It needs a function that Node 20 lacks.
     load: `Promise.withResolvers ??= (parts = {}) => Object.assign(parts, { promise: new Promise((resolve, reject) => Object.assign(parts, { resolve, reject })) });
       const { default: nock } = await import('nock-15');`,
-    answer: (url) => `nock('${url}').persist().get('/').reply(202);`,
+    answer: nockAnswer,
   },
   'msw 2': {
     load: `const msw = await import('msw'); const mocks = (await import('msw/node')).setupServer();
       mocks.listen({ onUnhandledRequest: 'bypass' });`,
-    answer: (url) =>
-      `mocks.use(msw.http.get('${url}/', () => new Response(null, { status: 202 })));`,
+    answer: (url, status = 202) =>
+      `mocks.use(msw.http.get('${url}/', () => new Response(null, { status: counted(${status}) })));`,
   },
 };
 
-/** The status or error code of Node's own `get` and of `waitForUrl`. */
-async function outcomes(url, { setUp = '', options = {}, env = {} }) {
+/** Runs a script that can reach only the port of `url`, and returns the JSON that it prints. */
+async function resultOf(url, body, env = {}) {
   const code = `
     import dns from 'node:dns';
     import net from 'node:net';
@@ -41,6 +44,16 @@ async function outcomes(url, { setUp = '', options = {}, env = {} }) {
       return connect.apply(this, args);
     };
     dns.lookup = (name, _, done) => setImmediate(done, Object.assign(new Error(name), { code: 'ENOTFOUND' }));
+    let requests = 0;
+    const counted = (status) => ++requests && status;
+    ${body}`;
+  const settings = { env: { ...process.env, ...env }, timeout: 15_000 };
+  return JSON.parse(await outputOf(process.execPath, scriptArgs(code), settings));
+}
+
+/** The status or error code of Node's own `get` and of `waitForUrl`. */
+function outcomes(url, { setUp = '', options = {}, env = {} }) {
+  const code = `
     ${setUp}
     const options = ${JSON.stringify(options)};
     const { default: client } = await import('node:${new URL(url).protocol.slice(0, -1)}');
@@ -48,12 +61,7 @@ async function outcomes(url, { setUp = '', options = {}, env = {} }) {
       client.get('${url}', { ...options, agent: false }, (response) => resolve(response.resume().statusCode)).on('error', ({ code }) => resolve(code)));
     const ours = await kit.waitForUrl('${url}', { ...options, timeout: 5000 }).then(({ status }) => status, ({ code }) => code);
     console.log(JSON.stringify({ get, ours }));`;
-  return JSON.parse(
-    await outputOf(process.execPath, scriptArgs(code), {
-      env: { ...process.env, ...env },
-      timeout: 15_000,
-    }),
-  );
+  return resultOf(url, code, env);
 }
 
 const both = (outcome) => ({ get: outcome, ours: outcome });
@@ -85,6 +93,24 @@ for (const [name, { load: setUp, answer }] of Object.entries(MOCKS)) {
         });
       }
 
+      it('and sends it one request for localhost', async () => {
+        const url = `http://localhost:${await freePort()}`;
+        const code = `await kit.waitForUrl('${url}'); await kit.delay(200); console.log(requests);`;
+        expect(await resultOf(url, setUp + answer(url) + code)).to.equal(1);
+      });
+
+      it('and reports its answer for a name that does not resolve', async () => {
+        const url = `http://mocked.test:${await freePort()}`;
+        const code = `
+          const wait = kit.waitForUrl('${url}', { interval: 10 });
+          await kit.waitUntil(() => requests > 1);
+          const { message } = await kit.cancellable(wait, { timeout: 0 }).catch((error) => error);
+          console.log(JSON.stringify(message));`;
+        expect(await resultOf(url, setUp + answer(url, 503) + code)).to.include(
+          'last seen: status 503',
+        );
+      });
+
       it('and settles after its timeout if a server never answers', async () => {
         const port = await listen(http.createServer(() => {}));
         const code = `${setUp} console.log(await kit.waitForUrl('http://${V4}:${port}', { timeout: 300 }).catch(({ code }) => code));`;
@@ -111,6 +137,31 @@ describe('waitForUrl does what get does', () => {
     );
     expect(names).to.eql(['a.test', 'a.test']);
     expect(await outcomes(url, { env })).to.eql(both('ERR_TLS_CERT_ALTNAME_INVALID'));
+  });
+
+  it('but says that the name differs, if the certificate is trusted', async () => {
+    const certificate = makeCertificate('a.test');
+    const url = `https://${V4}:${await listen(https.createServer(certificate, reply))}`;
+    const env = { NODE_EXTRA_CA_CERTS: tempFolder()('ca.pem') };
+    write(env.NODE_EXTRA_CA_CERTS, certificate.cert);
+    const code = `console.log(JSON.stringify(await kit.waitForUrl('${url}').catch(({ message }) => message)));`;
+    expect(await resultOf(url, code, env))
+      .to.include('different name')
+      .and.not.include('NODE_EXTRA');
+  });
+
+  it('but goes to the server under global-agent, where get goes to the proxy', async () => {
+    const url = `http://${V4}:${await listen(answering(204))}`;
+    const env = { GLOBAL_AGENT_HTTP_PROXY: `http://${V4}:${await listen(answering(502))}` };
+    const code = `
+      import http from 'node:http';
+      import { bootstrap } from 'global-agent';
+      bootstrap();
+      const [reply] = await kit.waitForEvent(http.get('${url}'), 'response', { multiArgs: true });
+      console.log(reply.resume().statusCode, (await kit.waitForUrl('${url}', { status: () => true })).status);`;
+    expect(
+      await outputOf(process.execPath, scriptArgs(code), { env: { ...process.env, ...env } }),
+    ).to.equal('502 204\n');
   });
 
   it('with rejectUnauthorized, which overrides the variable', async () => {
