@@ -4,26 +4,13 @@ import { guard, type Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
 import type { BatchSettings, FileChange } from '../selection/watch-options.js';
 import type { Kind } from '../snapshot/entries.js';
-import { StableFileQueue } from './stable-file-queue.js';
+import { type NetChange, typeOf } from './net-change.js';
+import { type QueueHooks, StableFileQueue } from './stable-file-queue.js';
 
-interface NetChange {
-  stats?: Stats | undefined;
-  before: Kind | undefined;
-  after: Kind | undefined;
-}
-
-/** A path that changed its kind holds something new, so that is `created`. */
-function typeOf({ before, after }: NetChange): FileChange['type'] {
-  if (after === undefined) return 'deleted';
-  return before === after ? 'modified' : 'created';
-}
-
-/** What a batcher asks of its owner. */
-export interface BatcherHooks {
+/** What a batcher needs from its owner. */
+export interface BatcherHooks extends Pick<QueueHooks, 'work' | 'recheck'> {
   /** Record whatever is known and not yet recorded, and then say whether more may be on its way. */
   catchUp(done: (expectsMore: boolean) => void): void;
-  /** Record any change to this file, even one that no event has reported. */
-  recheck(path: string): void;
   /** Whether a folder matches a glob with a final `/`, and so is of use only with all of its contents. */
   isWholeFolder(path: string): boolean;
   /** A batch is ready, for the length of this call. */
@@ -33,11 +20,13 @@ export interface BatcherHooks {
 /** Merges changes into net changes. A batch closes only for a reader, and until then it keeps merging. */
 export class Batcher implements Feed<FileChange[]> {
   readonly #changes = new Map<string, NetChange>();
+  /** The changes of each held folder that has been quiet. They stay apart, since it may be held again. */
+  readonly #folders = new Map<string, Map<string, NetChange>>();
   readonly #alarm: Alarm;
   readonly #scope: Scope;
   readonly #settings: BatchSettings;
   readonly #hooks: BatcherHooks;
-  readonly #stableFiles: StableFileQueue<NetChange> | undefined;
+  readonly #stableFiles: StableFileQueue | undefined;
   #firstAt = 0;
   #lastAt = 0;
   #wanted = false;
@@ -51,8 +40,10 @@ export class Batcher implements Feed<FileChange[]> {
     this.#alarm = new Alarm(scope);
     if (settings.stableFor === 0) return;
     this.#stableFiles = new StableFileQueue(scope, settings.stableFor, {
-      recheck: (path) => hooks.recheck(path),
+      ...hooks,
+      withdrawFolder: (path) => this.#folders.delete(path),
       release: (path, change) => this.#admit(path, change),
+      releaseFolder: (path, changes) => this.#extendBatch(() => this.#folders.set(path, changes)),
     });
   }
 
@@ -67,10 +58,11 @@ export class Batcher implements Feed<FileChange[]> {
     if (this.#settings.stats) change.stats = stats;
     const queue = this.#stableFiles;
     if (queue === undefined) return this.#admit(path, change);
-    if (after === 'folder') {
-      if (change.before !== 'folder' && this.#hooks.isWholeFolder(path)) queue.keepTogether(path);
-      if (!queue.isKeptTogether(path)) return this.#admit(path, change);
-    }
+    const isWhole = after === 'folder' && this.#hooks.isWholeFolder(path);
+    if (after === undefined) change.deletedAt = now();
+    else if (before === undefined) change.isRemade = isWhole || this.#wouldBeLost(change);
+    if (isWhole) queue.keepTogether(path);
+    if (after === 'folder' && !queue.isKeptTogether(path)) return this.#admit(path, change);
     // Hold back even a change that was ready, if the reader has not taken it yet.
     this.#changes.delete(path);
     queue.hold(path, change);
@@ -83,14 +75,15 @@ export class Batcher implements Feed<FileChange[]> {
 
   take(): FileChange[] {
     const batch: FileChange[] = [];
+    for (const changes of this.#folders.values()) {
+      for (const [path, change] of changes) this.#changes.set(path, change);
+    }
     // The engine's own order of strings is several times as quick as a function that compares them.
     for (const path of [...this.#changes.keys()].sort()) {
       const change = this.#changes.get(path) as NetChange;
-      const type = typeOf(change);
+      const type = this.#wantedType(change);
       const { stats } = change;
-      if (this.#settings.types.includes(type)) {
-        batch.push(stats ? { path, type, stats } : { path, type });
-      }
+      if (type) batch.push(stats ? { path, type, stats } : { path, type });
     }
     this.clear();
     return batch;
@@ -98,19 +91,46 @@ export class Batcher implements Feed<FileChange[]> {
 
   clear(): void {
     this.#changes.clear();
+    for (const folder of this.#folders.keys()) this.#stableFiles?.forgetFolder(folder);
+    this.#folders.clear();
+  }
+
+  get #isEmpty(): boolean {
+    return this.#changes.size === 0 && this.#folders.size === 0;
+  }
+
+  /**
+   * A deletion that is held back merges with the next thing of that name, into a change that `types` may
+   * leave out. If the deletion has lasted long enough for a batch of its own, that thing is new.
+   */
+  #wouldBeLost({ after, deletedAt = Infinity }: NetChange): boolean {
+    const { types, debounce } = this.#settings;
+    const isLeftOut = after === 'file' ? !types.includes('modified') : types.length < 3;
+    return isLeftOut && now() >= deletedAt + debounce;
   }
 
   #admit(path: string, change: NetChange): void {
+    this.#extendBatch(() => {
+      if (typeOf(change)) this.#changes.set(path, change);
+      else this.#changes.delete(path);
+    });
+  }
+
+  #extendBatch(add: () => void): void {
     this.#lastAt = now();
-    if (this.#changes.size === 0) this.#firstAt = this.#lastAt;
-    if (change.before === change.after && change.after !== 'file') this.#changes.delete(path);
-    else this.#changes.set(path, change);
+    if (this.#isEmpty) this.#firstAt = this.#lastAt;
+    add();
     this.#schedule();
   }
 
+  #wantedType(change: NetChange): FileChange['type'] | undefined {
+    const type = typeOf(change);
+    return type && this.#settings.types.includes(type) ? type : undefined;
+  }
+
   #hasWantedChange(): boolean {
-    for (const change of this.#changes.values()) {
-      if (this.#settings.types.includes(typeOf(change))) return true;
+    for (const changes of [this.#changes, ...this.#folders.values()]) {
+      for (const change of changes.values()) if (this.#wantedType(change)) return true;
     }
     return false;
   }
@@ -121,7 +141,7 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   #schedule(): void {
-    if (this.#scheduled || !this.#wanted || this.#changes.size === 0) return;
+    if (this.#scheduled || !this.#wanted || this.#isEmpty) return;
     this.#scheduled = true;
     this.#alarm.setAfterIo(
       this.#timeLeft(),
@@ -137,7 +157,7 @@ export class Batcher implements Feed<FileChange[]> {
     this.#offering = true;
     this.#hooks.onReady();
     this.#offering = false;
-    // Nobody took it, so the reader that asked has given up.
-    if (this.#changes.size > 0) this.#wanted = false;
+    // Nobody took it, so the reader that wanted it has given up.
+    if (!this.#isEmpty) this.#wanted = false;
   }
 }

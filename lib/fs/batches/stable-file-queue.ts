@@ -1,89 +1,95 @@
 import { dirname } from 'node:path';
-import { guard, type Scope } from '../../core/scope.js';
-import { Alarm, now } from '../../core/timers/alarm.js';
-import { SLICE } from '../engine/scheduler.js';
+import type { Scope } from '../../core/scope.js';
+import { QuietPaths } from '../engine/quiet-paths.js';
+import type { NetChange } from './net-change.js';
 
-/** The changes that are released together: that of one path, or those of a folder and its contents. */
-interface Group<T> {
-  changes: Map<string, T>;
-  since: number;
+type Changes = Map<string, NetChange>;
+
+/** What the queue needs from its owner. */
+export interface QueueHooks {
+  /** Runs some steps in slices, in turn with the other work on the disk. */
+  work(steps: Iterable<void>, done: () => void): void;
+  /** Records any change to a path and, if `withContents`, below it, even one that no event has reported. */
+  recheck(path: string, withContents: boolean): Iterable<void>;
+  release(path: string, change: NetChange): void;
+  releaseFolder(path: string, changes: Changes): void;
+  /** Takes back the release of a folder, if there was one, since it has changed again. */
+  withdrawFolder(path: string): void;
 }
 
-/** What the queue asks of its owner. */
-export interface QueueHooks<T> {
-  /** The last chance to record a change to a path, by `take` and `hold`, before its release. */
-  recheck(path: string): void;
-  release(path: string, change: T): void;
-}
+/** Holds each change back until its path, or the folder that it is held with, has been quiet for a while. */
+export class StableFileQueue {
+  readonly #singles: Changes = new Map();
+  /** The folders that are held as one with their contents, until a reader has taken them. */
+  readonly #folders = new Map<string, Changes>();
+  readonly #quiet: QuietPaths;
+  readonly #hooks: QueueHooks;
 
-/** Holds each change back until its path has been quiet for a while. */
-export class StableFileQueue<T> {
-  /** The group that has been quiet longest comes first. */
-  readonly #groups = new Map<string, Group<T>>();
-  /** The folders that are held together with their contents. */
-  readonly #folders = new Set<string>();
-  readonly #alarm: Alarm;
-  readonly #ms: number;
-  readonly #hooks: QueueHooks<T>;
-  readonly #check: () => void;
-
-  constructor(scope: Scope, ms: number, hooks: QueueHooks<T>) {
-    this.#alarm = new Alarm(scope);
-    this.#ms = ms;
+  constructor(scope: Scope, ms: number, hooks: QueueHooks) {
+    this.#quiet = new QuietPaths(scope, ms, (done) => hooks.work(this.#releaseDue(), done));
     this.#hooks = hooks;
-    this.#check = guard(scope, () => this.#releaseQuiet());
   }
 
-  /** Has the changes at and below a folder held as one, until all of it is quiet. */
+  /** Has the changes at and below a folder held as one. */
   keepTogether(folder: string): void {
-    if (!this.isKeptTogether(folder)) this.#folders.add(folder);
+    if (!this.isKeptTogether(folder)) this.#folders.set(folder, new Map());
   }
 
   /** Whether a path is such a folder, or is inside one. */
   isKeptTogether(path: string): boolean {
-    return this.#folders.has(this.#keyOf(path));
+    return this.#folderOf(path) !== undefined;
   }
 
-  hold(path: string, change: T): void {
-    if (this.#groups.size === 0) this.#alarm.setAfterIo(this.#ms, this.#check);
-    const key = this.#keyOf(path);
-    const changes = this.#groups.get(key)?.changes ?? new Map<string, T>();
-    this.#groups.delete(key);
-    this.#groups.set(key, { changes: changes.set(path, change), since: now() });
+  hold(path: string, change: NetChange): void {
+    const folder = this.#folderOf(path);
+    this.#changesOf(folder).set(path, change);
+    if (folder !== undefined) this.#hooks.withdrawFolder(folder);
+    this.#quiet.touch(folder ?? path);
   }
 
-  take(path: string): T | undefined {
+  /** Takes out the change that is held for a path, to be merged with a later one. */
+  take(path: string): NetChange | undefined {
     // It may have been held by itself before its folder was.
-    const key = this.#groups.has(path) ? path : this.#keyOf(path);
-    const changes = this.#groups.get(key)?.changes;
-    const change = changes?.get(path);
-    changes?.delete(path);
-    if (changes?.size === 0) this.#groups.delete(key);
+    const changes = this.#changesOf(this.#singles.has(path) ? undefined : this.#folderOf(path));
+    const change = changes.get(path);
+    changes.delete(path);
     return change;
   }
 
-  #keyOf(path: string): string {
-    if (this.#folders.size === 0) return path;
+  /** Undoes `keepTogether`, once a reader has taken the folder. */
+  forgetFolder(folder: string): void {
+    this.#folders.delete(folder);
+  }
+
+  #changesOf(folder: string | undefined): Changes {
+    return folder === undefined ? this.#singles : (this.#folders.get(folder) as Changes);
+  }
+
+  #folderOf(path: string): string | undefined {
+    if (this.#folders.size === 0) return undefined;
     for (let folder = path; folder !== dirname(folder); folder = dirname(folder)) {
       if (this.#folders.has(folder)) return folder;
     }
-    return path;
+    return undefined;
   }
 
-  #releaseQuiet(): void {
-    const time = now();
-    for (const [key, group] of this.#groups) {
-      const remaining = group.since + this.#ms - time;
-      if (remaining > 0) return this.#alarm.setAfterIo(remaining, this.#check);
-      for (const path of [...group.changes.keys()]) this.#hooks.recheck(path);
-      if (this.#groups.get(key) === group) this.#release(key, group);
-      if (now() > time + SLICE) return this.#alarm.setImmediate(this.#check);
+  *#releaseDue(): Generator<void> {
+    for (const path of this.#quiet.due()) {
+      yield* this.#hooks.recheck(path, this.#folders.has(path));
+      if (this.#quiet.isDue(path)) this.#release(path);
+      yield;
     }
   }
 
-  #release(key: string, { changes }: Group<T>): void {
-    this.#groups.delete(key);
-    this.#folders.delete(key);
-    for (const [path, change] of changes) this.#hooks.release(path, change);
+  #release(path: string): void {
+    this.#quiet.forget(path);
+    const contents = this.#folders.get(path);
+    if (contents) return this.#hooks.releaseFolder(path, contents);
+    const change = this.#singles.get(path);
+    if (change === undefined) return;
+    this.#singles.delete(path);
+    // The old contents of a folder that has been made again go with that folder.
+    if (this.isKeptTogether(path)) this.hold(path, change);
+    else this.#hooks.release(path, change);
   }
 }

@@ -24,7 +24,8 @@ export function startBatches(
   let engine: WatchEngine;
   const batcher = new Batcher(scope, readBatchSettings(options), {
     catchUp: (done) => engine.catchUp(() => done(engine.expectsMore)),
-    recheck: (path) => engine.compareOne(path),
+    work: (steps, done) => engine.work(steps, done),
+    recheck: (path, withContents) => engine.compareOne(path, withContents),
     isWholeFolder,
     onReady,
   });

@@ -1,3 +1,4 @@
+import { warn } from '../../core/diagnostics/warnings.js';
 import { fs } from '../../core/host/builtins.js';
 import { guard, type Scope } from '../../core/scope.js';
 import { Alarm } from '../../core/timers/alarm.js';
@@ -100,7 +101,7 @@ export class NamedPath {
     watches.pathEvent = undefined;
     snapshot.compareRoot(watches.pathWatch.follow(), touched ? 'event' : watches.routineReason);
     const { root } = snapshot;
-    this.#queue(root, moved, root && this.#git?.readAbove(root.real));
+    this.#queue(root, moved, root && this.#readRulesAbove(root.real));
     if (snapshot.hasRemovals) this.#onWork();
   }
 
@@ -135,14 +136,28 @@ export class NamedPath {
   }
 
   /** Compares one path, if it is this one or a known one below it. */
-  compareOne(path: string): void {
+  *compareOne(path: string, withContents: boolean): Generator<void> {
     if (path === this.#path) return this.checkPath();
     const names = namesBelow(this.#path, path);
     const name = names.pop() as string;
     let folder: unknown = this.#snapshot.root;
     for (const each of names) folder = folder instanceof FolderEntry && folder.children.get(each);
     if (!(folder instanceof FolderEntry) || !folder.children.has(name)) return;
-    this.#queue(this.#snapshot.compare(folder, name, this.#watches.routineReason), false);
+    const subfolder = this.#snapshot.compare(folder, name, this.#watches.routineReason);
+    if (subfolder && withContents) yield* this.#snapshot.scan(subfolder, false);
+    else this.#queue(subfolder, false);
+  }
+
+  /** Returns whether they have changed. */
+  #readRulesAbove(root: string): boolean {
+    const git = this.#git;
+    if (git === undefined) return false;
+    const wasIgnored = git.isRootIgnored;
+    const hasChanged = git.readAbove(root);
+    if (git.isRootIgnored && !wasIgnored) {
+      warn(`git ignores all of ${root}, so \`gitignore\` lets nothing in it through.`);
+    }
+    return hasChanged;
   }
 
   #followRules(scope: Scope): GitIgnore {

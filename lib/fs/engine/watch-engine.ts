@@ -44,11 +44,8 @@ export class WatchEngine {
   readonly #scope: Scope;
   readonly #paths: NamedPath[] = [];
   readonly #pending = new Set<NamedPath>();
-  /**
-   * The callers that wait for the next round of work, and whether each needs it to compare
-   * everything.
-   */
-  readonly #requests: { done: () => void; isFull: boolean }[] = [];
+  /** The callers that wait for the next round of work, with any steps that they add to it. */
+  readonly #requests: { done: () => void; steps?: Iterable<void> }[] = [];
   readonly #onScan: () => void;
   readonly #kernel: KernelWatches;
   /** Without kernel events it also checks the named paths. */
@@ -119,18 +116,23 @@ export class WatchEngine {
   /** Calls back once the kernel events that have been read are handled. */
   catchUp(done: () => void): void {
     if (this.#task === undefined) done();
-    else this.#requests.push({ done, isFull: false });
+    else this.#requests.push({ done });
   }
 
   /** Calls back once everything has been compared, in a pass that starts after this call. */
   compareAll(done: () => void): void {
-    this.#requests.push({ done, isFull: true });
+    this.work(this.#pass(true), done);
+  }
+
+  /** Runs some steps in slices, after the events that are known, and calls back. */
+  work(steps: Iterable<void>, done: () => void): void {
+    this.#requests.push({ done, steps });
     this.#startWork();
   }
 
-  /** Compares one known path, now. */
-  compareOne(path: string): void {
-    for (const each of this.#paths) each.compareOne(path);
+  /** The steps that compare one known path and, if `withContents`, everything below it. */
+  *compareOne(path: string, withContents: boolean): Generator<void> {
+    for (const each of this.#paths) yield* each.compareOne(path, withContents);
   }
 
   /** Events come in bursts that name the same paths, so they are handled after the whole burst. */
@@ -151,9 +153,10 @@ export class WatchEngine {
       while (this.#pending.size + this.#requests.length > 0 && this.#scope.state === 'pending') {
         const requests = this.#requests.splice(0);
         yield* this.#handleEvents();
-        if (requests.some(({ isFull }) => isFull)) {
-          yield* this.#pass(true);
-          // During a pause, something may have moved into a folder that the pass had finished.
+        for (const { steps } of requests) {
+          if (steps === undefined) continue;
+          yield* steps;
+          // During a pause, something may have moved into a folder that the steps had finished.
           yield* this.#handleEvents();
         }
         this.#onScan();

@@ -114,7 +114,7 @@ export function escapeName(name: string): string {
   return name.replace(/[\\*?[\]()]/g, '\\$&');
 }
 
-const ROUTE_GROUP = /^\([^|(){}\\]*\)$/;
+const ROUTE_GROUP = /^\([^|(){}\\*?[]*\)$/;
 
 /**
  * Whether a part is a whole name such as `(shop)` or `[post-id]`, as web frameworks use for routes. Nobody

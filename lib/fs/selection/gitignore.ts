@@ -1,5 +1,4 @@
 import { basename, dirname, join } from 'node:path';
-import { warn } from '../../core/diagnostics/warnings.js';
 import { lstatIfVisible } from '../disk/disk.js';
 import { RuleFile } from './rule-file.js';
 
@@ -56,6 +55,11 @@ export class GitIgnore {
     this.#onChange = onChange;
   }
 
+  /** Whether git ignores the watched folder itself, or one above it. */
+  get isRootIgnored(): boolean {
+    return this.#isRootIgnored;
+  }
+
   get isUnsettled(): boolean {
     return this.#settled !== undefined;
   }
@@ -90,11 +94,7 @@ export class GitIgnore {
     const isIgnoredBy = (levels: Map<string, Level> | undefined): boolean =>
       levels !== undefined &&
       start.some((_, depth) => decide(levels, start.slice(0, depth + 1), true));
-    const isIgnored = isIgnoredBy(this.#levels) || isIgnoredBy(this.#settled);
-    if (isIgnored && !this.#isRootIgnored) {
-      warn(`git ignores all of ${root}, so \`gitignore\` lets nothing in it through.`);
-    }
-    this.#isRootIgnored = isIgnored;
+    this.#isRootIgnored = isIgnoredBy(this.#levels) || isIgnoredBy(this.#settled);
     return isNew || reread.includes(true);
   }
 

@@ -1,9 +1,9 @@
 // The patterns that are no globs: a RegExp or a function, which is tested on each path.
-import { sep } from 'node:path';
+import { join, parse, sep } from 'node:path';
 import { invalidType, invalidValue } from '../../core/arguments/checks.js';
 import { warn } from '../../core/diagnostics/warnings.js';
 import { bindContext } from '../../core/host/bind-context.js';
-import { util } from '../../core/host/builtins.js';
+import { fs, util } from '../../core/host/builtins.js';
 import { attempt, describeValue } from '../../core/values/foreign-values.js';
 import { isThenable } from '../../core/values/thenables.js';
 import { statIfPresent } from '../disk/disk.js';
@@ -18,15 +18,43 @@ const testOf =
   (path) =>
     path.search(pattern) >= 0;
 
+const shown = (pattern: unknown): string =>
+  util.types.isRegExp(pattern) ? String(pattern) : describeValue(pattern);
+
+/** Whether a test passes for all that is in a folder now. */
+function hidesAllIn(folder: string, test: PathTest): boolean {
+  return attempt(() => fs.readdirSync(folder), []).every((name) => test(join(folder, name)));
+}
+
+/** Whether a RegExp would hide a whole project only because of where that lies. */
+function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean {
+  if (!test(folder) && !test(folder + sep)) return false;
+  // A name is hidden here that would not be in a project with no folders above it.
+  const isHiddenHere = (name: string): boolean =>
+    test(join(folder, name)) && !test(join(parse(folder).root, name));
+  const inside = roots.filter((root) => root.startsWith(folder + sep));
+  return (
+    ['x', 'x.x'].some(isHiddenHere) &&
+    inside.every(test) &&
+    [folder, ...inside].every((each) => hidesAllIn(each, test))
+  );
+}
+
 /**
- * A RegExp that matches the working folder would hide a whole project because of where that lies, as
- * the usual one for dot files does below `.worktrees`. So inside the folder, it sees only the rest of a path.
+ * The usual RegExp for dot files would hide all of a project below `.worktrees`. So inside the working
+ * folder, such a one sees only the rest of a path.
  */
-function ignoreTestOf(pattern: RegExp): PathTest {
+function ignoreTestOf(pattern: RegExp, roots: string[]): PathTest {
   const test = testOf(pattern);
   const folder = process.cwd();
-  const start = folder.endsWith(sep) ? folder : folder + sep;
-  if (!test(folder) && !test(start)) return test;
+  if (!hidesByPlace(test, folder, roots)) return test;
+  // It may make an exception for something that does not exist yet.
+  if (pattern.source.includes('(?!')) {
+    warn(
+      `In \`ignore\`, ${shown(pattern)} matches all that is in the working folder, so it is tested on paths relative to that. If it is meant for absolute paths, use a function.`,
+    );
+  }
+  const start = folder + sep;
   // One such as /\/\./ expects a separator before each name, even the first.
   const maySeekSeparator = !pattern.source.startsWith('^');
   return (path) => {
@@ -50,12 +78,14 @@ function functionTestOf(name: string, pattern: unknown): PathTest {
 function warnIfRootIsIgnored(pattern: unknown, test: PathTest, roots: string[]): void {
   // Patterns do not apply to a file that is named. A function may throw for a path that is missing.
   const isIgnored = (root: string): boolean =>
-    attempt(() => statIfPresent(root)?.isFile() !== true && test(root), false);
+    attempt(
+      () => statIfPresent(root)?.isFile() !== true && test(root) && hidesAllIn(root, test),
+      false,
+    );
   const root = roots.find(isIgnored);
   if (root === undefined) return;
-  const shown = util.types.isRegExp(pattern) ? String(pattern) : describeValue(pattern);
   warn(
-    `In \`ignore\`, ${shown} matches the watched folder itself, ${root}, and so may hide all that is in it. It is given absolute paths; a glob is relative to the folder, and \`include\` selects files.`,
+    `In \`ignore\`, ${shown(pattern)} matches the watched folder itself, ${root}, and all that is in it. It is given absolute paths; a glob is relative to the folder, and \`include\` selects files.`,
   );
 }
 
@@ -72,7 +102,7 @@ export function readPathTest(name: string, pattern: unknown, roots: string[]): P
   const isRegExp = util.types.isRegExp(pattern);
   if (isRegExp) warnIfRelative(name, pattern);
   if (name !== IGNORE) return isRegExp ? testOf(pattern) : functionTestOf(name, pattern);
-  const test = isRegExp ? ignoreTestOf(pattern) : functionTestOf(name, pattern);
+  const test = isRegExp ? ignoreTestOf(pattern, roots) : functionTestOf(name, pattern);
   warnIfRootIsIgnored(pattern, test, roots);
   return test;
 }

@@ -51,11 +51,8 @@ function readPatternGlobs(name: string, text: string): Glob[] {
   return readGlob(name, normal).concat(/[{\\]/.test(normal) ? spelled : []);
 }
 
-/** Returns what a pattern means in each watched folder. It must mean something in one. */
-function readText(name: string, pattern: string, roots: string[]): Matcher[] {
-  checkText(name, pattern);
-  const text = withSlashes(isNegated(pattern) ? pattern.slice(1) : pattern);
-  if (text === '') throw invalidValue(name, INSIDE, pattern);
+/** What the text of a pattern means in each of some folders. */
+function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
   let read: { globs: Glob[]; inside: Matcher; absolute: Matcher } | undefined;
   const readOnce = (): NonNullable<typeof read> => {
     const globs = readPatternGlobs(name, text);
@@ -64,7 +61,7 @@ function readText(name: string, pattern: string, roots: string[]): Matcher[] {
     );
     return { globs, inside, absolute: matcherOf(globs.filter(({ isAbsolute }) => isAbsolute)) };
   };
-  const matchers = roots.map((root) => {
+  return roots.map((root) => {
     // The folder's own name is literal, whatever marks it has.
     const rest = restAfter(root, text);
     if (rest !== undefined && !namesIn(rest).includes('..')) {
@@ -79,12 +76,20 @@ function readText(name: string, pattern: string, roots: string[]): Matcher[] {
       matcherOf(repeating).below(namesIn(withSlashes(relative(process.cwd(), root)))),
     ]);
   });
-  if (matchers.some(({ mayMatchInside }) => mayMatchInside)) return matchers;
-  // It may reach the folder by another spelling, as on macOS, where `/tmp` is `/private/tmp`.
-  const real = isAbsolute(text) ? withSlashes(realSpelling(text)) : text;
-  const rests = roots.map((root) => restAfter(realSpelling(root), real));
-  if (rests.some((rest) => rest !== undefined && !namesIn(rest).includes('..'))) {
-    return rests.map((rest) => (rest ? matcherOf(readPatternGlobs(name, rest)) : Matcher.NONE));
+}
+
+/** Returns what a pattern means in each watched folder. It must mean something in one. */
+function readText(name: string, pattern: string, roots: string[]): Matcher[] {
+  checkText(name, pattern);
+  const text = withSlashes(isNegated(pattern) ? pattern.slice(1) : pattern);
+  if (text === '') throw invalidValue(name, INSIDE, pattern);
+  const meansSomething = (list: Matcher[]): boolean => list.some((each) => each.mayMatchInside);
+  const matchers = matchersOf(name, text, roots);
+  if (meansSomething(matchers)) return matchers;
+  if (isAbsolute(text)) {
+    // It may reach the folder by another spelling, as on macOS, where `/tmp` is `/private/tmp`.
+    const real = matchersOf(name, withSlashes(realSpelling(text)), roots.map(realSpelling));
+    if (meansSomething(real)) return real;
   }
   throw invalidValue(name, `${INSIDE} (${roots[0]})`, pattern);
 }

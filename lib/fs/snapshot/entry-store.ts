@@ -4,7 +4,7 @@ import { withCode } from '../../core/errors.js';
 import { below } from '../disk/absolute-path.js';
 import { type Entry, FolderEntry, type Kind, kindOf } from './entries.js';
 
-/** A path went from one kind to another. `undefined` is nothing, and file to file is a rewrite. */
+/** A path went from one kind to another. `undefined` is nothing, and the same kind is a rewrite or a replacement. */
 export type OnChange = (
   path: string,
   before: Kind | undefined,
@@ -54,7 +54,7 @@ export class EntryStore {
 
   replace(parent: FolderEntry, name: string, entry: Entry, stats: Stats): void {
     parent.children.set(name, entry);
-    this.#report(parent, name, entry, ['file', 'file'], stats);
+    this.#report(parent, name, entry, [kindOf(entry), kindOf(entry)], stats);
   }
 
   /**

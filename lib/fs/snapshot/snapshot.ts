@@ -256,8 +256,10 @@ export class Snapshot {
     const folder =
       (entry as FolderEntry | undefined) ??
       new FolderEntry(parent, parent.relativeOf(name), selection);
+    const { identity } = folder;
     folder.selection = selection;
     folder.identify(path, stats);
+    if (entry && folder.identity !== identity) this.#store.replace(parent, name, folder, stats);
     if (entry === undefined) {
       folder.reportSince = reportSince;
       this.#store.add(parent, name, folder, stats, reportSince);

@@ -30,6 +30,20 @@ describe('a RegExp in ignore that matches the working folder', () => {
     });
   }
 
+  for (const pattern of [/^(?!.*[/\\]src([/\\]|$))/, /[/\\]app[/\\](?!src)/]) {
+    it(`keeps its meaning if it chooses among the project's files: ${pattern}`, async () => {
+      expect(await filesSeen('app', pattern)).to.eql(['src/.cache/c.js', 'src/d.js']);
+      expect(await filesSeen('app', pattern, 'src')).to.eql(['src/.cache/c.js', 'src/d.js']);
+    });
+  }
+
+  it('gives a warning if that cannot be told', async () => {
+    await filesSeen('app', /[/\\]app[/\\](?!missing)/);
+    expect((await takeWarnings()).map(String))
+      .to.have.length(1)
+      .and.match(/relative/);
+  });
+
   it('does so for a subfolder that is watched, too', async () => {
     expect(await filesSeen('.worktrees/app', /(^|[/\\])\../, 'src')).to.eql(['src/d.js']);
   });
@@ -47,6 +61,13 @@ describe('a pattern that rules out the watched folder itself', () => {
         .and.match(/matches the watched folder itself/);
     });
   }
+});
+
+describe('a function in ignore that matches the working folder', () => {
+  it('gives no warning if it lets something in that through', async () => {
+    expect(await filesSeen('app', (path) => !path.includes('src'))).to.have.length(2);
+    expect(await takeWarnings()).to.eql([]);
+  });
 });
 
 describe('a pattern that could never match', () => {
@@ -68,11 +89,24 @@ describe('a pattern that could never match', () => {
     ]) {
       const batch = await waitForChange(at(watched), { initial: true, ignore: at(ignored, 'gen') });
       expect(show(batch, at(watched))).to.eql(['created b']);
+      const fromAbove = { initial: true, ignore: at(ignored, '**/a') };
+      write(at('private/gen/c'));
+      expect(show(await waitForChange(at(watched, 'gen'), fromAbove), at(watched))).to.eql([
+        'created gen/c',
+      ]);
     }
   });
 });
 
 describe('the name of a route', () => {
+  for (const part of ['(*)', '(s?op)', '([a-z]hop)']) {
+    it(`in parentheses may have a wildcard: ${part}`, async () => {
+      const at = tempFolder(['app/(shop)/page.tsx']);
+      const found = await waitForFile(at('app', part, 'page.tsx'), { timeout: 2000 });
+      expect(found.path).to.equal(at('app/(shop)/page.tsx'));
+    });
+  }
+
   for (const name of ['[post-id]', '[...post-id]', '[[...my-post-id]]']) {
     it(`in brackets is no class: ${name}`, async () => {
       const at = tempFolder(['app/s/page.tsx']);
