@@ -68,29 +68,39 @@ function writeImportWrapper(): void {
 }
 
 /**
- * esbuild makes a chunk of the code that the same entry points need, and a bundler leaves out whole
- * chunks. Only the index is kept of those entry points. Names stay as they are, for stacks.
+ * A bundler leaves out whole chunks, and esbuild makes a chunk of the code that the same entry points
+ * need. So each of these modules is an entry point, only to draw those lines. The index imports the chunks
+ * itself, and the files of the other entry points are dropped. Names stay as they are, for stacks.
  */
 function buildForBundlers(library: BuildOptions): void {
   const parts = [
-    ...[
-      'events/wait-for-event',
-      'events/iterate-events',
-      'callbacks/promisify',
-      'threads/wait-handle',
-    ],
-    ...['process/run', 'fs/watch-changes', 'net/wait-for-url'],
+    'compose/race',
+    'events/wait-for-event',
+    'events/iterate-events',
+    'callbacks/promisify',
+    'threads/wait-handle',
+    'process/run',
+    'process/run-main',
+    'process/terminate',
+    'process/wait-for-exit',
+    'fs/watch-changes',
+    'net/wait-for-url',
   ];
-  const entryPoints = ['index', ...parts].map((name) => `lib/${name}.ts`);
-  const compact = { minifyWhitespace: true, lineLimit: 120 };
-  buildSync({
+  const { outputFiles } = buildSync({
     ...library,
-    ...compact,
-    entryPoints,
+    entryPoints: ['index', ...parts].map((name) => `lib/${name}.ts`),
     outdir: 'dist/esm',
     format: 'esm',
     splitting: true,
+    minifyWhitespace: true,
+    lineLimit: 120,
+    write: false,
   });
+  const outdir = resolve('dist/esm');
+  fs.mkdirSync(outdir);
+  for (const { path, contents } of outputFiles) {
+    if (dirname(path) === outdir) fs.writeFileSync(path, contents);
+  }
 }
 
 for (const folder of ['dist', DECLARATIONS]) fs.rmSync(folder, { recursive: true, force: true });

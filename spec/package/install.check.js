@@ -100,6 +100,28 @@ describe('installed outside the checkout', () => {
     for (const file of ['bundle-glob.mjs', 'bundle-glob.cjs']) await expectReadme(file);
   });
 
+  it('a bundle of one function has no guardian, and little else', async () => {
+    const { at, run } = await newProject(await tarball());
+    for (const [name, most] of Object.entries({
+      race: 20_000,
+      mapAll: 22_000,
+      terminate: 30_000,
+      waitForExit: 27_000,
+    })) {
+      write(at('one.mjs'), `import { ${name} } from 'awaitkit'; console.log(${name});`);
+      const bundle = await run(
+        tool('.bin/esbuild'),
+        'one.mjs',
+        '--bundle',
+        '--minify',
+        '--platform=node',
+        '--format=esm',
+      );
+      expect(bundle.length, name).to.be.below(most);
+      expect(bundle.includes('TREE_'), name).to.equal(false);
+    }
+  });
+
   it('in a minified bundle, its guardian ends a tree after SIGKILL', async () => {
     const { at, run } = await newProject(await tarball());
     const code = `
