@@ -1,0 +1,90 @@
+// Sequences of file operations against `stableFor` and `types`. All builds watch the same folder. The pauses
+// are far from `stableFor`, and from `debounce`, so that a busy machine does not change a result.
+import fs from 'node:fs';
+import { isDeepStrictEqual as isSame } from 'node:util';
+import { tempFolder, write } from '../../support/folders.js';
+import { sleep } from '../../support/promises.js';
+import { show } from '../../support/watching.js';
+
+const STABLE_FOR = 1500;
+const STEP = 300;
+const FILES = ['a', 'b', 'job/a', 'job/b'];
+const TYPES = [
+  undefined,
+  ['created'],
+  ['created', 'modified'],
+  ['created', 'deleted'],
+  ['modified'],
+  ['deleted'],
+];
+
+const OPERATIONS = {
+  write: (at, name, step) => write(at(name), '.'.repeat(step + 10)),
+  remove: (at, name) => fs.rmSync(at(name), { force: true }),
+  'remove its folder': (at, name) =>
+    fs.rmSync(at(name.split('/')[0]), { force: true, recursive: true }),
+  'save by rename'(at, name, step) {
+    write(at(`${name}.tmp`), '.'.repeat(step + 20));
+    fs.renameSync(at(`${name}.tmp`), at(name));
+  },
+};
+
+function generate({ pick, chance }) {
+  const names = [pick(FILES), pick(FILES)];
+  const steps = Array.from({ length: 3 }, () => [pick(Object.keys(OPERATIONS)), pick(names)]);
+  const options = { stableFor: pick([0, STABLE_FOR, STABLE_FOR]), types: pick(TYPES) };
+  return { files: FILES.filter(() => chance(0.7)), glob: pick(['', '/*', '/*/']), options, steps };
+}
+
+async function collect(batches, root) {
+  const lines = [];
+  for await (const batch of batches) lines.push(...show(batch, root));
+  return lines.sort();
+}
+
+async function observe(kits, { files, glob, options, steps }) {
+  const at = tempFolder(files);
+  // Past the tick of the file system's clock in which those were written.
+  await sleep(STEP);
+  const watches = Object.values(kits).map((kit) => kit.watchChanges(at() + glob, options));
+  const reports = watches.map((batches) => collect(batches, at()));
+  for (const [index, [operation, name]] of steps.entries()) {
+    OPERATIONS[operation](at, name, index);
+    await sleep(STEP);
+  }
+  await sleep(2 * STABLE_FOR);
+  for (const batches of watches) await batches.return();
+  const results = { present: fs.readdirSync(at(), { recursive: true }) };
+  for (const [index, name] of Object.keys(kits).entries()) results[name] = await reports[index];
+  return results;
+}
+
+function judge({ earlier, last, current, present }, { glob, options }) {
+  if (options.stableFor === 0) return isSame(current, last) ? undefined : 'not as in 0.4';
+  const arrivalsIn = (lines) =>
+    lines.filter((line) => !line.startsWith('deleted')).map((line) => line.split(' ')[1]);
+  // With all types, a folder that is built again is no change, unless it is held as a whole.
+  const counts = (path) =>
+    present.includes(path) && (path !== 'job' || options.types || glob === '/*/');
+  const reported = arrivalsIn(current);
+  if (arrivalsIn(earlier).some((path) => counts(path) && !reported.includes(path))) {
+    return 'loses a file that 0.3 reported';
+  }
+  const isRestored = (line) =>
+    line.startsWith('created') && earlier.includes(line) && !last.includes(line);
+  return isSame(
+    current.filter((line) => !isRestored(line)),
+    last,
+  )
+    ? undefined
+    : 'not as in 0.4';
+}
+
+export const fileOperations = {
+  name: 'file operations',
+  count: 120,
+  atOnce: 40,
+  generate,
+  observe,
+  judge,
+};
