@@ -265,6 +265,16 @@ needs('signals').describe('a script under runMain that gets a signal', () => {
     expect(stderr).to.include('The operation was aborted');
   });
 
+  it("lets a service's own async cancel() finish", async () => {
+    const body = `
+      const service = Object.assign(new Promise(() => {}), {
+        async cancel() { terminateSelf(); await kit.delay(200); console.log('down'); },
+      });
+      await kit.whileRunning(service, () => {});
+      await kit.delay(25_000);`;
+    expect(await outcomeOf(body)).to.eql(stopped('down\n'));
+  });
+
   it('takes no further step beside a cancelled pool that is still at work', async () => {
     const body = `
       const { setTimeout } = await import('node:timers/promises');

@@ -109,7 +109,9 @@ export class PosixTermination extends Termination {
   #isStuckShell(entry: ProcessEntry, parent: Member, table: ProcessTable): boolean {
     const { killSignal } = this.settings;
     const isSigint = killSignal === 'SIGINT' || killSignal === os().constants.signals.SIGINT;
-    if (!isSigint || !table.isShell(entry) || !table.isScriptRunner(parent.entry)) return false;
+    // A script with a trap, such as an entrypoint, forwards signals itself.
+    if (!isSigint || entry.catchesTerm) return false;
+    if (!table.isShell(entry) || !table.isScriptRunner(parent.entry)) return false;
     if (this.#hasSignal(parent)) return true;
     // A launcher above npm gets a quarter of the grace to forward the signal.
     const hasHadTime = now() >= this.schedule.graceEnd - 0.75 * graceOf(this.settings);

@@ -10,12 +10,24 @@ type OnData = (chunk: Buffer | string) => void;
 const flows = new WeakMap<Readable, StreamFlow>();
 /** The `data` listeners that only observe, of every installed copy. */
 const taps = shared('taps', () => new WeakSet());
-/** The `data` listeners of `read`. */
-const readers = new WeakSet();
 const borrowed = shared('flows', () => new WeakMap());
 
-const isTap = (listener: unknown): boolean => taps.has(listener as object);
-const isOurs = (listener: unknown): boolean => isTap(listener) || readers.has(listener as object);
+/**
+ * Calls back when a readline has been closed: it pauses its input for good, and then removes its reader
+ * and its `error` listener. `unpipe` removes only a reader, and another `pipe` may follow.
+ */
+function whenAbandoned(scope: Scope, stream: Readable, callback: () => void): void {
+  const countReaders = (): number =>
+    stream.listenerCount('data') + stream.listenerCount('keypress');
+  subscribe(scope, stream, 'pause', () => {
+    const readers = countReaders();
+    const handlers = stream.listenerCount('error');
+    void Promise.resolve().then(() => {
+      const hasLeft = countReaders() < readers && stream.listenerCount('error') < handlers;
+      if (hasLeft && scope.state === 'pending') callback();
+    });
+  });
+}
 
 /**
  * Keeps a stream flowing while it has a tap or a reader, at the pace of the slowest reader. Someone
@@ -43,7 +55,7 @@ export class StreamFlow {
     if (!this.#isTapped) stream.on('pause', this.#onPause);
     this.#isTapped = true;
     stream.once('close', () => stream.off('data', onData).off('pause', this.#onPause));
-    if (stream.isPaused()) this.#resumeIfAll(isTap);
+    if (stream.isPaused()) this.#resumeIfOnlyTapped();
   }
 
   /** Reads the data until `scope` ends. Returns a function that says whether the reader is full. */
@@ -60,13 +72,9 @@ export class StreamFlow {
       if (isHeld) setFull(true);
       onData(chunk);
     };
-    readers.add(listener);
     stream.on('data', listener).resume();
-    subscribe(scope, stream, 'removeListener', ([event, removed]) => {
-      if (event !== 'data' || isOurs(removed)) return;
-      // A reader that is full pauses it again at the next chunk.
-      void Promise.resolve().then(() => scope.state === 'pending' && this.#resumeIfAll(isOurs));
-    });
+    // A reader that is full pauses it again at the next chunk.
+    whenAbandoned(scope, stream, () => stream.resume());
     scope.defer(() => {
       stream.off('data', listener);
       setFull(false);
@@ -105,12 +113,12 @@ export class StreamFlow {
 
   /** `unpipe` and readline's `close` pause the stream as they leave, and nothing would resume it. */
   readonly #onPause = (): void => {
-    void Promise.resolve().then(() => this.#resumeIfAll(isTap));
+    void Promise.resolve().then(() => this.#resumeIfOnlyTapped());
   };
 
-  /** Resumes the stream if all of its `data` listeners pass a test. */
-  #resumeIfAll(test: (listener: unknown) => boolean): void {
+  #resumeIfOnlyTapped(): void {
     const stream = this.#stream;
-    if (stream.listeners('data').every(test) && !isLentToChild(stream)) stream.resume();
+    const isOnlyTapped = stream.listeners('data').every((listener) => taps.has(listener));
+    if (isOnlyTapped && !isLentToChild(stream)) stream.resume();
   }
 }

@@ -44,6 +44,8 @@ function parseStat(pid: number, text: string | undefined): ProcessEntry[] {
       started: field(22),
       running: field(3) === 'R',
       stopped: field(3) === 'T',
+      // Field 34 has a bit for each signal with a handler, and SIGTERM is number 15.
+      catchesTerm: (Number(field(34)) & (1 << 14)) !== 0,
       leadsSession: Number(field(6)) === pid,
       parent: Number(field(4)),
       group: Number(field(5)),

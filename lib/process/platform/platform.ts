@@ -12,6 +12,8 @@ export interface ProcessEntry {
   /** Whether it is on a CPU or queued for one, and so may be in the middle of a fork. */
   running: boolean;
   stopped: boolean;
+  /** Whether it has a handler for SIGTERM. Absent where that is not listed. */
+  catchesTerm?: boolean;
   /** Whether it was started `detached`, so that its process group holds only its descendants. */
   leadsSession: boolean;
 }

@@ -36,6 +36,26 @@ needs('a POSIX shell', 'signals').describe('a process is asked once, and gets it
     });
   }
 
+  needs('/proc').it(
+    'behind npm start with SIGINT, from an entrypoint that forwards it',
+    async () => {
+      const at = tempFolder();
+      write(
+        at('server.cjs'),
+        `const fs = require('fs'); process.argv.splice(1, 1); ${STUBBORN_SERVER}`,
+      );
+      write(
+        at('start.sh'),
+        `trap 'kill -TERM $pid; wait $pid' INT TERM; node server.cjs log & pid=$!; wait`,
+      );
+      write(at('package.json'), JSON.stringify({ scripts: { start: 'exec sh start.sh' } }));
+      await cancelWhenReady(
+        run('npm', ['start', '--no-update-notifier'], { cwd: at(), killSignal: 'SIGINT' }),
+      );
+      expect(fs.readFileSync(at('log'), 'utf8')).to.equal('SIGTERM saved');
+    },
+  );
+
   it('but the shell of a draining server is left alone for the grace, after SIGINT too', async () => {
     const server = `
       process.on('SIGINT', () => setTimeout(() => job.stdin.end(), 1000));

@@ -1,9 +1,11 @@
+import { once } from 'node:events';
 import { createInterface } from 'node:readline';
+import { PassThrough } from 'node:stream';
 import { iterateLines } from 'awaitkit';
 import { expect } from 'chai';
-import { execute, scriptArgs } from '../../support/processes.js';
+import { collect, execute, scriptArgs } from '../../support/processes.js';
 import { node } from '../../support/programs.js';
-import { rejection, until } from '../../support/promises.js';
+import { rejection, sleep, until } from '../../support/promises.js';
 
 const FLOOD = "for (let i = 0; i < 200; i++) console.log('.'.repeat(9999))";
 
@@ -23,12 +25,28 @@ describe("when other code pauses a run's stream,", () => {
     });
   }
 
-  it('iterateLines goes on once readline has been closed', async () => {
+  for (const terminal of [false, true]) {
+    it(`iterateLines goes on once readline has been closed, with terminal: ${terminal}`, async () => {
+      const running = node("for (let i = 0; i < 20_000; i++) console.log('.'.repeat(19))");
+      const lines = createInterface({ input: running.child.stdout, terminal });
+      lines.once('line', () => lines.close());
+      expect(await iterateLines(running, { timeout: 9000 }).toArray()).to.have.length(20_000);
+      await running;
+    });
+  }
+
+  it('it stays paused between unpipe and the next pipe, beside a reader', async () => {
     const running = node(FLOOD);
-    const lines = createInterface({ input: running.child.stdout });
-    lines.once('line', () => lines.close());
-    expect(await iterateLines(running, { timeout: 9000 }).toArray()).to.have.length(200);
-    await running;
+    const { stdout } = running.child;
+    const lines = iterateLines(running).toArray();
+    const parts = [new PassThrough(), new PassThrough()];
+    const texts = parts.map(collect);
+    await once(stdout.pipe(parts[0]), 'data');
+    stdout.unpipe(parts[0]);
+    await sleep(100);
+    stdout.pipe(parts[1]);
+    await Promise.all([running, lines]);
+    expect(texts[0].text.length + texts[1].text.length).to.equal(2_000_000);
   });
 
   it('the timeout says so if that code is still attached', async () => {
