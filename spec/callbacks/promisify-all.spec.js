@@ -128,7 +128,7 @@ describe('promisifyAll', () => {
   it('warns once of an async method that fulfils and does not call back', async () => {
     const view = promisifyAll({
       async ping() {},
-      slow: async (done) => setTimeout(() => done(), 200),
+      slow: async (done) => process.once('warning', () => setImmediate(() => done())),
     });
     const waits = [view.ping(), view.ping()];
     await view.slow();

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { all, cancellable, delay, iterateEvents, mapAll, race, whileRunning } from 'awaitkit';
 import { expect } from 'chai';
+import { fakeClock } from '../support/fake-clock.js';
 import { takeWarnings } from '../support/leak-guard.js';
 import { rejection } from '../support/promises.js';
 
@@ -41,13 +42,16 @@ describe('race and all, given an iterable,', () => {
 
 describe('a timeout', () => {
   it("lists a few of the waits on a job's signal, and none that has settled", async () => {
+    const clock = fakeClock();
     const job = (signal) => Promise.all([0, 9000].map((ms) => delay(ms, { signal })));
     const waits = [cancellable(job, { timeout: 20 }), whileRunning([], job, { timeout: 20 })];
-    for (const { message } of await Promise.all(waits.map(rejection))) {
+    const pool = mapAll(Array(8), () => delay(9000), { timeout: 20 });
+    clock.tick(20);
+    const [{ message: ofPool }, ...errors] = await Promise.all([pool, ...waits].map(rejection));
+    for (const { message } of errors) {
       expect(message.split('\n').slice(1)).to.eql(['- still waiting for a delay of 9000 ms']);
     }
-    const { message } = await rejection(mapAll(Array(8), () => delay(9000), { timeout: 1 }));
-    expect(message).to.match(/(\n.* 9000 ms){5}\n.* 3 more$/);
+    expect(ofPool).to.match(/(\n.* 9000 ms){5}\n.* 3 more$/);
   });
 });
 

@@ -12,6 +12,7 @@ import {
   listen,
   stubLookups,
   tcpServer,
+  timeoutAfter,
   timeoutOf,
   V4,
   V6,
@@ -83,13 +84,14 @@ describe('waitForPort', () => {
 
   describe('with closed', () => {
     const closed = { closed: true, interval: 5, timeout: 5000 };
-    const briefly = { ...closed, timeout: 500 };
+    const timesOutWith = (text, port, host) =>
+      timeoutAfter(text, (limit) => waitForPort(port, { ...closed, ...limit, host }));
 
     for (const address of [V4, V6]) {
       (address === V6 ? itWithIpv6 : it)(`waits for a server on ${address} to stop`, async () => {
         const server = tcpServer();
         const port = await listen(server, undefined, address);
-        expect(await timeoutOf(waitForPort(port, briefly))).to.include('still open');
+        await timesOutWith('still open', port);
         const wait = waitForPort(port, closed);
         await expectPending(wait);
         server.close();
@@ -108,25 +110,24 @@ describe('waitForPort', () => {
     for (const code of ['EMFILE', 'ECONNRESET', 'ENETUNREACH']) {
       it(`does not take ${code} on 127.0.0.1 for a refusal`, async () => {
         watchSockets(({ host }) => (host === V4 ? failingSocket(code) : undefined));
-        expect(await timeoutOf(waitForPort(await freePort(), briefly))).to.include(code);
+        await timesOutWith(code, await freePort());
       });
     }
 
     it('does not take a machine that it has no route to for closed', async () => {
       watchSockets(() => failingSocket('ENETUNREACH'));
-      const wait = waitForPort(await freePort(), { ...briefly, host: '2001:db8::1' });
-      expect(await timeoutOf(wait)).to.include('ENETUNREACH');
+      await timesOutWith('ENETUNREACH', await freePort(), '2001:db8::1');
     });
 
     it('does not take a hang for a refusal', async () => {
       watchSockets(({ host }) => (host === V6 ? new net.Socket() : undefined));
-      expect(await timeoutOf(waitForPort(await freePort(), briefly))).to.include('no answer');
+      const wait = waitForPort(await freePort(), { ...closed, timeout: 500 });
+      expect(await timeoutOf(wait)).to.include('no answer');
     });
 
     it('does not take a name that does not resolve for a refusal', async () => {
       stubLookups('ENOTFOUND');
-      const wait = waitForPort(await freePort(), { ...briefly, host: 'db.test' });
-      expect(await timeoutOf(wait)).to.include('ENOTFOUND');
+      await timesOutWith('ENOTFOUND', await freePort(), 'db.test');
     });
   });
 

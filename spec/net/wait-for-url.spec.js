@@ -12,6 +12,7 @@ import {
   itWithIpv6,
   listen,
   tcpServer,
+  timeoutAfter,
   urlOf,
   V4,
   V6,
@@ -20,7 +21,6 @@ import {
 import { stub } from '../support/stub.js';
 
 const quick = { interval: 5, timeout: 5000 };
-const briefly = { interval: 5, timeout: 250 };
 const saying = (text) => tcpServer((socket) => socket.once('data', () => socket.write(text)));
 const everythingIn = (error) => inspect(error, { depth: null, showHidden: true });
 
@@ -73,9 +73,9 @@ describe('waitForUrl', () => {
   ]) {
     it(`times out with "${seen}", and no secret`, async () => {
       const port = await listen(make());
-      const options = { ...briefly, headers: { 'x-key': 'secret' } };
-      const error = await rejection(
-        waitForUrl(`http://me:secret@localhost:${port}/a?secret`, options),
+      const options = { interval: 5, headers: { 'x-key': 'secret' } };
+      const error = await timeoutAfter(seen, (limit) =>
+        waitForUrl(`http://me:secret@localhost:${port}/a?secret`, { ...options, ...limit }),
       );
       expect(error.message).to.include(`http://localhost:${port}/a (last seen: ${seen}`);
       expect(everythingIn(error)).not.to.include('secret');

@@ -38,14 +38,16 @@ describe('beside the released builds,', () => {
           const results = await subject.observe(kits, input);
           const fault = subject.judge(results, input);
           distinct.add(JSON.stringify(results.current));
-          if (fault)
+          if (fault) {
             faults.push(`${fault}: ${inspect({ input, results }, { depth: 5, breakLength: 200 })}`);
+          }
         };
         await Promise.all(inputs.splice(0, subject.atOnce).map(compare));
       }
       await takeWarnings();
-      if (faults.length > 0)
+      if (faults.length > 0) {
         expect.fail(`${faults.length} faults, such as:\n${faults.slice(0, 4).join('\n')}`);
+      }
       expect(distinct.size, 'distinct results').to.be.above(10);
     });
   }

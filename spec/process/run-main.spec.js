@@ -277,10 +277,11 @@ needs('signals').describe('a script under runMain that gets a signal', () => {
 
   it('takes no further step beside a cancelled pool that is still at work', async () => {
     const body = `
-      const { setTimeout } = await import('node:timers/promises');
-      kit.mapAll([1], async (_, { signal }) => { signal.throwIfAborted(); await setTimeout(900); }).cancel();
+      let finish;
+      const work = new Promise((resolve) => (finish = resolve));
+      kit.mapAll([1], async (_, { signal }) => { signal.throwIfAborted(); await work; }).cancel();
       terminateSelf();
-      await kit.delay(400);
+      await kit.delay(4000).finally(finish);
       console.log('published');`;
     expect(await outcomeOf(body)).to.eql(stopped(''));
   });

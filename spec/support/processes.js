@@ -11,8 +11,11 @@ const { platform } = process;
 
 /** The state letter of a process, or nothing if there is none. Windows tells only that it exists. */
 export function stateOf(pid) {
+  if (!(pid > 0)) return undefined;
   try {
-    if (platform === 'win32') return kill(pid, 0) && 'R';
+    // This throws for one that has exited. A `ps` for each of 500 pids takes a minute on a busy machine.
+    kill(pid, 0);
+    if (platform === 'win32') return 'R';
     if (platform !== 'linux') return String(execFileSync('ps', ['-o', 'stat=', '-p', pid]))[0];
     const stat = fs.readFileSync(`/proc/${pid}/stat`, 'latin1');
     return stat[stat.lastIndexOf(')') + 2];

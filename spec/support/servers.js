@@ -4,10 +4,11 @@ import http from 'node:http';
 import net from 'node:net';
 import { networkInterfaces } from 'node:os';
 import tls from 'node:tls';
-import { TimeoutError } from 'awaitkit';
+import { cancellable, TimeoutError } from 'awaitkit';
 import { expect } from 'chai';
+import { fakeClock } from './fake-clock.js';
 import { onEnd } from './leak-guard.js';
-import { rejection } from './promises.js';
+import { rejection, until } from './promises.js';
 import { stub, systemError } from './stub.js';
 
 export const V4 = '127.0.0.1';
@@ -106,4 +107,19 @@ export async function timeoutOf(wait) {
   const error = await rejection(wait);
   expect(error).to.be.instanceOf(TimeoutError);
   return error.message;
+}
+
+/** Starts a wait with a `timeout` on a fake clock, which passes once the wait has seen `text`. Returns its error. */
+export async function timeoutAfter(text, start) {
+  const clock = fakeClock();
+  const wait = start({ timeout: 9000 });
+  await until(async () => {
+    const peek = cancellable(wait, { timeout: 0, cancelInputs: false });
+    clock.tick(0);
+    return (await timeoutOf(peek)).includes(text);
+  });
+  clock.tick(9000);
+  clock.uninstall();
+  expect(await timeoutOf(wait)).to.include(text);
+  return rejection(wait);
 }

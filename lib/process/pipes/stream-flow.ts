@@ -16,7 +16,7 @@ const borrowed = shared('flows', () => new WeakMap());
  * Calls back when a readline has been closed: it pauses its input for good, and then removes its reader
  * and its `error` listener. `unpipe` removes only a reader, and another `pipe` may follow.
  */
-function whenAbandoned(scope: Scope, stream: Readable, callback: () => void): void {
+function whenAbandoned(scope: Scope, stream: Readable, onAbandoned: () => void): void {
   const countReaders = (): number =>
     stream.listenerCount('data') + stream.listenerCount('keypress');
   subscribe(scope, stream, 'pause', () => {
@@ -24,7 +24,7 @@ function whenAbandoned(scope: Scope, stream: Readable, callback: () => void): vo
     const handlers = stream.listenerCount('error');
     void Promise.resolve().then(() => {
       const hasLeft = countReaders() < readers && stream.listenerCount('error') < handlers;
-      if (hasLeft && scope.state === 'pending') callback();
+      if (hasLeft && scope.state === 'pending') onAbandoned();
     });
   });
 }

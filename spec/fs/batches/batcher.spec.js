@@ -4,8 +4,8 @@ import { expect } from 'chai';
 import { itRejects, RANGE, TYPE } from '../../support/bad-arguments.js';
 import { tempFolder, write } from '../../support/folders.js';
 import { onEnd } from '../../support/leak-guard.js';
-import { rejection, sleep } from '../../support/promises.js';
-import { describeBothModes, follow, show } from '../../support/watching.js';
+import { rejection, sleep, until } from '../../support/promises.js';
+import { describeBothModes, follow, recordCalls, show } from '../../support/watching.js';
 
 describeBothModes('a batch', (mode) => {
   it('has, with initial, what is already there inside the folder, and a named file', async () => {
@@ -58,7 +58,8 @@ describeBothModes('a batch', (mode) => {
     write(at('a'));
     await sleep(250);
     const writer = setInterval(() => fs.appendFileSync(at('a'), '.'), 5);
-    await sleep(50);
+    const statted = recordCalls('lstatSync');
+    await until(() => statted.filter((path) => path === at('a')).length > 3);
     expect((await rejection(batches.next({ timeout: 200 }))).code).to.equal('ETIMEDOUT');
     clearInterval(writer);
     expect(show((await batches.next()).value, at())).to.eql(['created a']);

@@ -40,7 +40,8 @@ describe('kernel events', () => {
     write(at('a'));
     await sleep(1);
     const stop = new AbortController();
-    const late = sleep(800, 'late', { signal: stop.signal });
+    // After a stall both timers fire in one turn, and a batch takes a few more.
+    const late = sleep(800, '', { signal: stop.signal }).then(() => sleep(50, 'late'));
     expect(await Promise.race([changed, late]).finally(() => stop.abort())).not.to.equal('late');
   });
 

@@ -14,6 +14,7 @@ import {
   listen,
   stubLookups,
   tcpServer,
+  timeoutAfter,
   timeoutOf,
   urlOf,
   V4,
@@ -89,7 +90,10 @@ describe('the attempts of a network wait', () => {
 
   it('keep their interval', async () => {
     const server = answering(503);
-    await timeoutOf(waitForUrl(await urlOf(server), { interval: 60_000, timeout: 200 }));
+    const wait = waitForUrl(await urlOf(server), { interval: 60_000 });
+    await until(() => server.requests.length > 0);
+    await sleep(200);
+    await wait[Symbol.asyncDispose]();
     expect(server.requests).to.have.length(1);
   });
 
@@ -124,9 +128,11 @@ describe('the attempts of a network wait', () => {
   needs('/proc').it('take a socket that connects to itself for no server', async () => {
     const port = await freePort();
     watchSockets((options, connect) => connect({ ...options, localAddress: V4, localPort: port }));
-    const once = { interval: 60_000, timeout: 500 };
-    expect(await timeoutOf(waitForPort(port, { ...once, host: V4 }))).to.include('to itself');
-    expect(await timeoutOf(waitForUrl(`http://${V4}:${port}`, once))).to.include('to itself');
+    const once = { interval: 60_000 };
+    await timeoutAfter('to itself', (limit) => waitForPort(port, { ...once, ...limit, host: V4 }));
+    await timeoutAfter('to itself', (limit) =>
+      waitForUrl(`http://${V4}:${port}`, { ...once, ...limit }),
+    );
     await waitForPort(port, { ...once, host: V4, closed: true });
     expect(await listen(tcpServer(), port)).to.equal(port);
   });

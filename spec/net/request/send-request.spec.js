@@ -4,7 +4,7 @@ import { waitForUrl } from 'awaitkit';
 import { expect } from 'chai';
 import { makeCertificate } from '../../support/certificate.js';
 import { rejection } from '../../support/promises.js';
-import { answering, listen, tcpServer, timeoutOf, urlOf, V4 } from '../../support/servers.js';
+import { answering, listen, tcpServer, timeoutAfter, urlOf, V4 } from '../../support/servers.js';
 import { stub } from '../../support/stub.js';
 
 const quick = { interval: 5, timeout: 5000 };
@@ -69,6 +69,6 @@ describe('waitForUrl over TLS', () => {
 
   it('suggests https:// at the timeout for a server that only hangs up', async () => {
     const url = await urlOf(tcpServer((socket) => socket.once('data', () => socket.end())));
-    expect(await timeoutOf(waitForUrl(url, { timeout: 250 }))).to.include('use https://');
+    await timeoutAfter('use https://', (limit) => waitForUrl(url, limit));
   });
 });

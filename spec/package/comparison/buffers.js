@@ -84,8 +84,9 @@ async function observe(kits, input) {
 }
 
 function judge({ earlier, last, current }, { kind, hasOther, options }) {
-  if ((earlier.isWhole || last.isWhole) && !current.isWhole)
+  if ((earlier.isWhole || last.isWhole) && !current.isWhole) {
     return 'loses events that a release delivered';
+  }
   const isPausedLate =
     hasOther && /pausable|readline/.test(kind) && options.highWaterMark === undefined;
   if (isPausedLate) return current.read >= last.read ? undefined : 'delivers less than 0.4';

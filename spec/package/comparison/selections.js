@@ -86,8 +86,9 @@ function judge({ earlier, last, current }, { path, options, place }) {
   const hasNamesInBraces = options.gitignore && spells(/\{/);
 
   if (hasNamesInBraces && last.every((line) => current.includes(line))) return undefined;
-  if (!hasWildcardInParentheses && !chooses)
+  if (!hasWildcardInParentheses && !chooses) {
     return isSame(current, last) ? undefined : 'not as in 0.4';
+  }
   if (hasOtherChange || hasNamesInBraces) return undefined;
   return isSame(current, earlier) ? undefined : 'not as in 0.3';
 }

@@ -2,6 +2,7 @@ import cluster from 'node:cluster';
 import { once } from 'node:events';
 import { run, terminate, waitForExit, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
+import { fakeClock } from '../../support/fake-clock.js';
 import { tempFolder, write } from '../../support/folders.js';
 import { takeUnhandled } from '../../support/leak-guard.js';
 import { needs } from '../../support/needs.js';
@@ -19,9 +20,13 @@ describe('waitForExit', () => {
   });
 
   it("neither ends a run nor hides the run's own timeout", async () => {
+    const clock = fakeClock();
     const running = node(IDLE, { timeout: 300 });
-    const { message } = await rejection(waitForExit(running, { timeout: 1 }));
+    const exit = waitForExit(running, { timeout: 1 });
+    clock.tick(1);
+    const { message } = await rejection(exit);
     expect([message.includes(IDLE), isAlive(running.child.pid)]).to.eql([true, true]);
+    clock.tick(300);
     await Promise.all([waitForExit(running), once(process, 'unhandledRejection')]);
     expect((await takeUnhandled()).map(({ code }) => code)).to.eql(['ETIMEDOUT']);
   });
