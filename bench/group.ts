@@ -1,4 +1,4 @@
-/** Does the work once in this process, checks its results, and gives its cost. */
+/** Does the work once in this process, checks its results, and returns its cost. */
 export type Contender = (scratch: string) => Promise<number>;
 
 /** One kind of work, done by awaitkit and by its peers. */

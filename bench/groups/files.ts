@@ -7,7 +7,7 @@ import type { Contender, Group } from '../group.js';
 import { check, mapValues, median, milliseconds } from '../measure.js';
 import { makeTree } from '../trees.js';
 
-/** Resolves once it is armed, with the function that closes it. */
+/** Resolves once it is listening, with the function that closes it. */
 type Watch = (folder: string, onPath: (path: string) => void) => Promise<() => Promise<unknown>>;
 /** With `narrow`, it watches only the TypeScript files, which are a tenth. */
 type Load = (narrow: boolean) => Promise<Watch>;
@@ -45,7 +45,7 @@ const watchers: Record<string, Load> = {
   },
 };
 
-/** `write` changes a file, and gives the milliseconds until the watcher reports it. */
+/** `write` changes a file, and resolves with the milliseconds until the watcher reports it. */
 type Measure = (armed: { armMs: number; write: () => Promise<number> }) => Promise<number> | number;
 
 function watching(files: number, measure: Measure, narrow = false): (load: Load) => Contender {

@@ -11,7 +11,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Contender, Group } from '../group.js';
 import { check, longestStall, mapValues, milliseconds, nanosecondsEach } from '../measure.js';
 
-/** Runs `true`, and gives its exit code. */
+/** Runs `true`, and resolves with its exit code. */
 type RunTrue = () => PromiseLike<unknown>;
 
 // Each loads only its own library, since a fork costs more in a larger process.

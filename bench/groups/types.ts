@@ -29,7 +29,7 @@ const tenCalls = (id: number): string => `
   kit.promisify(fs.readFile)('a', 'utf8');
   kit.promisifyAll(fs).stat('a');`;
 
-/** Checks a file with TypeScript 5.9, and gives the number of types that it had to instantiate. */
+/** Checks a file with TypeScript 5.9, and returns the number of types that it had to instantiate. */
 function instantiations(scratch: string, code: string): number {
   const link = join(scratch, 'node_modules', 'awaitkit');
   fs.mkdirSync(join(scratch, 'node_modules'), { recursive: true });

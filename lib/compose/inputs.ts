@@ -33,7 +33,7 @@ export class Inputs<T> implements Refund {
   readonly #followed: Followed[] = [];
   readonly #source: CompletionSource<T>;
   readonly #areOwned: boolean;
-  /** For the inputs that made the outcome: the wait may in its turn be dropped by its owner. */
+  /** The refunds of the inputs that made the outcome. They are used if this wait loses a race itself. */
   readonly #refunds: Refund[] = [];
 
   /** The source must call `release` in its clean-up. */

@@ -49,7 +49,7 @@ export function mapAll(
   let opened: ItemSource;
   let closingGrace = DEFAULT_GRACE;
   try {
-    // Before the options are read: the items may be a live iterator, which every ending must close.
+    // Before the options are read: the items may be a live iterator, which must be closed whatever the outcome.
     opened = new ItemSource(items);
     source.defer(() => runUserCleanup(() => opened.close(closingGrace)));
   } catch (error) {

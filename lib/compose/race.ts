@@ -16,8 +16,8 @@ export type RaceWinner<T> = {
 }[keyof T];
 
 /**
- * Settles as the first input does, and cancels the others. An iterable gives the value, and a
- * record gives `{ key, value }`. With no inputs it rejects with a `RangeError`.
+ * Settles as the first input does, and cancels the others. For an iterable it resolves with the value, and
+ * for a record with `{ key, value }`. With no inputs it rejects with a `RangeError`.
  *
  * @example
  * const { key } = await race({ ready: waitForEvent(child, 'message'), died: waitForExit(child) });

@@ -20,7 +20,7 @@ export interface WaitUntilOptions extends WaitOptions {
 export type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined>;
 
 /**
- * Calls `probe` at once, and again `interval` ms after each answer, until it gives a truthy value.
+ * Calls `probe` at once, and again `interval` ms after each answer, until it returns a truthy value.
  * What the probe throws rejects the wait.
  *
  * @example

@@ -3,7 +3,7 @@ import { cleanupOf } from './wait-state.js';
 
 /**
  * A native promise that can be cancelled. Both dispose methods cancel it, and the asynchronous one
- * also waits for its clean-up. `.then()` gives a plain promise.
+ * also waits for its clean-up. `.then()` returns a plain promise.
  *
  * @example
  * using ready = waitForEvent(socket, 'ready'); // cancelled when the scope ends

@@ -20,7 +20,7 @@ export function openSource<T>(
   return source;
 }
 
-/** A source for a part of another wait, which ends it. `runMain` does not. */
+/** A source for a part of another wait. That wait settles it, and `runMain` never cancels it. */
 export function openPart(label: Label): CompletionSource {
   const source = openSource<void>(label);
   mainScope.tracker?.spare(source.promise);

@@ -18,9 +18,8 @@ export interface LineOptions extends WaitOptions {
 
 /**
  * Iterates over lines as they were written, without their `\n` or `\r\n`. A slow reader slows the
- * writer. Leaving early lets a process go on, and leaves a stream as it was found. A run's
- * error is thrown after its last line, as is
- * `ERR_OUTPUT_LIMIT` for a line past 16 MiB. Bad arguments throw at once.
+ * writer. Leaving early lets a process go on, and leaves a stream as it was found. A run's error is thrown
+ * after its last line, as is `ERR_OUTPUT_LIMIT` for a line past 16 MiB. Bad arguments throw at once.
  *
  * @example
  * for await (const line of iterateLines(run('git', ['log', '--oneline']))) console.log(line);

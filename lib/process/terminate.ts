@@ -46,7 +46,7 @@ export function terminate(
     const run = runRecords.get(target as object);
     const child = childOf(target);
     if (run) {
-      // That it fails now is what the caller asked for.
+      // The run will reject because of this call, so that is no unhandled rejection.
       if (run.child && !hasExited(run.child)) markHandled(run.promise);
       if (run.terminate) run.terminate(source, options, source.resolve);
       else source.resolve();

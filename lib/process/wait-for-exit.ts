@@ -32,7 +32,7 @@ function followRun(source: CompletionSource<ExitStatus>, run: SharedRun): void {
       run.passFailure(source);
       return;
     }
-    // The status tells all of a plain failure, but not of a timeout or of too much output.
+    // The status reports a plain failure, which is then handled. It does not report a timeout or too much output.
     const error: unknown = run.failure?.reason;
     const isPlainFailure = (): boolean => error instanceof ProcessError && error.code === undefined;
     if (attempt(isPlainFailure, false)) markHandled(run.promise);
@@ -45,7 +45,7 @@ function isWorker(value: unknown): value is Worker {
 }
 
 function followWorker(source: CompletionSource<ExitStatus>, worker: Worker): void {
-  // Deno keeps the id of a worker that has gone, but not its name.
+  // Deno keeps the id of a worker that has exited, but not its name.
   const hasGone = worker.threadId === -1 || Reflect.get(worker, 'threadName') === null;
   if (hasGone) {
     source.resolve(statusOf(undefined));

@@ -31,7 +31,7 @@ export class ItemSource {
     this.#iterator = iterable[method]() as Iterator<unknown>;
   }
 
-  /** Asks for the next item. */
+  /** Starts to read the next item. */
   read(): Step | PromiseLike<Step> {
     this.isReading = true;
     return this.#iterator.next();
@@ -51,7 +51,7 @@ export class ItemSource {
     // The iterator of a stream destroys it only between two reads.
     if (hasMethod(items, 'pipe') && hasMethod(items, 'destroy')) items.destroy();
     if (this.isReading) {
-      // Not at once: the read may be further down this very stack.
+      // In a microtask, since this may be called from inside the generator, which cannot be closed while it runs.
       const closing = Promise.resolve().then(() => this.#iterator.return?.());
       return awaitAtMost(closing.catch(warnLate), LONGEST_BUSY_CLOSE, ignore);
     }

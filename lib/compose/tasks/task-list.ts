@@ -22,7 +22,7 @@ export class TaskList {
 
   delete(task: Task): void {
     const { previous, next } = task;
-    // Left in place, these links would take every later task into the old generation of the heap.
+    // If an old task kept these links, the garbage collector would keep and promote every later task.
     task.previous = undefined;
     task.next = undefined;
     if (previous) previous.next = next;

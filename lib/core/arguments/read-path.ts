@@ -2,14 +2,14 @@ import { fileURLToPath } from 'node:url';
 import { isUrl } from '../host/realms.js';
 import { checkText, invalidType, invalidValue } from './checks.js';
 
-/** Checks a path or a `file:` URL, and gives it as a path. */
+/** Checks a path or a `file:` URL, and returns it as a path. */
 export function readPathOrUrl(name: string, value: unknown): string {
   if (isUrl(value) && value.protocol !== 'file:') {
     throw invalidValue(name, 'a file: URL', value.href);
   }
   const text = isUrl(value) ? value.href : value;
   if (typeof text !== 'string') throw invalidType(name, 'a string or a file: URL', value);
-  // A string that starts so is what `import.meta.resolve` gives, and no sensible relative path.
+  // `import.meta.resolve` returns such a string, and nobody means it as a relative path.
   const path = text.startsWith('file://') ? fileURLToPath(text) : text;
   checkText(name, path);
   return path;

@@ -10,7 +10,7 @@ export interface CallSite {
 const OWN_DEPTH = 20;
 
 const lacking = new WeakSet<object>();
-/** Those among them that are not ours, and so keep every frame that they have. */
+/** The marked errors that are not ours. They keep every frame that they have. */
 const foreign = new WeakSet<object>();
 
 /** Makes an error or a site whose stack has at most `frames` frames. */

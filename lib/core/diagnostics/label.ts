@@ -1,7 +1,7 @@
 import { attempt } from '../values/foreign-values.js';
 import { hasLabel, labelOf } from '../wait-state.js';
 
-/** What a wait is for, in words that follow "waiting for". All but a string put off building them. */
+/** What a wait is for, in words that follow "waiting for". A function or an object builds them only when needed. */
 export type Label = string | (() => string) | { describe(): string };
 
 const MOST_LISTED = 5;
@@ -9,7 +9,7 @@ const MOST_LISTED = 5;
 /** The text of a label. */
 export function textOf(label: Label): string {
   if (typeof label === 'string') return label;
-  // It may name a user's values, and is often asked for in a timer.
+  // It may read a user's values, and often runs in a timer, where a throw would crash the process.
   return attempt(() => (typeof label === 'function' ? label() : label.describe()), 'a wait');
 }
 

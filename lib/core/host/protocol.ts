@@ -119,7 +119,7 @@ export interface SharedTracker {
   add(wait: object): void;
   /** A wait's clean-up begins, and holds back cancels until `delete`. For when either copy lacks `hold`. */
   noteCleanup(wait: object): void;
-  /** Its promise settles. */
+  /** Called when its promise settles. */
   delete(wait: object): void;
   /** Leaves a wait to its owner, which will end it at the right time. */
   spare(wait: unknown): void;

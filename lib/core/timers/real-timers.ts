@@ -22,7 +22,7 @@ export function realTimers(): Timers {
     setImmediate: unfaked('setImmediate'),
     clearImmediate: unfaked('clearImmediate'),
   };
-  // The fakes of node:test lead nowhere, and lack this mark. They are used, but not remembered.
+  // The fakes of node:test keep no reference to the real function, and lack this mark. Use one, but do not cache it.
   const { custom } = util.promisify;
   if (custom in found.setTimeout && custom in found.setImmediate) known = found;
   return found;

@@ -1,4 +1,4 @@
-// A value from a user or a module may have a getter that throws, or be a revoked proxy. Looking at one
+// A value from a user or a module may have a getter that throws, or be a revoked proxy. Reading one
 // must never throw: it is often done in a callback, where that would crash the process.
 import { util } from '../host/builtins.js';
 
@@ -7,10 +7,10 @@ export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
 
-/** What `look` gives, or `fallback` if it throws. */
-export function attempt<T>(look: () => T, fallback: T): T {
+/** What `read` returns, or `fallback` if it throws. */
+export function attempt<T>(read: () => T, fallback: T): T {
   try {
-    return look();
+    return read();
   } catch {
     return fallback;
   }

@@ -154,7 +154,7 @@ type ValueOf<A, Multi> = A extends readonly unknown[]
     ? unknown[]
     : unknown;
 
-/** What a wait for event `N` of a map gives: its first argument or, if `Multi`, all of them. */
+/** What a wait for event `N` of a map resolves with: its first argument or, if `Multi`, all of them. */
 export type EventValue<Events, N, Multi = false> = N extends unknown
   ? Events extends unknown
     ? ValueOf<0 extends 1 & Events ? unknown : N extends keyof Events ? Events[N] : unknown, Multi>

@@ -10,7 +10,7 @@ export function fold(name: string): string {
 
 /**
  * Whether a file system ignores letter case, going by a path on it. That does not follow from the
- * platform: macOS has volumes that mind it, and Linux mounts some that do not.
+ * platform: macOS has case-sensitive volumes, and Linux mounts case-insensitive ones.
  */
 export function ignoresCase(path: string, device: number): boolean {
   if (byDevice.has(device)) return byDevice.get(device) === true;

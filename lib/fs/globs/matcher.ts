@@ -51,7 +51,7 @@ class Node {
   }
 }
 
-/** A RegExp or a function, with the absolute path that it is to be asked about. */
+/** A RegExp or a function, with the absolute path that it is to be tested on. */
 interface PathTests {
   path: string;
   tests: ((path: string) => boolean)[];

@@ -32,7 +32,7 @@ const LIMITS: Record<string, string> = {
 };
 
 const NO_EVENTS = 'the system sends no file events, as in a sandbox or with over 4,096 watches';
-/** That holds for every later wait too, so it is said once. */
+/** If the system has no file events, every later wait polls too, so the warning is given once. */
 let hasWarnedOfNoEvents = false;
 
 /** The watches of this thread, by path. */
@@ -46,7 +46,7 @@ function rescanAll(): void {
   for (const engine of engines) engine.onEventsLost();
 }
 
-/** A fifth of a core. */
+/** Milliseconds of rest for each one of scanning, if events are unlikely to be lost: a fifth of a core. */
 const REST_IF_UNLIKELY = 4;
 
 const counter = new EventCounter(rescanAll);
@@ -85,7 +85,7 @@ export class KernelWatches {
     return engines.has(this.#listener);
   }
 
-  /** Whether the kernel may have dropped events, for which a rescan is about to be asked. */
+  /** Whether the kernel may have dropped events, for which a rescan is about to start. */
   get isRestarting(): boolean {
     return this.enabled && restarts.isPending;
   }

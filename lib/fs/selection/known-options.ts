@@ -15,7 +15,7 @@ const CHOKIDAR = {
   depth: 'Use "recursive: false", or "ignore"',
   disableGlobbing: 'A path that exists as spelled is always literal',
   ignored: 'Use "ignore"',
-  ignoreInitial: 'Use "initial: true" to hear of what is there at the start',
+  ignoreInitial: 'Use "initial: true" to report what is there at the start',
   ignorePermissionErrors: 'An unreadable subfolder is always passed over',
   interval: POLL,
   persistent: 'A wait keeps the script alive until you cancel it',

@@ -5,7 +5,7 @@ import { lstatIfVisible } from '../disk/disk.js';
 import { ignoresCase } from '../disk/letter-case.js';
 import ignore, { type Ignore } from 'ignore';
 
-/** `ignore` remembers every path that it is asked about, so it is replaced after this many. */
+/** `ignore` remembers every path that it has tested, so it is replaced after this many. */
 const MOST_TESTS = 10_000;
 
 /** UTF-16, a rule in a legacy code page, or several lines in one. A comment's own text does no harm. */

@@ -4,7 +4,7 @@ import type { KernelWatches } from '../kernel/kernel-watches.js';
 import { PathWatch } from '../kernel/path-watch.js';
 import { type CheckReason, FolderEntry } from './entries.js';
 
-/** Is notified of kernel events. */
+/** Receives the kernel's events for one named path. */
 export interface EventListener {
   onWork(): void;
   /** Events may have been lost. */

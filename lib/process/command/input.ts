@@ -25,7 +25,7 @@ export type Input = (consumer: Consumer, stdin: Writable) => void;
 const isData = (value: unknown): value is string | Uint8Array =>
   typeof value === 'string' || util.types.isUint8Array(value);
 
-/** The message gives only the type, since the value may be a secret. */
+/** The message shows only the type, since the value may be a secret. */
 function inputError(name: string, requirement: string, value: unknown): TypeError {
   const message = `${name} must be ${requirement}. Received type ${typeof value}`;
   return withCode('ERR_INVALID_ARG_TYPE', new TypeError(message));

@@ -14,7 +14,7 @@ const EXECA_KILLING = {
   forceKillAfterTimeout: 'Use "forceAfter"',
   killDescendants: 'The whole tree is killed unless you set "tree: false"',
   killTimeout: 'Use "forceAfter"',
-  gracefulCancel: 'Cancelling asks with "killSignal" first, and forces after "forceAfter"',
+  gracefulCancel: 'Cancelling sends "killSignal" first, and SIGKILL after "forceAfter"',
 };
 
 /** The options of `terminate`, and those of execa that it lacks. */

@@ -21,7 +21,7 @@ function expectErrorEvent(stream: Writable): void {
 }
 
 /**
- * Writes what a stream gives, no faster than that is taken. Unlike `pipe`, it never ends its target, and
+ * Copies a stream to a target, with backpressure. Unlike `pipe`, it never ends its target, and
  * adds no listener to it, of which many runs would add too many.
  */
 export class Forwarder {

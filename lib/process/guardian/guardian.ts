@@ -98,7 +98,7 @@ export function startGuardian(): void {
   }
 }
 
-/** Has the guardian forget a tree that has ended. After the last, it resolves once that has gone too. */
+/** Has the guardian forget a tree that has ended. After the last, it resolves once the guardian has exited too. */
 export function forgetTree(tree: GuardedTree): Promise<void> | undefined {
   const helper = guardian;
   if (!trees.delete(tree) || helper === undefined) return undefined;

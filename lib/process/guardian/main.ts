@@ -1,4 +1,4 @@
-// What the guardian runs once the script has gone: the script's own rules, on the trees that it left.
+// What the guardian runs once the script has exited: the script's own rules, on the trees that it left.
 import { advanceUntilOver } from '../kill/advance.js';
 import { PosixTermination } from '../kill/posix-termination.js';
 import { findKnown } from '../kill/process-tree.js';
@@ -9,12 +9,12 @@ import type { TreeState } from './tree-state.js';
 
 const PAUSE = 20;
 
-// Start times differ in form between the two, so it is the one that the script used.
+// /proc and ps write start times differently, so use the same source as the script did.
 const platform = process.argv.at(-1) === ps.listing ? ps : linux;
 const table = platform.list();
 
 function resume({ pid, detached, kill, members, groups, schedule }: TreeState): PosixTermination {
-  // Any number may be someone else's by now. Only a process that the script saw vouches for one.
+  // A pid or a group id may have been reused. Trust one only if a process that the script saw still has it.
   const alive = members.flatMap((known) => findKnown(known, table) ?? []);
   const root = {
     pid,

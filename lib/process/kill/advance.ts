@@ -1,5 +1,5 @@
 // All trees that are being killed advance together, on one listing of the system's processes. Apart, each would
-// read all of them for itself, and ending many would take quadratic time.
+// read all of them for itself, and killing many would take quadratic time.
 import { now } from '../../core/timers/alarm.js';
 import type { Platform, ProcessTable } from '../platform/platform.js';
 import type { Termination } from './termination.js';

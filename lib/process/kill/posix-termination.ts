@@ -38,7 +38,7 @@ export class PosixTermination extends Termination {
 
   /**
    * Scans the tree, and stops those whose turn has come: a child forked between the listing and its
-   * parent's death would be out of reach. Returns whether they have come to rest, with the list whole.
+   * parent's death would be out of reach. Returns whether all of them have stopped, so that the list is complete.
    */
   choose(table: ProcessTable, withGroup: boolean): boolean {
     const { members } = this.#tree;

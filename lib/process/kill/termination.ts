@@ -42,7 +42,7 @@ export abstract class Termination {
     return this.#failure;
   }
 
-  /** Whether all have gone, or it has failed. */
+  /** Whether all its processes have exited, or it has failed. */
   get isOver(): boolean {
     return this.failure !== undefined || this.isGone;
   }
@@ -80,7 +80,7 @@ export abstract class Termination {
     else this.#bringForward(request.forceAfter, graceOf(request));
   }
 
-  /** Has what remains killed without more ado. */
+  /** Has the remaining processes killed with SIGKILL in the next round. */
   force(): void {
     this.#bringForward(0, 0);
   }

@@ -7,7 +7,7 @@ export function flushOutput(callback: () => void): void {
   let remaining = full.length;
   if (remaining === 0) callback();
   for (const stream of full) {
-    // A reader that has gone is no reason to print more.
+    // If the reader has closed the pipe, ignore the error: there is nowhere to report it.
     stream.on('error', ignore).write('', () => {
       remaining--;
       if (remaining === 0) callback();

@@ -4,7 +4,7 @@ import { fs } from '../../core/host/builtins.js';
 /** So that one flood cannot keep the caller from its other work. */
 const MOST_READS = 64;
 
-/** Takes what the kernel holds for a child's pipe, without the event loop. It is for a script that is ending. */
+/** Takes what the kernel holds for a child's pipe, without the event loop. It is for a script that is exiting. */
 export function readSync(pipe: Readable, onData: (chunk: Buffer) => void): void {
   // Node keeps the descriptor to itself. It is not blocking, and on Windows there is none.
   const fd = (pipe as { _handle?: { fd?: number } })._handle?.fd ?? -1;

@@ -48,7 +48,7 @@ export interface Parts {
 function splitAroundCaller(root: number, listing: string): Parts {
   const rows = [...listing.matchAll(/^(\d+) (\d+) (\d+)/gm)].map((row) => row.slice(1).map(Number));
   const started = new Map(rows.map(([pid, , time]) => [pid, time as number]));
-  // A parent's pid stays on record when it has gone, and a later process may have it now.
+  // A parent's pid stays on record when it has exited, and a later process may have it now.
   const links = rows.filter(
     ([pid, parent, time]) => pid !== parent && Number(started.get(parent)) <= Number(time),
   );

@@ -74,7 +74,7 @@ export function endScript(signal: NodeJS.Signals, isUrgent: boolean): void {
   stopListening(listening);
   leaveRawMode();
   isShuttingDown = false;
-  // The other hooks held back while ours was there. The last of them raises the signal.
+  // Hooks such as signal-exit's did nothing while ours was there. Call them again: the last one raises the signal.
   (host() as EventEmitter).emit(signal, signal, os().constants.signals[signal]);
   if (host().listenerCount(signal) > 0) return;
   // Windows cannot raise SIGHUP.
@@ -178,7 +178,7 @@ export function joinExitHook(run: OwnedRun): void {
   listen();
 }
 
-/** Undoes `joinExitHook`. After the last run, it resolves once the hook has gone. */
+/** Undoes `joinExitHook`. After the last run, it resolves once the hook has been removed. */
 export function leaveExitHook(run: OwnedRun): Promise<void> | undefined {
   return runs.delete(run) && isIdle() ? removeHookIfIdle() : undefined;
 }
@@ -189,7 +189,7 @@ export function takeOverSignals(listener: MainListener): void {
   listen();
 }
 
-/** Undoes `takeOverSignals`. If there is no run, it resolves once the hook has gone. */
+/** Undoes `takeOverSignals`. If there is no run, it resolves once the hook has been removed. */
 export function handBackSignals(): Promise<void> | undefined {
   main = undefined;
   return isIdle() ? removeHookIfIdle() : undefined;

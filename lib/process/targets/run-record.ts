@@ -32,7 +32,7 @@ export class RunRecord extends EventEmitter<{ end: [] }> implements SharedRun {
     return this.#outcome?.status === 'rejected' ? this.#outcome : undefined;
   }
 
-  /** Notes that the run is over, and its tree has gone. */
+  /** Notes that the run is over, and its tree has exited. */
   end(outcome: PromiseSettledResult<unknown> | undefined): void {
     this.#outcome = outcome;
     this.emit('end');
