@@ -9,7 +9,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { type BuildOptions, buildSync } from 'esbuild';
+import { type BuildOptions, buildSync, transformSync } from 'esbuild';
 
 const DECLARATIONS = 'build/declarations';
 const COMMON: BuildOptions = {
@@ -38,19 +38,27 @@ function bundleGuardian(): string {
   return String(output?.text);
 }
 
+/** esbuild keeps the comments of class members unless it minifies. A second pass restores the layout. */
+function removeComments(file: string): void {
+  const { code } = transformSync(fs.readFileSync(file, 'utf8'), { minifyWhitespace: true });
+  fs.writeFileSync(file, transformSync(code).code);
+}
+
 function buildCommonJs(library: BuildOptions): void {
+  const sourcemap = process.argv.includes('--map');
   buildSync({
     ...library,
     entryPoints: ['lib/index.ts'],
     outfile: 'dist/cjs/index.js',
     format: 'cjs',
-    sourcemap: process.argv.includes('--map'),
+    sourcemap,
     sourcesContent: false,
     // esbuild's exports are fixed getters, which `jest.spyOn` and its like cannot replace.
     footer: {
       js: "module.exports = Object.defineProperty({ ...module.exports }, '__esModule', { value: true });",
     },
   });
+  if (!sourcemap) removeComments('dist/cjs/index.js');
   fs.writeFileSync('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n');
 }
 
