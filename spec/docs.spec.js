@@ -20,9 +20,7 @@ async function compile(modules) {
   const at = tempFolder();
   fs.mkdirSync(at('node_modules'));
   fs.symlinkSync(ROOT, at('node_modules/awaitkit'), 'junction');
-  for (const name of ['@types', 'rxjs']) {
-    fs.symlinkSync(join(ROOT, 'node_modules', name), at('node_modules', name), 'junction');
-  }
+  fs.symlinkSync(join(ROOT, 'node_modules/@types'), at('node_modules/@types'), 'junction');
   fs.copyFileSync(join(ROOT, 'spec/types/consumers/tsconfig.json'), at('tsconfig.json'));
   // JavaScript is checked too, but needs no annotations.
   const lenient = {
