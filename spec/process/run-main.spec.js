@@ -265,14 +265,26 @@ needs('signals').describe('a script under runMain that gets a signal', () => {
     expect(stderr).to.include('The operation was aborted');
   });
 
-  it("lets a service's own async cancel() finish", async () => {
+  it("lets a service's own async cancel() go on while the other services stop", async () => {
     const body = `
+      const slow = kit.run('sh', ['-c', 'trap "read _; exit" TERM; echo up; while :; do sleep 0.05; done'], { stdin: 'pipe' });
+      await kit.waitForOutput(slow, 'up');
       const service = Object.assign(new Promise(() => {}), {
-        async cancel() { terminateSelf(); await kit.delay(200); console.log('down'); },
+        async cancel() { terminateSelf(); await kit.delay(200); console.log('down'); slow.child.stdin.end(); },
       });
-      await kit.whileRunning(service, () => {});
+      await kit.whileRunning([slow, service], () => {});
       await kit.delay(25_000);`;
     expect(await outcomeOf(body)).to.eql(stopped('down\n'));
+  });
+
+  it('is not held up by such a cancel() once its owner has settled', async () => {
+    const body = `
+      const never = new Promise(() => {});
+      await kit.race([kit.delay(1), Object.assign(never.then(), { cancel: () => never })]);
+      terminateSelf();
+      await kit.delay(4000);
+      console.log('published');`;
+    expect(await outcomeOf(body)).to.eql(stopped(''));
   });
 
   it('takes no further step beside a cancelled pool that is still at work', async () => {

@@ -1,5 +1,4 @@
-import { runUserCleanup } from '../../core/cleanup/user-cleanup.js';
-import { warnLate } from '../../core/diagnostics/warnings.js';
+import { ASYNC_DISPOSE } from '../../core/host/realms.js';
 import { mainScope } from '../../core/main-scope.js';
 import type { Scope } from '../../core/scope.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
@@ -13,15 +12,10 @@ export type Owner = Scope & {
 };
 
 /** Cancels an input on behalf of `owner`, and returns its clean-up if that is worth waiting for. */
-export function cancelInput(input: unknown, { outcome, state }: Owner): unknown {
+export function cancelInput(input: unknown, { outcome, promise, state }: Owner): unknown {
   if (!isThenable(input) || !hasMethod(input, 'cancel')) return undefined;
-  const reason: unknown =
-    state === 'cancelled' ? (outcome as PromiseRejectedResult).reason : undefined;
-  // Another library's `cancel` may be an async clean-up of the user's. Some return the promise itself.
-  const stopping = runUserCleanup(() => {
-    const result = input.cancel(reason);
-    return result === input || mainScope.tracker === undefined ? undefined : result;
-  });
-  if (isThenable(stopping)) stopping.then(undefined, warnLate);
+  // Another library's `cancel` may start a clean-up of the user's. That holds back cancels while the owner lasts.
+  if (mainScope.tracker?.hold && !(ASYNC_DISPOSE in input)) mainScope.tracker.noteCleanup(promise);
+  input.cancel(state === 'cancelled' ? (outcome as PromiseRejectedResult).reason : undefined);
   return cleanupOf(input);
 }

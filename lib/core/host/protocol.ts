@@ -117,7 +117,7 @@ export interface SharedTracker {
   /** Whether the script is stopping, so that its waits have been cancelled. */
   readonly isStopping: boolean;
   add(wait: object): void;
-  /** A wait's clean-up begins, and holds back cancels until `delete`. For when either copy lacks `hold`. */
+  /** A wait's clean-up begins, and holds back cancels until `delete`. */
   noteCleanup(wait: object): void;
   /** Called when its promise settles. */
   delete(wait: object): void;

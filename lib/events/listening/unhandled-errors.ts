@@ -6,9 +6,13 @@ import { errorOfEvent } from '../event-error.js';
 
 const errorListeners = shared('errorListeners', () => new WeakMap());
 
+/** A listener that only keeps an expected error from crashing the process. A pending wait takes its place. */
+export function ignoreExpectedError(): void {}
+
 function createListener(emitter: EventEmitter): SharedErrorListener {
   const scopes = new Set<Rejectable>();
   const listener = (...args: unknown[]): void => {
+    emitter.removeListener('error', ignoreExpectedError);
     if (emitter.listenerCount('error') > 1) return stepAside();
     for (const scope of scopes) scope.reject(errorOfEvent(args, 'error'));
   };

@@ -84,11 +84,17 @@ export class StableFileQueue {
   #release(path: string): void {
     this.#quiet.forget(path);
     const contents = this.#folders.get(path);
-    if (contents) return this.#hooks.releaseFolder(path, contents);
+    if (contents && !this.isKeptTogether(dirname(path))) {
+      return this.#hooks.releaseFolder(path, contents);
+    }
+    // What was held before a folder above it was made again goes with that folder.
+    if (contents) {
+      this.#folders.delete(path);
+      return contents.forEach((change, each) => this.hold(each, change));
+    }
     const change = this.#singles.get(path);
     if (change === undefined) return;
     this.#singles.delete(path);
-    // The old contents of a folder that has been made again go with that folder.
     if (this.isKeptTogether(path)) this.hold(path, change);
     else this.#hooks.release(path, change);
   }

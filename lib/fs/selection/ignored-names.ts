@@ -9,6 +9,7 @@ import { literalName } from '../globs/name-syntax.js';
 import { type Glob, readGlob, withSlashes } from '../globs/read-glob.js';
 import { GitIgnore } from './gitignore.js';
 import { type GivenPath, isNegated, type Target } from './paths.js';
+import { Selection } from './selection.js';
 
 /** Stands for any name. */
 const ANY = 'x';
@@ -64,30 +65,39 @@ function warnOfIgnored(text: string, part: string): void {
   );
 }
 
-/** Makes a named path of each plain name in braces that git ignores, and warns of a glob that spells one. */
-export function rescueIgnoredNames({ text, targets }: GivenPath): GivenPath {
-  const rescued: Target[] = [];
+/**
+ * What to watch for a target of a path: its own selection, and a named path for each plain name in braces
+ * that git ignores. Also returns the first part of a glob that spells an ignored name.
+ */
+function splitTarget({ path, globs }: Target, selection: Selection): [Selection[], string?] {
+  if (globs === undefined) return [[selection]];
+  const rules = new Rules(path);
+  const named: string[] = [];
   let ignored: string | undefined;
-  for (const target of targets) {
-    if (target.globs === undefined) {
-      rescued.push(target);
-      continue;
-    }
-    const rules = new Rules(target.path);
-    const globs: Glob[] = [];
-    for (const glob of target.globs) {
-      const part = rules.ignoredIn(glob);
-      const isPlain = part !== undefined && glob.parts.length === 1 && !glob.isFolder;
-      const name = isPlain ? literalName(part) : undefined;
-      if (name === undefined) globs.push(glob);
-      else rescued.push({ path: below(target.path, name) });
-      // A folder that is ignored as a whole gets a warning of its own.
-      if (name === undefined && !rules.ignoresAll) ignored ??= part;
-    }
-    if (globs.length > 0) rescued.push({ path: target.path, globs });
+  for (const glob of globs) {
+    const part = rules.ignoredIn(glob);
+    const isPlain = part !== undefined && glob.parts.length === 1 && !glob.isFolder;
+    const name = isPlain ? literalName(part) : undefined;
+    if (name === undefined) ignored ??= part;
+    else named.push(name);
   }
+  const selections = named
+    .filter((name) => selection.child(name).reports(false))
+    .map((name) => new Selection(below(path, name)));
+  if (named.length < globs.length) selections.push(selection);
+  // A folder that is ignored as a whole gets a warning of its own.
+  return ignored === undefined || rules.ignoresAll ? [selections] : [selections, ignored];
+}
+
+/** The selections of a path under `gitignore`. It warns if a glob spells a name that git ignores. */
+export function withIgnoredNames(
+  { text, targets }: GivenPath,
+  selections: Map<Target, Selection>,
+): Selection[] {
+  const split = targets.map((target) => splitTarget(target, selections.get(target) as Selection));
+  const ignored = split.map(([, part]) => part).find(Boolean);
   if (ignored !== undefined) warnOfIgnored(text, ignored);
-  return { text, targets: rescued };
+  return split.flatMap(([each]) => each);
 }
 
 /** Warns of each glob of `include` that spells a name which git ignores in all of the watched folders. */

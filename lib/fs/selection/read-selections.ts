@@ -3,7 +3,7 @@ import { namesBelow } from '../disk/absolute-path.js';
 import { Matcher } from '../globs/matcher.js';
 import { escapeName } from '../globs/name-syntax.js';
 import { type Glob, namesIn, withSlashes } from '../globs/read-glob.js';
-import { rescueIgnoredNames, warnOfIgnoredIncludes } from './ignored-names.js';
+import { warnOfIgnoredIncludes, withIgnoredNames } from './ignored-names.js';
 import { readPaths, type Target } from './paths.js';
 import { warnOfEmptyIncludes, warnOfEmptyPath } from './pattern-warnings.js';
 import { readPatterns } from './patterns.js';
@@ -57,8 +57,7 @@ function wholeFolderTest(targets: Target[]): Selected['isWholeFolder'] {
 /** Checks the paths, `include` and `ignore`, and returns what is selected in each watched folder. */
 export function readSelections(paths: unknown, options: ChangeOptions): Selected {
   const { include, ignore, gitignore, recursive = true } = options;
-  const { wanted: given, unwanted } = readPaths(paths);
-  const wanted = gitignore ? given.map(rescueIgnoredNames) : given;
+  const { wanted, unwanted } = readPaths(paths);
   if (Array.isArray(include) && include.length === 0) {
     throw invalidValue('options.include', 'at least one pattern', include);
   }
@@ -80,5 +79,8 @@ export function readSelections(paths: unknown, options: ChangeOptions): Selected
   for (const each of wanted) warnOfEmptyPath(each, selections, recursive);
   warnOfEmptyIncludes([include].flat(), [...selections.values()], recursive);
   if (gitignore) warnOfIgnoredIncludes([include].flat(), roots);
-  return { selections: [...selections.values()], isWholeFolder: wholeFolderTest(targets) };
+  const watched = gitignore
+    ? wanted.flatMap((each) => withIgnoredNames(each, selections))
+    : [...selections.values()];
+  return { selections: watched, isWholeFolder: wholeFolderTest(targets) };
 }

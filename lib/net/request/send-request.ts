@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http';
+import type { ClientRequest, IncomingMessage, RequestOptions } from 'node:http';
 import type { ConnectionOptions, TLSSocket } from 'node:tls';
 import { ignore } from '../../core/cancellable-promise.js';
 import { codeOf } from '../../core/errors.js';
@@ -11,6 +11,8 @@ import { requestFailure, untrustedCertificate, wrongScheme } from './request-fai
 /** What browsers allow. A long content security policy can pass Node's 16 KiB. */
 const MAX_HEADER_SIZE = 256 * 1024;
 
+type Client = ReturnType<typeof http | typeof https>;
+
 /** A GET, and the callback that receives its response. */
 export interface Request {
   url: URL;
@@ -21,6 +23,16 @@ export interface Request {
   /** If it is absent, Node decides. */
   rejectUnauthorized: boolean | undefined;
   onResponse(response: IncomingMessage, connection: Connection): void;
+}
+
+/**
+ * global-agent patches `request` to replace its agent, so the class is used, which msw patches too. But
+ * nock puts a subclass in its place that can do only a part of what its `request` does.
+ */
+function createRequest(client: Client, options: RequestOptions): ClientRequest {
+  const { ClientRequest: Class, OutgoingMessage } = http();
+  const isSubclass = Object.getPrototypeOf(Class.prototype) !== OutgoingMessage.prototype;
+  return isSubclass ? client.request(options) : new Class(options);
 }
 
 /**
@@ -55,8 +67,7 @@ export function sendRequest(scope: Scope, connection: Connection, request: Reque
     const lasting = isUntrusted ? untrustedCertificate(url, error) : wrongScheme(url, error);
     connection.end({ ...requestFailure(url, error), lasting });
   });
-  // nock and msw patch the class too. global-agent patches only the functions, and replaces the agent.
-  const outgoing = new (http().ClientRequest)({
+  const outgoing = createRequest(client, {
     protocol: url.protocol,
     host,
     port,

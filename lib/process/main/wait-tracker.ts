@@ -41,7 +41,8 @@ export class WaitTracker implements SharedTracker {
   }
 
   noteCleanup(wait: object): void {
-    this.#holds.set(wait, this.count);
+    // Only `delete` ends this hold, and a wait that has settled has had its call of that.
+    if (this.#waits.has(wait) && !this.#holds.has(wait)) this.#holds.set(wait, this.count);
   }
 
   delete(wait: object): void {

@@ -34,6 +34,14 @@ describe('the error of an emitter that onCancel has stopped', () => {
     expect(db.eventNames()).to.eql([]);
   });
 
+  it('still rejects the next call on that emitter', async () => {
+    const db = client();
+    await rejection(fromCallback(() => db.query(), options));
+    const next = fromCallback(() => db.query(), { timeout: 2000 });
+    db.emit('error', new Error('reset'));
+    expect([(await rejection(next)).message, db.eventNames()]).to.eql(['reset', []]);
+  });
+
   it('is expected only briefly of an emitter that lives on', async () => {
     const db = client();
     await Promise.all([1, 2].map(() => rejection(fromCallback(() => db.query(), options))));

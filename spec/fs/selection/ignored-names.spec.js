@@ -25,6 +25,15 @@ describe('with gitignore,', () => {
     });
   }
 
+  for (const options of [{ ignore: '.env' }, { include: '*.json' }]) {
+    it(`such a name is still left out by ${JSON.stringify(options)}`, async () => {
+      const at = project();
+      const changed = waitForChange('{.env,b.json}', { gitignore: true, ...options });
+      writing('.env', 'b.json')(at);
+      expect(show(await changed, at())).to.eql(['created b.json']);
+    });
+  }
+
   for (const [path, include, warnings] of [
     ['.env*', undefined, 1],
     ['**/*.log', undefined, 1],

@@ -122,6 +122,22 @@ for (const [name, { load: setUp, answer }] of Object.entries(MOCKS)) {
   );
 }
 
+needs('fetch').describe('waitForUrl does what get does, with nock 14', () => {
+  const { load } = MOCKS['nock 14'];
+
+  it('and disableNetConnect, over TLS', async () => {
+    const url = `https://mocked.test:${await freePort()}`;
+    const setUp = `${load} nock.disableNetConnect(); ${nockAnswer(url)}`;
+    expect(await outcomes(url, { setUp })).to.eql(both(202));
+  });
+
+  it('and allowUnmocked', async () => {
+    const url = `http://${V4}:${await listen(answering(204))}`;
+    const setUp = `${load} nock('${url}', { allowUnmocked: true }).get('/other').reply(202);`;
+    expect(await outcomes(url, { setUp })).to.eql(both(204));
+  });
+});
+
 describe('waitForUrl does what get does', () => {
   it('with a Host header over TLS, which names the server', async () => {
     const certificate = makeCertificate('a.test');
