@@ -40,8 +40,12 @@ function bundleGuardian(): string {
 
 /** esbuild keeps the comments of class members unless it minifies. A second pass restores the layout. */
 function removeComments(file: string): void {
-  const { code } = transformSync(fs.readFileSync(file, 'utf8'), { minifyWhitespace: true });
-  fs.writeFileSync(file, transformSync(code).code);
+  const text = fs.readFileSync(file, 'utf8');
+  // Node reads the names of the exports from this dead code, which those passes would drop.
+  const end = text.lastIndexOf('0 && (module.exports = {');
+  if (end < 0) throw new Error(`${file} does not list its exports`);
+  const { code } = transformSync(text.slice(0, end), { minifyWhitespace: true });
+  fs.writeFileSync(file, transformSync(code).code + text.slice(end));
 }
 
 function buildCommonJs(library: BuildOptions): void {

@@ -100,6 +100,13 @@ describe('installed outside the checkout', () => {
     for (const file of ['bundle-glob.mjs', 'bundle-glob.cjs']) await expectReadme(file);
   });
 
+  it('a CommonJS module that re-exports it shows its names to an importer', async () => {
+    const { at, run } = await newProject(await tarball());
+    write(at('facade.cjs'), "module.exports = { ...require('awaitkit') };");
+    write(at('user.mjs'), "import { run } from './facade.cjs'; console.log(typeof run);");
+    expect(await run('node', 'user.mjs')).to.equal('function\n');
+  });
+
   it('a bundle of one function has no guardian, and little else', async () => {
     const { at, run } = await newProject(await tarball());
     for (const [name, most] of Object.entries({

@@ -76,7 +76,8 @@ describe('a folder that stableFor holds', () => {
     it(`is held again if it is removed and made again after ${pause} ms`, async () => {
       const at = tempFolder(['job/old']);
       const batch = watch(at)();
-      fs.rmSync(at('job'), { recursive: true });
+      // Moved, or the next folder could get its inode within one tick of the clock, and look the same.
+      fs.renameSync(at('job'), tempFolder()('job'));
       if (pause) await sleep(pause);
       await trickle(at, 0, 10);
       expect((await batch).filter((line) => line.includes('job/'))).to.have.length(11);
