@@ -20,6 +20,9 @@ export interface PoolSettings {
   grace: number | undefined;
 }
 
+/** The source of an arrow function with one plain parameter, which cannot reach a second argument. */
+const TAKES_ONLY_ITEM = /^(async\s*)?(\w+|\(\s*\w+\s*\))\s*=>/;
+
 /** One call of `mapAll`: starts a call of the mapper whenever there is room for one. */
 export class Pool {
   readonly #source: CompletionSource<unknown[]>;
@@ -32,6 +35,8 @@ export class Pool {
   readonly #group: TaskGroup;
   readonly #signal: AbortSignal;
   readonly #results: unknown[] = [];
+  /** If the mapper cannot, its calls need no proxy, which takes a sixth of the time of a trivial one. */
+  readonly #canReadSignal: boolean;
   /** Notes that a call has read its signal. A getter on each context would take far longer to make. */
   readonly #noteReads: ProxyHandler<Context> = {
     get: (context, key: keyof Context) => {
@@ -44,6 +49,7 @@ export class Pool {
     this.#source = source;
     this.#items = items;
     this.#mapper = settings.mapper;
+    this.#canReadSignal = !TAKES_ONLY_ITEM.test(Function.prototype.toString.call(settings.mapper));
     this.#concurrency = settings.concurrency;
     this.#failures = settings.aggregate ? new Failures() : undefined;
     this.#group = new TaskGroup(source);
@@ -103,7 +109,8 @@ export class Pool {
 
   #contextFor(index: number): Context {
     const context = { signal: this.#signal, index };
-    return this.#group.isSignalTaken ? context : new Proxy(context, this.#noteReads);
+    if (!this.#canReadSignal || this.#group.isSignalTaken) return context;
+    return new Proxy(context, this.#noteReads);
   }
 
   #follow(result: PromiseLike<unknown>, index: number): void {

@@ -164,6 +164,19 @@ describe('a job that is waited for', () => {
     expect((await rejection(cancellable(job, { timeout: 1 }))).code).to.equal('ETIMEDOUT');
   });
 
+  const mappers = {
+    'a default value': (gate, { signal } = {}) => gate.then(() => signal.aborted),
+    'a rest parameter': (gate, ...rest) => rest[0].signal && gate,
+    'its arguments'(gate) {
+      return arguments[1].signal && gate;
+    },
+  };
+  for (const [how, mapper] of Object.entries(mappers)) {
+    it(`may be a call of a mapper that reaches the signal through ${how}`, async () => {
+      await expectToWait((gate) => mapAll([gate], mapper));
+    });
+  }
+
   it('may be a call of a mapper of which only another call has read the signal', async () => {
     const mapper = (gate) => (item, context) => (item === 1 ? context.signal.aborted : gate);
     await expectToWait((gate) => mapAll([1, 2], mapper(gate)));
