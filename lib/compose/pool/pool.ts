@@ -20,8 +20,12 @@ export interface PoolSettings {
   grace: number | undefined;
 }
 
-/** The source of an arrow function with one plain parameter, which cannot reach a second argument. */
-const TAKES_ONLY_ITEM = /^(async\s*)?(\w+|\(\s*\w+\s*\))\s*=>/;
+/** Whether a mapper is an arrow function with at most one plain parameter, and so cannot reach a second. */
+function takesOnlyItem(mapper: PoolSettings['mapper']): boolean {
+  const [head = ''] = Function.prototype.toString.call(mapper).split('=>', 1);
+  // Every other function has one of these first. A regular expression would reset the caller's `RegExp.$1`.
+  return [',', '.', '=', '{', '[', '/', "'", '"'].every((mark) => !head.includes(mark));
+}
 
 /** One call of `mapAll`: starts a call of the mapper whenever there is room for one. */
 export class Pool {
@@ -49,7 +53,7 @@ export class Pool {
     this.#source = source;
     this.#items = items;
     this.#mapper = settings.mapper;
-    this.#canReadSignal = !TAKES_ONLY_ITEM.test(Function.prototype.toString.call(settings.mapper));
+    this.#canReadSignal = !takesOnlyItem(settings.mapper);
     this.#concurrency = settings.concurrency;
     this.#failures = settings.aggregate ? new Failures() : undefined;
     this.#group = new TaskGroup(source);

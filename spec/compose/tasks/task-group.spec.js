@@ -167,7 +167,7 @@ describe('a job that is waited for', () => {
   const mappers = {
     'a default value': (gate, { signal } = {}) => gate.then(() => signal.aborted),
     'a rest parameter': (gate, ...rest) => rest[0].signal && gate,
-    'its arguments'(gate) {
+    'arguments, with => in its name'(gate) {
       return arguments[1].signal && gate;
     },
   };
@@ -180,6 +180,11 @@ describe('a job that is waited for', () => {
   it('may be a call of a mapper of which only another call has read the signal', async () => {
     const mapper = (gate) => (item, context) => (item === 1 ? context.signal.aborted : gate);
     await expectToWait((gate) => mapAll([1, 2], mapper(gate)));
+  });
+
+  it("is found out without a change to the caller's RegExp.$1", async () => {
+    /^v(\d+)/.test('v12');
+    expect(await mapAll([1], () => RegExp.$1)).to.eql(['12']);
   });
 
   it('is not a mapper that reads only the index', async () => {
