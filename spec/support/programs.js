@@ -6,8 +6,8 @@ import { write } from './folders.js';
 
 /** Runs Node with its own arguments, and passes SIGTERM on, as npm does. */
 export const FORWARDER = `
-  const child = child_process.spawn(process.execPath, process.argv.slice(1), { stdio: 'inherit' });
-  process.on('SIGTERM', () => child.kill());`;
+  process.on('SIGTERM', () => child.kill());
+  const child = child_process.spawn(process.execPath, process.argv.slice(1), { stdio: 'inherit' });`;
 
 /** Takes 400 ms to save after a signal, and dies of a second one. It logs to the file in its argument. */
 export const STUBBORN_SERVER = `

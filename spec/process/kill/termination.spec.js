@@ -171,8 +171,11 @@ needs('a POSIX shell', 'signals').describe('the stronger request wins:', () => {
 
 /** Stops when its child does and goes on with it, as runuser and script do. It prints the child's status. */
 const COPYING_PARENT = `
-  $child = fork or exec 'sh', '-c', 'trap "sleep 0.2; exit 7" TERM; echo ready $$; read line';
   $SIG{TERM} = 'IGNORE';
+  unless ($child = fork) {
+    $SIG{TERM} = 'DEFAULT';
+    exec 'sh', '-c', 'trap "sleep 0.2; exit 7" TERM; echo ready $$; read line';
+  }
   while (waitpid($child, 2) > 0 && (\${^CHILD_ERROR_NATIVE} & 255) == 127) { kill STOP => $$; kill CONT => $child }
   print 'status ', $? >> 8, "\\n"`;
 
