@@ -55,7 +55,7 @@ async function compile(modules) {
 
 describe('the docs', () => {
   needs("this system's own dev tools")
-    .it('have only code blocks that compile', async () => {
+    .it('[heavy] have only code blocks that compile', async () => {
       const blocks = pages.flatMap((page) =>
         codeBlocks(page).map((block, index) => ({ ...block, name: `${page}-${index}` })),
       );

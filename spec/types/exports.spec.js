@@ -20,7 +20,7 @@ function readDeclarations() {
 }
 
 describe('the declarations', () => {
-  it('have hover text for every export, and for each of its options, fields and methods', () => {
+  it('[heavy] have hover text for every export, and for each of its options, fields and methods', () => {
     const { checker, exported, isOurs } = readDeclarations();
     const lacksText = (symbol) => symbol.getDocumentationComment(checker).length === 0;
     const hasMembers = ({ flags }) => flags & (ts.SymbolFlags.Interface | ts.SymbolFlags.Class);

@@ -69,7 +69,7 @@ const reply = (_, response) => response.writeHead(204).end();
 
 for (const [name, { load: setUp, answer }] of Object.entries(MOCKS)) {
   needs(...(answer ? ['fetch'] : [])).describe(
-    `waitForUrl does what get does, with ${name},`,
+    `[heavy] waitForUrl does what get does, with ${name},`,
     () => {
       it('for a real server', async () => {
         const port = await listen(answering(204));
