@@ -19,8 +19,8 @@ export interface WhileRunningOptions extends WaitOptions {
 const failed = (cause: unknown): Error =>
   new AbortError('The job or one of its services has failed', { cause });
 
-/** Why the job's signal aborts. */
-function abortReason({ state, outcome }: CompletionSource<unknown>): unknown {
+/** Why the job's signal aborts. Unlike that of other jobs, it also does after a success. */
+function reasonForAnyOutcome({ state, outcome }: CompletionSource<unknown>): unknown {
   if (outcome?.status !== 'rejected') return new AbortError('The job has finished');
   return state === 'cancelled' ? outcome.reason : failed(outcome.reason);
 }
@@ -61,7 +61,7 @@ export function whileRunning(
   const inputs = new Inputs(source, true);
   const { group } = inputs;
   source.defer(async () => {
-    await inputs.release(abortReason(source));
+    await inputs.release(reasonForAnyOutcome(source));
     await services.stop();
   });
 

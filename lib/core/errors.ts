@@ -1,6 +1,6 @@
 import { needsCaller } from './diagnostics/call-site.js';
 import { mainScope } from './main-scope.js';
-import { attempt, propertyOf, stringAt } from './values/foreign-values.js';
+import { tryOr, propertyOf, stringAt } from './values/foreign-values.js';
 
 /** Names an error class, and lets `instanceof` take the same class of another installed copy. */
 export function declareErrorClass(Class: { prototype: Error }, name: string): void {
@@ -99,7 +99,7 @@ export function isCausedByAbort(error: unknown, reason: unknown, depth = 0): boo
 /** The `errors` of an `AggregateError`; none for any other value. */
 export function innerErrorsOf(error: unknown): unknown[] {
   if (stringAt(error, 'name') !== 'AggregateError') return [];
-  return attempt(() => [...(error as AggregateError).errors], []);
+  return tryOr(() => [...(error as AggregateError).errors], []);
 }
 
 /**

@@ -2,7 +2,7 @@ import { needsCaller } from '../core/diagnostics/call-site.js';
 import { declareErrorClass } from '../core/errors.js';
 import { util } from '../core/host/builtins.js';
 import { isError } from '../core/host/realms.js';
-import { attempt, describeValue, propertyOf, stringAt } from '../core/values/foreign-values.js';
+import { tryOr, describeValue, propertyOf, stringAt } from '../core/values/foreign-values.js';
 import type { EventName } from './listening/emitter.js';
 
 /** The `message` and `code` of a value. The rest of it may be secret. */
@@ -20,7 +20,7 @@ const LONGEST_TEXT = 123;
 function describeArgument(value: unknown): string {
   const isShort =
     util.types.isUint8Array(value) && Number(propertyOf(value, 'length')) <= LONGEST_TEXT;
-  const text = isShort ? attempt(() => Buffer.from(value).toString(), undefined) : undefined;
+  const text = isShort ? tryOr(() => Buffer.from(value).toString(), undefined) : undefined;
   return text === undefined || /[\p{Cc}\ufffd]/u.test(text)
     ? describeValue(value)
     : util.inspect(text, { breakLength: Infinity });

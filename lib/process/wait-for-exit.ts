@@ -6,7 +6,7 @@ import { type CancellablePromise, markHandled } from '../core/cancellable-promis
 import type { CompletionSource } from '../core/completion-source.js';
 import type { SharedRun } from '../core/host/protocol.js';
 import { startWait } from '../core/start-wait.js';
-import { attempt, hasMethod } from '../core/values/foreign-values.js';
+import { tryOr, hasMethod } from '../core/values/foreign-values.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import { subscribe } from '../events/listening/subscribe.js';
 import { DRAIN_FOR } from './pipes/drain.js';
@@ -35,7 +35,7 @@ function followRun(source: CompletionSource<ExitStatus>, run: SharedRun): void {
     // The status reports a plain failure, which is then handled. It does not report a timeout or too much output.
     const error: unknown = run.failure?.reason;
     const isPlainFailure = (): boolean => error instanceof ProcessError && error.code === undefined;
-    if (attempt(isPlainFailure, false)) markHandled(run.promise);
+    if (tryOr(isPlainFailure, false)) markHandled(run.promise);
     source.resolve(statusOf(run.child));
   });
 }

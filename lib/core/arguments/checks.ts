@@ -42,9 +42,14 @@ export function checkBoolean(name: string, value: unknown): void {
   if (typeof value !== 'boolean') throw invalidType(name, 'a boolean', value);
 }
 
+/** Requires a string. */
+export function checkString(name: string, value: unknown): asserts value is string {
+  if (typeof value !== 'string') throw invalidType(name, 'a string', value);
+}
+
 /** Requires a string that is not empty and that a system call can take. */
 export function checkText(name: string, value: unknown): void {
-  if (typeof value !== 'string') throw invalidType(name, 'a string', value);
+  checkString(name, value);
   if (value === '' || value.includes('\0')) {
     throw invalidValue(name, 'a non-empty string without null bytes', value);
   }

@@ -2,7 +2,7 @@ import { addAbortListener, getEventListeners, setMaxListeners } from 'node:event
 import { ignore } from '../cancellable-promise.js';
 import type { SharedSubscribers, SharedSubscription } from '../host/protocol.js';
 import { shared } from '../host/shared.js';
-import { attempt } from '../values/foreign-values.js';
+import { tryOr } from '../values/foreign-values.js';
 import type { Cleanup, TeardownHooks } from './cleanup.js';
 
 type Wait = SharedSubscription['wait'];
@@ -105,7 +105,7 @@ export function isInUse(signal: AbortSignal): boolean {
   const symbols = Object.getOwnPropertySymbols(signal);
   if (symbols.some(({ description }) => description === 'kDependantSignals')) return true;
   // The listeners of a signal that is not Node's, such as that of jsdom, cannot be read.
-  return attempt(() => getEventListeners(signal, 'abort').length > 0, false);
+  return tryOr(() => getEventListeners(signal, 'abort').length > 0, false);
 }
 
 /** A controller for the signal of a job, to which any number of its calls may listen. */

@@ -1,5 +1,5 @@
 // An error that is made in a timer or a listener has no frame of the code that waits for it.
-import { attempt, stringAt } from '../values/foreign-values.js';
+import { tryOr, stringAt } from '../values/foreign-values.js';
 
 /** A place in the user's code. Its stack is formatted only when it is read. */
 export interface CallSite {
@@ -99,5 +99,5 @@ export function showCaller(error: Error, site: CallSite): void {
   lacking.delete(error);
   const origin = foreign.has(error) ? split(error)[1] : framesOf(error).filter(isOutsideLibrary);
   const lines = [split(error)[0], ...new Set([...origin, ...frames])];
-  attempt(() => Reflect.set(error, 'stack', lines.join('\n')), false);
+  tryOr(() => Reflect.set(error, 'stack', lines.join('\n')), false);
 }

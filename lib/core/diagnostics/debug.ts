@@ -9,7 +9,7 @@ export const debugging: boolean = util.debuglog('awaitkit').enabled;
 
 const pending = new Map<object, Label>();
 
-function listPending(): void {
+function printPending(): void {
   const lines = [`AWAITKIT ${process.pid}: exiting with ${pending.size} pending:`];
   for (const [promise, label] of pending) {
     const [subject] = textOf(label).split('\n', 1);
@@ -20,7 +20,7 @@ function listPending(): void {
 
 /** Notes where a wait was made, to list it if the process exits first. */
 export function trackWait(promise: object, label: Label): void {
-  if (pending.size === 0) mainRealm().process.on('exit', listPending);
+  if (pending.size === 0) mainRealm().process.on('exit', printPending);
   pending.set(promise, label);
   noteSite(promise);
 }
@@ -28,5 +28,5 @@ export function trackWait(promise: object, label: Label): void {
 /** Forgets a wait that has ended. */
 export function untrackWait(promise: object): void {
   pending.delete(promise);
-  if (pending.size === 0) mainRealm().process.off('exit', listPending);
+  if (pending.size === 0) mainRealm().process.off('exit', printPending);
 }

@@ -1,4 +1,4 @@
-import { attempt } from '../values/foreign-values.js';
+import { tryOr } from '../values/foreign-values.js';
 import { hasLabel, labelOf } from '../wait-state.js';
 
 /** What a wait is for, in words that follow "waiting for". A function or an object builds them only when needed. */
@@ -10,7 +10,7 @@ const MOST_LISTED = 5;
 export function textOf(label: Label): string {
   if (typeof label === 'string') return label;
   // It may read a user's values, and often runs in a timer, where a throw would crash the process.
-  return attempt(() => (typeof label === 'function' ? label() : label.describe()), 'a wait');
+  return tryOr(() => (typeof label === 'function' ? label() : label.describe()), 'a wait');
 }
 
 /** Lines on the parts of a wait that are pending, to append to its label. */

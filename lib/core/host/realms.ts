@@ -1,6 +1,6 @@
 // Jest and Vitest's vm pools load this package in a realm of their own. There `instanceof` fails on
 // whatever Node itself made, `process` may be a copy, and the dispose symbols may be missing.
-import { attempt } from '../values/foreign-values.js';
+import { tryOr } from '../values/foreign-values.js';
 import { util } from './builtins.js';
 
 // Where a realm has none, these are the keys that code lowered by Babel, esbuild or swc looks up.
@@ -18,13 +18,13 @@ export function mainRealm(): typeof globalThis {
 }
 
 const tagOf = (value: unknown): string =>
-  attempt(() => Object.prototype.toString.call(value).slice(8, -1), '');
+  tryOr(() => Object.prototype.toString.call(value).slice(8, -1), '');
 
 /** Whether a value is an error, of any realm. */
 export function isError(value: unknown): value is Error {
   if (util.types.isNativeError(value)) return true;
   const inherits = (): boolean => value instanceof Error || value instanceof mainRealm().Error;
-  return attempt(inherits, false) || tagOf(value) === 'DOMException';
+  return tryOr(inherits, false) || tagOf(value) === 'DOMException';
 }
 
 /** Whether a value is a `URL`, of any realm or of jsdom. */

@@ -8,7 +8,7 @@ export function isObject(value: unknown): value is object {
 }
 
 /** What `read` returns, or `fallback` if it throws. */
-export function attempt<T>(read: () => T, fallback: T): T {
+export function tryOr<T>(read: () => T, fallback: T): T {
   try {
     return read();
   } catch {
@@ -48,11 +48,11 @@ export function classNameOf(value: object): string {
 export function describeValue(value: unknown): string {
   if (typeof value === 'function') return `function ${stringAt(value, 'name') || '(anonymous)'}`;
   if (!isObject(value)) return util.inspect(value, { maxStringLength: 60 });
-  const isEmptyArray = attempt(() => Array.isArray(value) && value.length === 0, false);
+  const isEmptyArray = tryOr(() => Array.isArray(value) && value.length === 0, false);
   return isEmptyArray ? '[]' : `an instance of ${classNameOf(value)}`;
 }
 
 /** Shows a value in full, or else briefly. */
 export function inspectValue(value: unknown): string {
-  return attempt(() => util.inspect(value), undefined) ?? describeValue(value);
+  return tryOr(() => util.inspect(value), undefined) ?? describeValue(value);
 }

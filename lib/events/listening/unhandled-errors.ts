@@ -1,7 +1,7 @@
 import { errorMonitor, type EventEmitter } from 'node:events';
 import type { Rejectable, SharedErrorListener } from '../../core/host/protocol.js';
 import { shared } from '../../core/host/shared.js';
-import { attempt, hasMethod, isObject } from '../../core/values/foreign-values.js';
+import { tryOr, hasMethod, isObject } from '../../core/values/foreign-values.js';
 import { errorOfEvent } from '../event-error.js';
 
 const errorListeners = shared('errorListeners', () => new WeakMap());
@@ -38,7 +38,7 @@ export function throwsUnhandledErrors(value: unknown): value is EventEmitter {
   // `in`, since the proxy of an RPC client has every method.
   return (
     isObject(value) &&
-    attempt(() => '_events' in value, false) &&
+    tryOr(() => '_events' in value, false) &&
     hasMethod(value, 'prependListener')
   );
 }

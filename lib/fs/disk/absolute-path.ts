@@ -1,6 +1,6 @@
 import { basename, dirname, isAbsolute, resolve, sep } from 'node:path';
 import { fs } from '../../core/host/builtins.js';
-import { attempt } from '../../core/values/foreign-values.js';
+import { tryOr } from '../../core/values/foreign-values.js';
 import { lstatIfVisible } from './disk.js';
 
 /** A name, or names with separators between them, below a folder. Unlike `join`, it keeps each `..`. */
@@ -33,7 +33,7 @@ export function absolutePath(path: string): string {
 
 /** An absolute path with the links resolved in as much of it as exists. */
 export function realSpelling(path: string): string {
-  const real = attempt(() => fs.realpathSync(path), undefined);
+  const real = tryOr(() => fs.realpathSync(path), undefined);
   if (real !== undefined || dirname(path) === path) return real ?? path;
   return below(realSpelling(dirname(path)), basename(path));
 }

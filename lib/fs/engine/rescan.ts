@@ -1,4 +1,4 @@
-import { Task } from './scheduler.js';
+import { SlicedWork } from './scheduler.js';
 
 /** How hard a rescan works. */
 export interface Pace {
@@ -23,7 +23,7 @@ export class Rescan {
   readonly #startPass: () => Iterable<void>;
   readonly #onError: (error: unknown) => void;
   /** Absent while it is stopped. */
-  #task: Task | undefined;
+  #slicedWork: SlicedWork | undefined;
   #pace = SAFETY_NET;
   #isMidPass = false;
   /** How many passes are still to be run in a hurry, and with how much rest. */
@@ -43,13 +43,13 @@ export class Rescan {
   start(pace: Pace): void {
     const restRatio = (): number => (this.#urgentPasses > 0 ? this.#urgentRest : this.#pace.rest);
     this.#pace = pace;
-    this.#task ??= new Task(this.#passes(), restRatio);
-    this.#task.start(pace.interval);
+    this.#slicedWork ??= new SlicedWork(this.#passes(), restRatio);
+    this.#slicedWork.start(pace.interval);
   }
 
   stop(): void {
-    this.#task?.stop();
-    this.#task = undefined;
+    this.#slicedWork?.stop();
+    this.#slicedWork = undefined;
     this.#isMidPass = false;
     this.#urgentPasses = 0;
   }
@@ -59,8 +59,8 @@ export class Rescan {
    * first, or frequent calls would keep it from ever finishing.
    */
   hurry(rest: number): void {
-    if (this.#task === undefined) return;
-    if (this.#urgentPasses === 0) this.#task.start(SOON);
+    if (this.#slicedWork === undefined) return;
+    if (this.#urgentPasses === 0) this.#slicedWork.start(SOON);
     this.#urgentRest = this.#urgentPasses === 0 ? rest : Math.min(rest, this.#urgentRest);
     this.#urgentPasses = this.#isMidPass ? 2 : 1;
   }

@@ -5,19 +5,19 @@ import { rememberingFolders } from '../disk/follow-path.js';
 
 /** The longest that the work on file changes holds up one turn of the event loop. */
 export const SLICE = 10;
-/** The same for a task that nobody is waiting for. */
+/** The same for work that nobody is waiting for. */
 const BACKGROUND_SLICE = 4;
 /** The most ms that a slice counts for, so that one which the system interrupted earns no long rest. */
 const LONGEST_CHARGE = 6;
 
-/** The tasks that want a slice, in turn. */
-const queue = new Set<Task>();
+/** The work that wants a slice, in turn. */
+const queue = new Set<SlicedWork>();
 const nextTurn = new Alarm();
 
 function runQueue(): void {
   const end = now() + SLICE;
-  for (const task of [...queue]) {
-    if (queue.delete(task)) task.runSlice(end);
+  for (const work of [...queue]) {
+    if (queue.delete(work)) work.runSlice(end);
     if (now() >= end) break;
   }
   if (queue.size > 0) nextTurn.setImmediate(runQueue);
@@ -27,7 +27,7 @@ function runQueue(): void {
 export type Steps = Iterator<number | void>;
 
 /** Some steps, which run in slices from `start` until they are done or stopped. */
-export class Task {
+export class SlicedWork {
   readonly #steps: Steps;
   readonly #restRatio: (() => number) | undefined;
   readonly #rest = new Alarm();

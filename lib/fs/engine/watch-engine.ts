@@ -10,7 +10,7 @@ import type { ScanSettings } from '../selection/watch-options.js';
 import type { OnChange } from '../snapshot/entry-store.js';
 import { NamedPath, type Shared } from './named-path.js';
 import { FALLBACK, type Pace, PATH_CHECKS, Rescan, SAFETY_NET } from './rescan.js';
-import { Task } from './scheduler.js';
+import { SlicedWork } from './scheduler.js';
 
 /** What an engine reports to its owner. */
 export interface EngineListener {
@@ -53,7 +53,7 @@ export class WatchEngine {
   readonly #isPolling: boolean;
   #leavePathChecks = ignore;
   /** Present while there is work. */
-  #task: Task | undefined;
+  #task: SlicedWork | undefined;
 
   constructor(
     scope: Scope,
@@ -143,7 +143,7 @@ export class WatchEngine {
 
   #startWork(): void {
     if (this.#task || this.#scope.state !== 'pending') return;
-    this.#task = new Task(this.#work());
+    this.#task = new SlicedWork(this.#work());
     this.#task.start();
   }
 

@@ -4,7 +4,7 @@ import { invalidType, invalidValue } from '../../core/arguments/checks.js';
 import { warn } from '../../core/diagnostics/warnings.js';
 import { bindContext } from '../../core/host/bind-context.js';
 import { fs, util } from '../../core/host/builtins.js';
-import { attempt, describeValue } from '../../core/values/foreign-values.js';
+import { tryOr, describeValue } from '../../core/values/foreign-values.js';
 import { isThenable } from '../../core/values/thenables.js';
 import { statIfPresent } from '../disk/disk.js';
 
@@ -23,7 +23,7 @@ const shown = (pattern: unknown): string =>
 
 /** Whether a test passes for all that is in a folder now. */
 function hidesAllIn(folder: string, test: PathTest): boolean {
-  return attempt(() => fs.readdirSync(folder), []).every((name) => test(join(folder, name)));
+  return tryOr(() => fs.readdirSync(folder), []).every((name) => test(join(folder, name)));
 }
 
 /** Whether a RegExp would hide a whole project only because of where that lies. */
@@ -78,7 +78,7 @@ function functionTestOf(name: string, pattern: unknown): PathTest {
 function warnIfRootIsIgnored(pattern: unknown, test: PathTest, roots: string[]): void {
   // Patterns do not apply to a file that is named. A function may throw for a path that is missing.
   const isIgnored = (root: string): boolean =>
-    attempt(
+    tryOr(
       () => statIfPresent(root)?.isFile() !== true && test(root) && hidesAllIn(root, test),
       false,
     );

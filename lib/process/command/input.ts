@@ -14,7 +14,7 @@ import { ColourRemover } from '../forward/colour-remover.js';
 import { Forwarder } from '../forward/forwarder.js';
 import type { RunResult } from '../process-error.js';
 import { runRecords } from '../targets/run-record.js';
-import type { Feed } from './stdio.js';
+import type { InputStream } from './stdio.js';
 
 /** The run that reads an input. */
 type Consumer = CompletionSource<RunResult<string | Buffer>>;
@@ -87,7 +87,7 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
 }
 
 /** Checks a stream that was given as stdio. If it is another run's output, that run keeps none of it. */
-export function readFeed({ name, stream }: Feed): Input {
+export function readInputStream({ name, stream }: InputStream): Input {
   checkIsWhole(name, stream);
   return (consumer, pipe) => writeStream(consumer, stream, pipe, false);
 }

@@ -20,7 +20,7 @@ import { quoteForCmd } from '../platform/batch-file.js';
 import type { RunResult } from '../process-error.js';
 import { quote } from '../targets/command-line.js';
 import { lacksPath, readEnvironment, withColours } from './environment.js';
-import { type Input, readFeed, readInput } from './input.js';
+import { type Input, readInputStream, readInput } from './input.js';
 import { RUN_OPTIONS } from './known-options.js';
 import { isPipe, readStdio, type Stdio } from './stdio.js';
 
@@ -64,7 +64,7 @@ export interface RunOptions
   cleanup?: boolean | undefined;
 }
 
-/** A checked call of `run`. */
+/** A checked call of `run`. @internal */
 export interface RunSettings {
   command: string;
   args: string[];
@@ -125,7 +125,7 @@ function readOutputSettings(options: RunOptions, { entries, routes }: Stdio): Ou
   return { encoding, maxBuffer: buffer ? maxBuffer : undefined, all, stripFinalNewline };
 }
 
-/** Checks the arguments of `run`, and fills in the defaults. */
+/** Checks the arguments of `run`, and fills in the defaults. @internal */
 export function readRunSettings(command: unknown, args: unknown, options: RunOptions): RunSettings {
   const { reject = true, cleanup = true, preferLocal = false, extendEnv = false } = options;
   const { drainFor = DRAIN_FOR } = options;
@@ -138,7 +138,7 @@ export function readRunSettings(command: unknown, args: unknown, options: RunOpt
   const stdio = readStdio(options);
   const cwd = isFileUrl(options.cwd) ? readPathOrUrl('options.cwd', options.cwd) : options.cwd;
   const env = readEnvironment(options.env, { extendEnv, preferLocal, cwd: String(cwd ?? '') });
-  const inputs = new Map(stdio.feeds.map((feed) => [feed.index, readFeed(feed)]));
+  const inputs = new Map(stdio.inputStreams.map((each) => [each.index, readInputStream(each)]));
   if (options.input !== undefined) inputs.set(0, readInput(options.input));
   const isPrefixed = stdio.routes.some(({ index, prefix }) => index === 1 && prefix !== undefined);
   const finalEnv = isPrefixed ? withColours(env) : env;

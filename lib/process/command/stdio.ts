@@ -1,6 +1,6 @@
 import type { StdioOptions } from 'node:child_process';
 import type { Readable, Writable } from 'node:stream';
-import { invalidType, invalidValue } from '../../core/arguments/checks.js';
+import { checkString, invalidValue } from '../../core/arguments/checks.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
 import { Capture } from '../capture/capture.js';
 import type { Route } from '../forward/output-routes.js';
@@ -17,7 +17,7 @@ type StdioSettings = Partial<
 >;
 
 /** A stream that is written to one of a child's pipes. */
-export interface Feed {
+export interface InputStream {
   index: number;
   /** The option that it came as. */
   name: string;
@@ -29,7 +29,7 @@ export interface Stdio {
   /** For `spawn`. */
   entries: Entry[];
   routes: Route[];
-  feeds: Feed[];
+  inputStreams: InputStream[];
 }
 
 /** Whether an entry gives this process a pipe. */
@@ -79,7 +79,12 @@ function checkEntry(name: string, entry: unknown, isOutput: boolean): void {
 }
 
 /** Notes a stream that gets a pipe. Past stderr, only the stream itself can tell the direction. */
-function addStream({ routes, feeds }: Stdio, index: number, name: string, stream: unknown): void {
+function addStream(
+  { routes, inputStreams }: Stdio,
+  index: number,
+  name: string,
+  stream: unknown,
+): void {
   const canRead = hasMethod(stream, 'read');
   const canWrite = hasMethod(stream, 'write');
   if (index > 2 && canRead && canWrite) {
@@ -87,7 +92,7 @@ function addStream({ routes, feeds }: Stdio, index: number, name: string, stream
   }
   if (index === 0 || (index > 2 && canRead)) {
     if (!canRead) throw invalidValue(name, 'a readable stream', stream);
-    feeds.push({ index, name, stream: stream as Readable });
+    inputStreams.push({ index, name, stream: stream as Readable });
   } else if (!canWrite || (stream as Writable).writable === false) {
     throw invalidValue(name, 'a stream that can still be written to', stream);
   } else routes.push({ index, stream: stream as Writable });
@@ -110,11 +115,9 @@ function readEntries(options: StdioSettings): unknown[] {
 /** Checks `stdio`, the options that override one entry of it, and `prefix`. */
 export function readStdio(options: StdioSettings): Stdio {
   const { input, prefix } = options;
-  if (prefix !== undefined && typeof prefix !== 'string') {
-    throw invalidType('options.prefix', 'a string', prefix);
-  }
+  if (prefix !== undefined) checkString('options.prefix', prefix);
   const entries = readEntries(options);
-  const stdio: Stdio = { entries: entries as Entry[], routes: [], feeds: [] };
+  const stdio: Stdio = { entries: entries as Entry[], routes: [], inputStreams: [] };
   for (const [index, entry] of entries.entries()) {
     const own = NAMES[index];
     const name = own && isSet(options[own]) ? `options.${own}` : `options.stdio[${index}]`;

@@ -13,8 +13,8 @@ function sleepSync(ms: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
-/** One tree that cannot be killed must not save the others. */
-function attempt(termination: Termination, action: () => boolean | void): boolean {
+/** Records an error on its own termination, so that the other trees are still killed. */
+function containFailure(termination: Termination, action: () => boolean | void): boolean {
   try {
     return action() ?? true;
   } catch (error) {
@@ -37,10 +37,10 @@ export function advance(
     let table: ProcessTable | undefined;
     const choose = (each: Termination): boolean =>
       each.choose((table ??= platform.list()), withGroups && pass === 0);
-    unfinished = unfinished.filter((each) => !attempt(each, () => choose(each)));
+    unfinished = unfinished.filter((each) => !containFailure(each, () => choose(each)));
   }
   // Also after a failure, which must leave nothing stopped.
-  for (const each of active) attempt(each, () => each.act(isExiting));
+  for (const each of active) containFailure(each, () => each.act(isExiting));
   for (const each of active) each.endRound();
 }
 

@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { attempt, describeValue } from '../../core/values/foreign-values.js';
+import { tryOr, describeValue } from '../../core/values/foreign-values.js';
 
 /** Decodes the chunks of one stream as UTF-8 and finds its lines, wherever the chunks were cut. */
 export class LineSplitter {
@@ -17,7 +17,7 @@ export class LineSplitter {
   /** The text of the next chunk. */
   decode(chunk: unknown): string {
     if (ArrayBuffer.isView(chunk)) return this.#decoder.write(chunk as Buffer);
-    return attempt(() => String(chunk), undefined) ?? describeValue(chunk);
+    return tryOr(() => String(chunk), undefined) ?? describeValue(chunk);
   }
 
   /** The lines that the next text completes, each ending in `\n`. */

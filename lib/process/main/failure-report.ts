@@ -1,6 +1,6 @@
 import { userFrames } from '../../core/diagnostics/call-site.js';
 import { innerErrorsOf } from '../../core/errors.js';
-import { attempt, describeValue, stringAt } from '../../core/values/foreign-values.js';
+import { tryOr, describeValue, stringAt } from '../../core/values/foreign-values.js';
 import { ProcessError } from '../process-error.js';
 import { exitCodeFor } from '../targets/exit-status.js';
 
@@ -8,7 +8,7 @@ import { exitCodeFor } from '../targets/exit-status.js';
 const DEEPEST_NESTING = 5;
 
 const isProcessError = (error: unknown): error is ProcessError =>
-  attempt(() => error instanceof ProcessError, false);
+  tryOr(() => error instanceof ProcessError, false);
 
 function print(error: unknown, depth: number): void {
   const failures = depth < DEEPEST_NESTING ? innerErrorsOf(error) : [];
@@ -28,14 +28,14 @@ export function printFailure(error: unknown, depth = 0): void {
     print(error, depth);
   } catch {
     const text = `The script failed with ${describeValue(error)}, which cannot be printed`;
-    attempt(() => console.error('%s', text), undefined);
+    tryOr(() => console.error('%s', text), undefined);
   }
 }
 
 /** The exit code of a script that stops for an error. It is never 0. */
 export function exitCodeOf(error: unknown): number {
   if (!isProcessError(error)) return 1;
-  const code = attempt(() => (error.signal ? exitCodeFor(error.signal) : error.exitCode), null);
+  const code = tryOr(() => (error.signal ? exitCodeFor(error.signal) : error.exitCode), null);
   if (code === null || !Number.isInteger(code)) return 1;
   // All systems but Windows keep only the lowest byte.
   const kept = process.platform === 'win32' ? code : code % 256;
