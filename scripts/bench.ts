@@ -1,5 +1,5 @@
-// Runs the benchmark on Node 26, which it installs from npm. Arguments are the names of groups.
-// With `--against COMMIT`, the only peer is the build of that commit.
+// Runs the benchmark on the newest Node, which it installs from npm. Arguments are the names of groups.
+// With `--against COMMIT`, the build of that commit is one more peer.
 import fs from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -26,5 +26,5 @@ const { values, positionals } = parseArgs({
 const env = values.against === undefined ? {} : { AGAINST: await checkOut(values.against) };
 const args = ['build/bench/main.js', ...positionals];
 const options = { env, extendEnv: true, stdio: 'inherit', reject: false } as const;
-const { exitCode } = await run(await nodeOf(26), args, options);
+const { exitCode } = await run(await nodeOf(), args, options);
 process.exitCode = exitCode ?? 1;
