@@ -1,8 +1,9 @@
 import { addAbortListener, getEventListeners, setMaxListeners } from 'node:events';
 import { ignore } from '../cancellable-promise.js';
+import { privateKey, privateValue } from '../host/private-properties.js';
 import type { SharedSubscribers, SharedSubscription } from '../host/protocol.js';
 import { shared } from '../host/shared.js';
-import { tryOr } from '../values/foreign-values.js';
+import { tryOr, propertyOf } from '../values/foreign-values.js';
 import type { Cleanup, TeardownHooks } from './cleanup.js';
 
 type Wait = SharedSubscription['wait'];
@@ -20,8 +21,9 @@ function borrowOptions(): ListenerOptions {
   signal.addEventListener = (_type: unknown, _listener: unknown, options: ListenerOptions) => {
     borrowed = options;
   };
-  addAbortListener(signal, ignore);
-  return { ...(borrowed as object), once: false };
+  tryOr(() => addAbortListener(signal, ignore), undefined);
+  const key = privateKey(Object(borrowed), 'kResistStopPropagation');
+  return key ? { [key]: true } : {};
 }
 
 /**
@@ -101,9 +103,8 @@ export function waitsOn(signal: AbortSignal): Wait[] {
 /** Whether a signal has ever been given to a wait, or has a listener or a dependent signal now. */
 export function isInUse(signal: AbortSignal): boolean {
   if (bySignal.has(signal)) return true;
-  // `AbortSignal.any` adds no listener, but a private property: on Node 24, once its result has a listener.
-  const symbols = Object.getOwnPropertySymbols(signal);
-  if (symbols.some(({ description }) => description === 'kDependantSignals')) return true;
+  // `AbortSignal.any` adds no listener, but a member of a private set: on Node 24, once its result has a listener.
+  if (propertyOf(privateValue(signal, 'kDependantSignals'), 'size')) return true;
   // The listeners of a signal that is not Node's, such as that of jsdom, cannot be read.
   return tryOr(() => getEventListeners(signal, 'abort').length > 0, false);
 }

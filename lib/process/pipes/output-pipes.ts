@@ -1,10 +1,10 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
+import { privateValue } from '../../core/host/private-properties.js';
 
 /** Node marks a stream that it gave to another child as stdio. Reading it here would steal the data. */
 export function isLentToChild(stream: Readable): boolean {
-  const symbols = Object.getOwnPropertySymbols(stream);
-  return symbols.some(({ description }) => description === 'kIsUsedAsStdio');
+  return privateValue(stream, 'kIsUsedAsStdio') === true;
 }
 
 /** The pipes from a child that are still open, and that this process is the one to read. */
