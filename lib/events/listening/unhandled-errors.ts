@@ -1,34 +1,68 @@
-import { errorMonitor, type EventEmitter } from 'node:events';
+import { errorMonitor, EventEmitter } from 'node:events';
+import { ignore } from '../../core/cancellable-promise.js';
 import type { Rejectable, SharedErrorListener } from '../../core/host/protocol.js';
 import { shared } from '../../core/host/shared.js';
 import { tryOr, hasMethod, isObject } from '../../core/values/foreign-values.js';
 import { errorOfEvent } from '../event-error.js';
+import { type Listener, listenersOf } from './emitter.js';
 
 const errorListeners = shared('errorListeners', () => new WeakMap());
 
 /** A listener that only keeps an expected error from crashing the process. A pending wait takes its place. */
 export function ignoreExpectedError(): void {}
 
+/** Whether an emitter can have a listener for `errorMonitor` without any code but Node's seeing that symbol. */
+function canMonitor(emitter: EventEmitter): boolean {
+  const isWatched =
+    emitter.listenerCount('newListener') + emitter.listenerCount('removeListener') > 0;
+  return emitter.emit === EventEmitter.prototype.emit && !isWatched;
+}
+
+/** How many pipes listen to an emitter. Those of the legacy `Stream` have no `unpipe`. */
+function countPipes(emitter: EventEmitter): number {
+  const count = (event: string, test: (listener: Listener) => boolean): number =>
+    (listenersOf(emitter, event) as Listener[]).filter(test).length;
+  // A minifier changes the name, but only a pipe knows of that event's second argument.
+  const modern = count('unpipe', ({ name, length }) => name === 'onunpipe' || length === 2);
+  const named = (event: string, wanted: string): number =>
+    count(event, ({ name }) => name === wanted);
+  const legacy = Math.min(
+    named('close', 'cleanup'),
+    named('drain', 'ondrain') + named('data', 'ondata'),
+  );
+  return Math.max(modern, Math.min(named('error', 'onerror'), modern + legacy));
+}
+
+/** A wait that lasts for one microtask. It keeps our listener in place until the pipes have counted it. */
+const BRIEF_WAIT: Rejectable = {
+  reject: ignore,
+  defer: (cleanup) => void Promise.resolve().then(cleanup),
+};
+
+/** The `error` listener of `pipe` removes itself, and emits the error again only if it finds no other. */
 function createListener(emitter: EventEmitter): SharedErrorListener {
   const scopes = new Set<Rejectable>();
   const listener = (...args: unknown[]): void => {
     emitter.removeListener('error', ignoreExpectedError);
-    if (emitter.listenerCount('error') > 1) return stepAside();
+    const others = emitter.listenerCount('error') - 1;
+    if (others > 0) {
+      if (canMonitor(emitter)) return stepAside();
+      if (others > countPipes(emitter)) return;
+      rejectOnUnhandledError(BRIEF_WAIT, emitter);
+    }
     for (const scope of scopes) scope.reject(errorOfEvent(args, 'error'));
   };
-  /**
-   * The listeners that run next may count the others. That of `pipe` emits the error again only if it
-   * finds none. So ours leaves, and is back before the next `error`, which the monitor announces.
-   */
+  /** Ours leaves, so that it is not counted. It is back before the next `error`, which the monitor announces. */
   const stepAside = (): void => {
     emitter.removeListener('error', listener);
-    emitter.on(errorMonitor, comeBack);
+    EventEmitter.prototype.on.call(emitter, errorMonitor, comeBack);
     void Promise.resolve().then(comeBack);
   };
   const comeBack = (): void => {
-    emitter.removeListener(errorMonitor, comeBack);
-    if (scopes.size === 0 || emitter.listeners('error').includes(listener)) return;
-    emitter.prependListener('error', listener);
+    emitter.removeListener('error', listener);
+    if (scopes.size > 0) emitter.prependListener('error', listener);
+    // Last: when an emitter loses its only listener, Node replaces the table that this `emit` is reading.
+    EventEmitter.prototype.removeListener.call(emitter, errorMonitor, comeBack);
   };
   return { scopes, listener };
 }
@@ -38,7 +72,7 @@ export function throwsUnhandledErrors(value: unknown): value is EventEmitter {
   // `in`, since the proxy of an RPC client has every method.
   return (
     isObject(value) &&
-    tryOr(() => '_events' in value, false) &&
+    tryOr(() => '_events' in value || value instanceof EventEmitter, false) &&
     hasMethod(value, 'prependListener')
   );
 }

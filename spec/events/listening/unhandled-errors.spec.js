@@ -1,10 +1,10 @@
 import { EventEmitter, once } from 'node:events';
 import net from 'node:net';
-import { PassThrough } from 'node:stream';
+import { PassThrough, Stream } from 'node:stream';
 import { iterateEvents, promisify, waitForEvent, waitForExit, waitForOutput } from 'awaitkit';
 import { expect } from 'chai';
 import { start } from '../../support/processes.js';
-import { rejection } from '../../support/promises.js';
+import { expectPending, rejection } from '../../support/promises.js';
 import { node } from '../../support/programs.js';
 import { listen, tcpServer, V4 } from '../../support/servers.js';
 
@@ -86,4 +86,60 @@ describe('beside a listener that counts the others,', () => {
     expect((await rejection(wait)).message).to.equal('unhandled');
     expect([counts, emitter.eventNames()]).to.eql([[0], []]);
   });
+});
+
+describe('an emitter whose own code sees the names of events', () => {
+  const options = { rejectionEvents: ['timeout'] };
+  const KINDS = {
+    'overrides emit': (log) =>
+      new (class extends EventEmitter {
+        emit(name, ...args) {
+          log(name);
+          return super.emit(name, ...args);
+        }
+      })(),
+    'overrides on': (log) =>
+      new (class extends EventEmitter {
+        on(name, listener) {
+          log(name);
+          return super.on(name, listener);
+        }
+      })(),
+    'has a listener for newListener': (log) => new EventEmitter().on('newListener', log),
+    'has one for removeListener': (log) => new EventEmitter().on('removeListener', log),
+  };
+  for (const [name, make] of Object.entries(KINDS)) {
+    it(`sees no symbol if it ${name}, and the wait goes on after handled errors`, async () => {
+      const types = new Set();
+      const emitter = make((event) => types.add(typeof event)).on('error', () => {});
+      const wait = waitForEvent(emitter, 'close', options);
+      emitter.emit('error', new Error('first'));
+      emitter.emit('error', new Error('second'));
+      await expectPending(wait);
+      emitter.emit('close', 1);
+      expect([await wait, [...types]]).to.eql([1, ['string']]);
+    });
+
+    it(`rejects the wait with an error that only pipes have, if it ${name}`, async () => {
+      const emitter = make(() => {});
+      for (const source of [new PassThrough(), new Stream()]) source.pipe(emitter);
+      const wait = waitForEvent(emitter, 'finish', options);
+      emitter.emit('error', new Error('unhandled'));
+      emitter.emit('finish');
+      expect((await rejection(wait)).message).to.equal('unhandled');
+      expect(emitter.listenerCount('error')).to.equal(0);
+    });
+
+    it(`leaves an error to a once listener beside a pipe, if it ${name}`, async () => {
+      const emitter = make(() => {})
+        .once('error', function onerror() {})
+        .on('unpipe', (_source) => {})
+        .on('close', function cleanup() {});
+      new PassThrough().pipe(emitter);
+      const wait = waitForEvent(emitter, 'finish', options);
+      emitter.emit('error', new Error('handled'));
+      await expectPending(wait);
+      wait.cancel();
+    });
+  }
 });
