@@ -25,6 +25,7 @@ interface Followed {
 /**
  * The inputs of one wait. When it ends, those that are pending are cancelled, and those that are no
  * part of its outcome give back what they took.
+ * @internal
  */
 export class Inputs<T> implements Refund {
   onValue: (value: unknown, index: number) => void = ignore;
@@ -45,7 +46,8 @@ export class Inputs<T> implements Refund {
 
   /** Calls a job with the group's signal, and follows its result. */
   addJob(job: (signal: AbortSignal) => unknown): void {
-    if (job.length > 0) this.group.noteSignalTaken();
+    // Not `>`: the `length` of an RPC proxy is another proxy, which cannot be made a number.
+    if (job.length !== 0) this.group.noteSignalTaken();
     this.add(job(this.group.signal), true);
   }
 
@@ -54,7 +56,7 @@ export class Inputs<T> implements Refund {
     const index = this.#followed.length;
     const task = this.group.add(input);
     const stopObserving = observe(
-      input,
+      task.promise,
       (value) => {
         followed.state = 'fulfilled';
         this.group.delete(task);
@@ -95,6 +97,7 @@ export class Inputs<T> implements Refund {
 /**
  * `startWait` for a wait that owns `list`. The inputs are running already, so it takes them before
  * it reads the options: an aborted signal or a bad argument must cancel them too.
+ * @internal
  */
 export function startOwningWait<T>(
   label: string,

@@ -5,7 +5,7 @@ import { fail } from '../core/scope.js';
 import { startWait } from '../core/start-wait.js';
 import { startTimer } from '../core/timers/start-timer.js';
 import { stringAt } from '../core/values/foreign-values.js';
-import { isThenable, toPromise } from '../core/values/thenables.js';
+import { isThenable } from '../core/values/thenables.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import { errorOfTask } from './tasks/task-error.js';
 import { TaskGroup } from './tasks/task-group.js';
@@ -50,7 +50,7 @@ export function waitUntil<T>(
     };
     const follow = (answer: PromiseLike<unknown>): void => {
       const task = group.add(answer);
-      toPromise(answer).then(
+      task.promise.then(
         (value) => {
           group.delete(task);
           onAnswer(value);

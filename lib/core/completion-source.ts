@@ -1,5 +1,5 @@
 import type { InspectOptions } from 'node:util';
-import { checkFunction, invalidType } from './arguments/checks.js';
+import { checkFunction, checkString } from './arguments/checks.js';
 import { type CancellablePromise, makeCancellable, markHandled } from './cancellable-promise.js';
 import { abort, AbortSubscription, createController } from './cleanup/abort-subscription.js';
 import { CallCleanup, type Cleanup } from './cleanup/cleanup.js';
@@ -14,7 +14,7 @@ import { warnLate } from './diagnostics/warnings.js';
 import { AbortError, TimeoutError } from './errors.js';
 import { util } from './host/builtins.js';
 import { takeRefund } from './iteration/refund.js';
-import { mainScope } from './main-scope.js';
+import { hasOlderTracker, mainScope } from './main-scope.js';
 import { own } from './scope.js';
 import { startTimer } from './timers/start-timer.js';
 import { isObserved, isThenable, observe } from './values/thenables.js';
@@ -158,9 +158,7 @@ export class CompletionSource<T = void> {
 
   #configureAsGiven(options: WaitOptions & { label?: string | undefined }): void {
     const label = options?.label;
-    if (label !== undefined && typeof label !== 'string') {
-      throw invalidType('options.label', 'a string', label);
-    }
+    if (label !== undefined) checkString('options.label', label);
     this[configure](label ?? this.#label, options);
   }
 
@@ -236,7 +234,8 @@ export class CompletionSource<T = void> {
   #cleanUp(cleanups: Cleanup): void {
     const teardown = (this.#teardown = new Teardown());
     this.#cleanups = undefined;
-    if (mainScope.tracker?.hold === undefined) mainScope.tracker?.noteCleanup(this.promise);
+    // The tracker of 0.4 cannot tell a user's hook from our own steps, so it is told of every clean-up.
+    if (hasOlderTracker()) mainScope.tracker?.noteCleanup(this.promise);
     teardown.runAll(cleanups);
     if (!teardown.isAsync) return this.#deliver();
     const finished = teardown.finish(() => {
@@ -280,7 +279,7 @@ export class CompletionSource<T = void> {
     if (this.#borrowsReason || !lacksCaller(error)) return undefined;
     const site = siteOf(this.promise);
     if (site) addCaller(error, site);
-    // The caller of an input awaits its owner, which the error reaches next.
+    // If this wait is an input of `race` or `all`, the user awaits that one, so it adds the caller's frames.
     return lacksCaller(error) && !isObserved(this.promise) ? error : undefined;
   }
 

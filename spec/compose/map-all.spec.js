@@ -1,6 +1,8 @@
+import assert from 'node:assert';
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { EventEmitter } from 'node:events';
 import { PassThrough } from 'node:stream';
+import { types } from 'node:util';
 import { CompletionSource, delay, iterateEvents, mapAll } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, RANGE, TYPE } from '../support/bad-arguments.js';
@@ -264,4 +266,17 @@ describe('mapAll', () => {
     [TYPE, 'options.aggregate', () => mapAll([1], expect.fail, { aggregate: 1 })],
     [TYPE, 'options', () => mapAll([1], expect.fail, 4)],
   ]);
+});
+
+describe("the context of mapAll's mapper", () => {
+  it('is a plain object, which can be spread, compared and assigned to', async () => {
+    await mapAll([1], (_, context) => {
+      expect(types.isProxy(context)).to.equal(false);
+      const copy = { ...context };
+      assert.deepStrictEqual(context, { signal: copy.signal, index: 0 });
+      expect(copy.signal).to.be.instanceOf(AbortSignal);
+      context.signal = 'mine';
+      expect(structuredClone(context)).to.eql({ signal: 'mine', index: 0 });
+    });
+  });
 });

@@ -1,5 +1,5 @@
 import type { CompletionSource } from '../../core/completion-source.js';
-import { isThenable, toPromise } from '../../core/values/thenables.js';
+import { isThenable } from '../../core/values/thenables.js';
 import { Failures } from '../failures.js';
 import { DEFAULT_GRACE } from '../tasks/aborted-jobs.js';
 import { errorOfTask } from '../tasks/task-error.js';
@@ -39,15 +39,8 @@ export class Pool {
   readonly #group: TaskGroup;
   readonly #signal: AbortSignal;
   readonly #results: unknown[] = [];
-  /** If the mapper cannot, its calls need no proxy, which takes a sixth of the time of a trivial one. */
+  /** If the mapper cannot, its calls need no getter, which takes longer to make than a trivial call. */
   readonly #canReadSignal: boolean;
-  /** Notes that a call has read its signal. A getter on each context would take far longer to make. */
-  readonly #noteReads: ProxyHandler<Context> = {
-    get: (context, key: keyof Context) => {
-      if (key === 'signal') this.#group.noteSignalTaken();
-      return context[key];
-    },
-  };
 
   constructor(source: CompletionSource<unknown[]>, items: ItemSource, settings: PoolSettings) {
     this.#source = source;
@@ -112,14 +105,25 @@ export class Pool {
   }
 
   #contextFor(index: number): Context {
-    const context = { signal: this.#signal, index };
-    if (!this.#canReadSignal || this.#group.isSignalTaken) return context;
-    return new Proxy(context, this.#noteReads);
+    const group = this.#group;
+    let signal = this.#signal;
+    if (!this.#canReadSignal || group.isSignalTaken) return { signal, index };
+    // Not a Proxy, which could not be cloned for a worker.
+    return {
+      get signal() {
+        group.noteSignalTaken();
+        return signal;
+      },
+      set signal(value) {
+        signal = value;
+      },
+      index,
+    };
   }
 
   #follow(result: PromiseLike<unknown>, index: number): void {
     const task = this.#group.add(result);
-    toPromise(result).then(
+    task.promise.then(
       (value) => {
         this.#group.delete(task);
         this.#results[index] = value;

@@ -3,8 +3,8 @@ import { holdCancels } from '../../core/cleanup/user-cleanup.js';
 import { warn, warnLate } from '../../core/diagnostics/warnings.js';
 import { util } from '../../core/host/builtins.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
-import { toPromise } from '../../core/values/thenables.js';
 import { awaitAtMost } from './await-at-most.js';
+import type { Task } from './task-list.js';
 
 /** The `grace` of `whileRunning` and `mapAll`. */
 export const DEFAULT_GRACE = 5000;
@@ -21,6 +21,8 @@ interface Following {
   grace: Grace;
   /** Whether the waits that start meanwhile are taken for the jobs' clean-up, if the script stops. */
   holdsCancels: boolean;
+  /** Whether the thenables of other libraries are waited for too. */
+  includesThenables: boolean;
   /** Whether an error is only the abort, or the owner's own outcome. */
   isExpected: (error: unknown) => boolean;
 }
@@ -32,19 +34,23 @@ export class AbortedJobs {
   #warnsOfErrors = false;
   #endHold = ignore;
 
-  constructor(inputs: unknown[], following: Following) {
+  constructor(tasks: Task[], following: Following) {
     this.#following = following;
-    for (const input of inputs) this.add(input);
+    for (const task of tasks) this.add(task);
     // The reactions to jobs that have thrown already, before the abort, are queued ahead of this.
     void Promise.resolve().then(() => (this.#warnsOfErrors = true));
   }
 
-  /** Follows the promise of an async function. A wait is cancelled instead, and reports for itself. */
-  add(input: unknown): void {
-    if (!util.types.isPromise(input) || hasMethod(input, 'cancel')) return;
+  /** Follows what a job has returned. A wait is cancelled instead, and reports for itself. */
+  add({ input, promise }: Task): void {
+    const isNative = util.types.isPromise(input);
+    if (hasMethod(input, 'cancel') || !(isNative || this.#following.includesThenables)) return;
     if (this.#running.size === 0 && this.#following.holdsCancels) this.#endHold = holdCancels();
-    const finished: Promise<void> = toPromise(input)
-      .catch((error) => this.#report(error))
+    const finished: Promise<void> = promise
+      .catch((error) => {
+        // Each library reports an abort in its own way, which could not be told from a failure.
+        if (isNative) this.#report(error);
+      })
       .then(() => {
         this.#running.delete(finished);
         if (this.#running.size === 0) this.#endHold();

@@ -1,5 +1,5 @@
 import { ASYNC_DISPOSE } from '../../core/host/realms.js';
-import { mainScope } from '../../core/main-scope.js';
+import { hasOlderTracker, mainScope } from '../../core/main-scope.js';
 import type { Scope } from '../../core/scope.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
 import { isThenable } from '../../core/values/thenables.js';
@@ -15,7 +15,8 @@ export type Owner = Scope & {
 export function cancelInput(input: unknown, { outcome, promise, state }: Owner): unknown {
   if (!isThenable(input) || !hasMethod(input, 'cancel')) return undefined;
   // Another library's `cancel` may start a clean-up of the user's. That holds back cancels while the owner lasts.
-  if (mainScope.tracker?.hold && !(ASYNC_DISPOSE in input)) mainScope.tracker.noteCleanup(promise);
+  const isForeign = !(ASYNC_DISPOSE in input);
+  if (isForeign && !hasOlderTracker()) mainScope.tracker?.noteCleanup(promise);
   input.cancel(state === 'cancelled' ? (outcome as PromiseRejectedResult).reason : undefined);
   return cleanupOf(input);
 }

@@ -14,7 +14,7 @@ import { cancelInput, type Owner } from './cancel-input.js';
 import { type Task, TaskList } from './task-list.js';
 
 /** Why a job's signal aborts at the end of its owner. After a success it does not. */
-function abortReason({ state, outcome }: Owner): unknown {
+function reasonIfFailed({ state, outcome }: Owner): unknown {
   if (outcome?.status !== 'rejected') return undefined;
   if (state === 'cancelled') return outcome.reason;
   return new AbortError('The job that this was a part of has failed', { cause: outcome.reason });
@@ -72,12 +72,13 @@ export class TaskGroup {
 
   /** Adds a pending task. Call `delete` when it settles. */
   add(input: unknown): Task {
+    const task = this.#tasks.add(input);
     // The job that returned it may itself have ended the owner.
     if (this.#owner.state !== 'pending') {
-      this.#abortedJobs?.add(input);
+      this.#abortedJobs?.add(task);
       void this.#cancel(input);
     }
-    return this.#tasks.add(input);
+    return task;
   }
 
   delete(task: Task): void {
@@ -96,9 +97,9 @@ export class TaskGroup {
 
   /** Aborts the signal and cancels the tasks. Returns what is still under way of their clean-up. */
   stop(reason?: unknown): Promise<unknown> | undefined {
-    if (this.#controller) reason ??= abortReason(this.#owner);
+    if (this.#controller) reason ??= reasonIfFailed(this.#owner);
     const inputs = this.#tasks.inputs();
-    if (reason !== undefined) this.#followJobs(inputs, reason);
+    if (reason !== undefined) this.#followJobs(reason);
     const aborted = reason === undefined ? undefined : this.abort(reason);
     const cancelled = inputs.map((input) => this.#cancel(input));
     const slow = [aborted, ...cancelled].filter((cleanup) => cleanup !== undefined);
@@ -112,19 +113,23 @@ export class TaskGroup {
     return this.#controller ? waitsOn(this.#controller.signal) : [];
   }
 
-  #followJobs(inputs: unknown[], reason: unknown): void {
+  #followJobs(reason: unknown): void {
     const grace = this.#grace;
     if (grace === undefined || this.#controller === undefined) return;
     const isAwaited = grace.ms > 0 && (this.#isSignalTaken || this.#isGraceGiven);
+    const isSignalInUse = isInUse(this.#controller.signal);
     // A job that ignores its signal cannot be stopped, unless `runMain` cancels all of its waits.
-    const stopsAtOnce = isInUse(this.#controller.signal) || mainScope.tracker?.isStopping === true;
+    const stopsAtOnce = isSignalInUse || mainScope.tracker?.isStopping === true;
     if (!isAwaited && !stopsAtOnce) return;
-    // After `cancel()` the script often goes on. A job that is still at work must not shield those steps.
+    // After `cancel()` the script often goes on. The stop must cancel its next steps, though this job is still at work.
     const holdsCancels = grace.ms > 0 && (stopsAtOnce || !wasCancelled(this.#owner.promise));
     const failure = (this.#owner.outcome as PromiseRejectedResult).reason as unknown;
     const isExpected = (error: unknown): boolean =>
       isCausedByAbort(error, reason) || isCausedByAbort(error, failure);
-    this.#abortedJobs = new AbortedJobs(inputs, { grace, holdsCancels, isExpected });
+    // `runMain` cannot cancel the work of another library, so its stop is no reason to wait for that.
+    const includesThenables = isAwaited || isSignalInUse;
+    const following = { grace, holdsCancels, includesThenables, isExpected };
+    this.#abortedJobs = new AbortedJobs(this.#tasks.toArray(), following);
   }
 
   #cancel(input: unknown): Promise<unknown> | undefined {

@@ -1,6 +1,10 @@
+import { toPromise } from '../../core/values/thenables.js';
+
 /** Something that a group waits for: a wait, or the promise of a job. */
 export interface Task {
   readonly input: unknown;
+  /** Follows the input for everyone, since each call of `then` on a query builder runs the query. */
+  readonly promise: Promise<unknown>;
   previous: Task | undefined;
   next: Task | undefined;
 }
@@ -12,7 +16,7 @@ export class TaskList {
   #last: Task | undefined;
 
   add(input: unknown): Task {
-    const task: Task = { input, previous: this.#last, next: undefined };
+    const task: Task = { input, promise: toPromise(input), previous: this.#last, next: undefined };
     if (this.#last) this.#last.next = task;
     else this.#first = task;
     this.#last = task;
@@ -32,9 +36,13 @@ export class TaskList {
     this.size--;
   }
 
+  toArray(): Task[] {
+    const tasks = [];
+    for (let task = this.#first; task; task = task.next) tasks.push(task);
+    return tasks;
+  }
+
   inputs(): unknown[] {
-    const inputs = [];
-    for (let task = this.#first; task; task = task.next) inputs.push(task.input);
-    return inputs;
+    return this.toArray().map(({ input }) => input);
   }
 }

@@ -233,3 +233,19 @@ describe('a job that is waited for', () => {
     expect((await takeWarnings()).map(({ cause }) => cause)).to.eql(['a']);
   });
 });
+
+for (const [name, start] of Object.entries(OWNERS)) {
+  it(`${name} waits for another library's thenable, calls its then once, and drops its late error`, async () => {
+    const gate = deferred();
+    let calls = 0;
+    const then = (...callbacks) => {
+      calls++;
+      return gate.promise.then(...callbacks);
+    };
+    const wait = start((_signal) => ({ then }));
+    wait.cancel('why');
+    await expectPending(wait);
+    gate.reject(new Error('Command was canceled'));
+    expect([await rejection(wait), calls]).to.eql(['why', 1]);
+  });
+}
