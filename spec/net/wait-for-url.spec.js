@@ -82,10 +82,15 @@ describe('waitForUrl', () => {
     });
   }
 
-  it('uses neither the global agent nor a patched http.request', async () => {
+  it('does not use the global agent, and does call a patched http.request', async () => {
+    let calls = 0;
     stub(http.globalAgent, 'options', () => ({ path: 'no-such-socket' }));
-    stub(http, 'request', () => () => expect.fail('used'));
+    stub(http, 'request', (request) => (options) => {
+      calls++;
+      return request(options);
+    });
     expect((await waitForUrl(await urlOf(answering(200)), quick)).status).to.equal(200);
+    expect(calls).to.equal(1);
   });
 
   it("warns of wait-on's options", async () => {

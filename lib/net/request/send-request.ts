@@ -3,6 +3,7 @@ import type { ConnectionOptions, TLSSocket } from 'node:tls';
 import { ignore } from '../../core/cancellable-promise.js';
 import { codeOf } from '../../core/errors.js';
 import { guard, type Scope } from '../../core/scope.js';
+import { hasMethod } from '../../core/values/foreign-values.js';
 import type { Connection } from '../attempts/connection.js';
 import { http, https, tls } from '../attempts/modules.js';
 import type { RequestHeaders } from './read-headers.js';
@@ -26,13 +27,16 @@ export interface Request {
 }
 
 /**
- * global-agent patches `request` to replace its agent, so the class is used, which msw patches too. But
- * nock puts a subclass in its place that can do only a part of what its `request` does.
+ * Every mock patches `request`. So does global-agent, to replace the request's agent, and then the class is
+ * used instead. But nock puts a subclass in its place that can do only a part of what its `request` does.
  */
 function createRequest(client: Client, options: RequestOptions): ClientRequest {
   const { ClientRequest: Class, OutgoingMessage } = http();
+  // Without `bootstrap()` it has no global, and a script may have replaced its agent.
+  const isGlobalAgentActive =
+    'GLOBAL_AGENT' in globalThis || hasMethod(client.globalAgent, 'getUrlProxy');
   const isSubclass = Object.getPrototypeOf(Class.prototype) !== OutgoingMessage.prototype;
-  return isSubclass ? client.request(options) : new Class(options);
+  return isGlobalAgentActive && !isSubclass ? new Class(options) : client.request(options);
 }
 
 /**
