@@ -60,11 +60,11 @@ export class MainScript<T> {
   run(job: (signal: AbortSignal) => T | PromiseLike<T>): Promise<T> {
     const host = mainRealm().process;
     mainScope.tracker = this.#tracker;
-    const notice = new SignalNotice(this.#result);
     takeOverSignals({
       onSignal: (signal, isEcho) => this.#onSignal(signal, isEcho),
       onSignalLeft: (signal) => notice.print(signal),
     });
+    const notice = new SignalNotice(this.#result);
     host.on('uncaughtExceptionMonitor', this.#beforeUncaught).on('beforeExit', this.#onLoopEmpty);
     this.#result.defer(() => {
       mainScope.tracker = undefined;

@@ -1,9 +1,9 @@
 // `runMain` leaves a signal to any other listener. If a package has added that one, the user may not
 // know of it, and is told. Whose listener it is can only be guessed, from the stack.
-import { captureSite, framesOf } from '../../core/diagnostics/call-site.js';
+import { type CallSite, captureSite, framesOf } from '../../core/diagnostics/call-site.js';
 import { mainRealm } from '../../core/host/realms.js';
 import type { Scope } from '../../core/scope.js';
-import { listenFirst } from '../shutdown/exit-hook.js';
+import { listenFirst, otherListeners } from '../shutdown/exit-hook.js';
 
 /** signal-exit waits for the other listeners. A bundled copy keeps the name of its class. */
 const SIGNAL_EXIT = /signal-?exit/i;
@@ -15,10 +15,12 @@ function packageOf(frame: string): string | undefined {
 
 /** Notes which packages start to listen for SIGINT and SIGTERM while `scope` lasts. */
 export class SignalNotice {
-  /** The packages that have led to the call of `runMain`. The script itself may be one. */
-  readonly #own = new Set([...framesOf(captureSite()).map(packageOf), 'awaitkit']);
-  readonly #packages = new WeakMap<object, string>();
+  // These stacks are formatted only when a signal comes. With source maps, that can take a second.
+  readonly #mainSite = captureSite();
+  readonly #listenerSites = new WeakMap<object, CallSite>();
   readonly #printed = new Set<string>();
+  /** zone.js wraps listeners, so ours cannot be known by its identity. */
+  #isMovingOurs = false;
 
   constructor(scope: Scope) {
     const host = mainRealm().process;
@@ -28,9 +30,10 @@ export class SignalNotice {
 
   /** Prints a line, once, if a package is about to receive a signal in the place of `runMain`. */
   print(signal: NodeJS.Signals): void {
-    const listeners = mainRealm().process.listeners(signal);
-    const names = new Set(listeners.flatMap((listener) => this.#packages.get(listener) ?? []));
-    if (names.size === 0 || !isExplained(signal) || this.#printed.has(signal)) return;
+    if (!isExplained(signal) || this.#printed.has(signal)) return;
+    const names = new Set(otherListeners(signal).flatMap((each) => this.#packageOf(each) ?? []));
+    // Where a package such as zone.js has wrapped `on`, every listener seems to be its own.
+    if (names.size === 0 || mainRealm().process.on.name !== 'addListener') return;
     this.#printed.add(signal);
     const problem = `runMain() leaves ${signal} to a listener of ${[...names].join(' and ')}, so your clean-up may not run`;
     console.error(
@@ -39,15 +42,29 @@ export class SignalNotice {
     );
   }
 
-  readonly #onNewListener = (event: unknown, listener: object): void => {
-    if (!isExplained(event)) return;
-    // The stack starts below `emit`, since packages patch that.
-    const [frame = ''] = framesOf(captureSite(Reflect.get(mainRealm().process, 'emit')));
+  /** The package that has added a listener, if the user may not know of it. */
+  #packageOf(listener: object): string | undefined {
+    const site = this.#listenerSites.get(listener);
+    if (site === undefined) return undefined;
+    const [frame = ''] = framesOf(site);
     const name = packageOf(frame);
-    if (name === undefined || this.#own.has(name) || SIGNAL_EXIT.test(frame)) return;
-    this.#packages.set(listener, name);
+    // The script itself may be a package, and so may its launcher.
+    const isOwn = framesOf(this.#mainSite).map(packageOf).includes(name);
+    return isOwn || SIGNAL_EXIT.test(frame) ? undefined : name;
+  }
+
+  readonly #onNewListener = (event: unknown, listener: object): void => {
+    if (!isExplained(event) || this.#isMovingOurs) return;
+    // The stack starts below `emit`, since packages patch that. A listener that is added again keeps its site.
+    const site =
+      this.#listenerSites.get(listener) ?? captureSite(Reflect.get(mainRealm().process, 'emit'));
+    this.#listenerSites.set(listener, site);
     // Once the listener has been added, which may be in front of ours.
-    void Promise.resolve().then(() => listenFirst(event));
+    void Promise.resolve().then(() => {
+      this.#isMovingOurs = true;
+      listenFirst(event);
+      this.#isMovingOurs = false;
+    });
   };
 }
 

@@ -15,7 +15,7 @@ const SIGNALS: NodeJS.Signals[] =
   process.platform === 'win32'
     ? ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK']
     : ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'];
-/** Two Ctrl-Cs this close together are a demand for force. */
+/** A second Ctrl-C within this many ms kills with SIGKILL. */
 const IMPATIENCE = 5000;
 /** Marks the listeners of every copy of awaitkit, in any realm. */
 const OURS = Symbol.for('awaitkit.exitHook');
@@ -33,7 +33,7 @@ const runs = new Set<OwnedRun>();
 let main: MainListener | undefined;
 /** A signal has come that ends the script. */
 let isShuttingDown = false;
-/** The last Ctrl-C that forced the trees of any copy. */
+/** The last Ctrl-C that made any copy of awaitkit send SIGKILL. */
 const forced = shared('forcedAt', () => ({ at: -Infinity }));
 /** Signals for which a `once` handler has been taken off in this tick, and so is running. */
 const justHandled = new Set<unknown>();
@@ -56,11 +56,15 @@ function signalExitListeners(): number {
   return emitters.reduce((sum, emitter) => sum + (emitter?.count ?? 0), 0);
 }
 
-function hasOwnHandler(signal: NodeJS.Signals): boolean {
-  const others = host()
+/** The listeners for a signal that are not those of awaitkit. */
+export function otherListeners(signal: NodeJS.Signals): object[] {
+  return host()
     .listeners(signal)
     .filter((listener) => !(OURS in listener));
-  return others.length > signalExitListeners() || justHandled.has(signal);
+}
+
+function hasOwnHandler(signal: NodeJS.Signals): boolean {
+  return otherListeners(signal).length > signalExitListeners() || justHandled.has(signal);
 }
 
 /** Kills the trees of all runs, and blocks until they have exited. `isUrgent`: with SIGKILL at once. */
@@ -133,9 +137,10 @@ function listen(events: Iterable<string> = LISTENERS.keys()): void {
 /** Moves our listener for a signal back to the front. */
 export function listenFirst(signal: NodeJS.Signals): void {
   const listener = LISTENERS.get(signal) as () => void;
-  if (!listening.has(signal) || host().listeners(signal)[0] === listener) return;
-  // `off` removes the later of the two.
-  host().prependListener(signal, listener).off(signal, listener);
+  const listeners = host().listeners(signal);
+  if (!listening.has(signal) || listeners.length < 2 || listeners[0] === listener) return;
+  // The other listener keeps Node's handler in place meanwhile.
+  host().off(signal, listener).prependListener(signal, listener);
 }
 
 function stopListening(events: Iterable<string>): void {

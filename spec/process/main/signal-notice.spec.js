@@ -51,6 +51,12 @@ needs('signals').describe('a signal that runMain leaves to a listener', () => {
     });
   }
 
+  it('names the package even if the script has removed its listener and added it again', async () => {
+    const again =
+      'const last = process.listeners(signal).at(-1); process.off(signal, last).on(signal, last);';
+    expect(await stderrOf(`spin(signal); ${again}`)).to.match(LINE);
+  });
+
   it('names the package even if signal-exit has patched process.emit', async () => {
     expect(await stderrOf(`require('signal-exit').onExit(() => {}); spin(signal);`)).to.match(LINE);
   });
