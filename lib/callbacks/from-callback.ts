@@ -2,6 +2,7 @@ import { checkFunction } from '../core/arguments/checks.js';
 import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
+import { stringAt } from '../core/values/foreign-values.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { createDone, type Done, trackHandle } from './calling/call-legacy.js';
 import {
@@ -40,7 +41,7 @@ export function fromCallback(
   start: (done: Done) => unknown,
   options: CallbackOptions<never, never> = NO_OPTIONS,
 ): CancellablePromise<unknown> {
-  return startWait<unknown>('a callback', options, (source) => {
+  return startWait<unknown>(stringAt(options, 'label') ?? 'a callback', options, (source) => {
     checkFunction('start', start);
     checkCallbackOptions(options);
     warnOfUnknownOptions('fromCallback', options, CALLBACK_OPTIONS);

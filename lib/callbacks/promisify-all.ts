@@ -7,7 +7,7 @@ import {
   type CallbackOptions,
   checkCallbackOptions,
 } from './calling/callback-options.js';
-import { type Callable, promisifyFunction } from './calling/promisify-function.js';
+import { type Callable, promisifyMember } from './calling/promisify-function.js';
 import type { View } from './types/view-types.js';
 import { createView } from './view/create-view.js';
 import { Members } from './view/members.js';
@@ -55,11 +55,11 @@ export function promisifyAll(
   const own = [...CALLBACK_OPTIONS.own, 'include', 'exclude'];
   warnOfUnknownOptions('promisifyAll', options, { ...CALLBACK_OPTIONS, own });
   const settings = { ...options };
-  const isSelected = selectMethods(object, options.include, options.exclude);
+  const selection = selectMethods(object, options.include, options.exclude);
   const main = typeof object === 'function' ? (object as Callable) : undefined;
   return createView(
     object,
-    new Members(object, isSelected, settings),
-    main && (isClass(main) ? main : promisifyFunction(main, settings)),
+    new Members(object, selection, settings),
+    main && (isClass(main) ? main : promisifyMember(main, settings)),
   );
 }

@@ -1,9 +1,11 @@
-import { checkBoolean, checkFunction } from '../../core/arguments/checks.js';
+import { checkBoolean, checkFunction, checkString } from '../../core/arguments/checks.js';
 import type { KnownOptions } from '../../core/arguments/unknown-options.js';
 import { checkWaitOptions, type WaitOptions } from '../../core/wait-options.js';
 
 /** The options of a call to a callback API. `T` is its result, and `H` what the call returns. */
 export interface CallbackOptions<T = unknown, H = unknown> extends WaitOptions {
+  /** What a timeout and the list of pending waits call it. On a view, it follows the method's name. */
+  label?: string | undefined;
   /** Resolve with all results as an array. Default: `false`. */
   multiArgs?: boolean | undefined;
   /** The callback's first argument is an error, and a falsy one is success. Default: `true`. */
@@ -16,14 +18,15 @@ export interface CallbackOptions<T = unknown, H = unknown> extends WaitOptions {
 
 /** The names of `CallbackOptions`. */
 export const CALLBACK_OPTIONS: KnownOptions = {
-  own: ['signal', 'timeout', 'multiArgs', 'errorFirst', 'onCancel', 'onLateResult'],
+  own: ['signal', 'timeout', 'label', 'multiArgs', 'errorFirst', 'onCancel', 'onLateResult'],
   foreign: {},
 };
 
 /** Requires valid `CallbackOptions`. */
 export function checkCallbackOptions(options: CallbackOptions<never, never>): void {
   checkWaitOptions(options);
-  const { multiArgs, errorFirst, onCancel, onLateResult } = options;
+  const { label, multiArgs, errorFirst, onCancel, onLateResult } = options;
+  if (label !== undefined) checkString('options.label', label);
   if (multiArgs !== undefined) checkBoolean('options.multiArgs', multiArgs);
   if (errorFirst !== undefined) checkBoolean('options.errorFirst', errorFirst);
   if (onCancel !== undefined) checkFunction('options.onCancel', onCancel);

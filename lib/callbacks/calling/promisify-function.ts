@@ -32,15 +32,18 @@ type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown
 /** What every function has, and the promise form has its own of. */
 const BUILT_IN = new Set<PropertyKey>(['length', 'name', 'prototype', 'arguments', 'caller']);
 
-/** `fs.read` and its like are marked with a private symbol, described so by Node and by Deno. */
-const RESULT_NAMES = new Set(['customPromisifyArgs', 'nodejs.util.promisify.customArgs']);
-
+/**
+ * `fs.read` and its like have the names of their results under a private symbol. Node has called it
+ * `customPromisifyArgs`, and Deno `nodejs.util.promisify.customArgs`.
+ */
 function resultNamesOf(fn: object | null): string[] | undefined {
   if (fn === null) return undefined;
-  const symbols = Object.getOwnPropertySymbols(fn);
-  const key = symbols.find(({ description }) => RESULT_NAMES.has(String(description)));
+  const names = Object.getOwnPropertySymbols(fn)
+    .filter(({ description }) => /promisify.*args/i.test(String(description)))
+    .map((key) => propertyOf(fn, key))
+    .find(Array.isArray);
   // Wrappers such as those of graceful-fs inherit it from the function that they replace.
-  return key ? (Reflect.get(fn, key) as string[]) : resultNamesOf(Reflect.getPrototypeOf(fn));
+  return names ?? resultNamesOf(Reflect.getPrototypeOf(fn));
 }
 
 /** Appending to `args` would reallocate it, which takes a fifth of the time of a short call. */
@@ -99,12 +102,24 @@ function startWithHint(
   });
 }
 
-/** Promisifies one function with options that have been checked. `owner` fixes its `this`. */
-export function promisifyFunction(
-  fn: Callable,
-  options: CallbackOptions,
-  owner?: { object: object; key: PropertyKey },
-): Callable {
+/** A method, and the object that is its `this`. */
+interface Owner {
+  object: object;
+  key: PropertyKey;
+}
+
+const nameOf = (fn: Callable, owner: Owner | undefined): string =>
+  String(owner?.key ?? (fn.name || 'a function'));
+
+/** `promisifyFunction` for a view, whose functions share one `label`. */
+export function promisifyMember(fn: Callable, options: CallbackOptions, owner?: Owner): Callable {
+  if (options.label === undefined) return promisifyFunction(fn, options, owner);
+  const label = `the callback of ${nameOf(fn, owner)} on ${options.label}`;
+  return promisifyFunction(fn, { ...options, label }, owner);
+}
+
+/** Promisifies one function with options that have been checked. */
+export function promisifyFunction(fn: Callable, options: CallbackOptions, owner?: Owner): Callable {
   const { signal, timeout, multiArgs, errorFirst, onCancel, onLateResult } = options;
   const limits = signal === undefined && timeout === undefined ? NO_OPTIONS : { signal, timeout };
   const convention = {
@@ -115,8 +130,8 @@ export function promisifyFunction(
     resultNames: resultNamesOf(fn),
     memory: {},
   };
-  const name = String(owner?.key ?? (fn.name || 'a function'));
-  const label = `the callback of ${name}`;
+  const name = nameOf(fn, owner);
+  const label = options.label ?? `the callback of ${name}`;
   const custom = Reflect.get(fn, util.promisify.custom) as Callable | undefined;
   // These two options describe the callback, so they ask for the form that has one.
   const useCustom = custom && !multiArgs && errorFirst !== false;

@@ -80,6 +80,47 @@ type WithoutCallback<A, Multi, ErrorFirst> = [Last<A>] extends [never]
     ? (...args: Init<A>) => CancellablePromise<Value<Results<R, ErrorFirst>, Multi>>
     : unknown;
 
+/** The element of a rest parameter. Only where there are no others does a list have no key `'0'`. */
+type RestOf<A> = '0' extends keyof A
+  ? A extends [unknown?, ...infer Rest]
+    ? RestOf<Rest>
+    : never
+  : A[number & keyof A];
+
+/** The members of a union whose first parameter is declared as an error, and that need return nothing. */
+type CallbacksIn<U> = U extends (...args: never) => infer Returned
+  ? unknown extends FirstOf<U>
+    ? never
+    : [TakesError<U>, void] extends [true, Returned]
+      ? U
+      : never
+  : never;
+
+type Without<A, Callback> = { [K in keyof A]: Exclude<A[K], Callback> };
+
+/** The promise form of an overload such as `del(...args: (string | Callback)[])`; `unknown` for any other. */
+type FromVariadic<A, Multi, ErrorFirst, Callback = CallbacksIn<RestOf<A>>> = [Callback] extends [
+  never,
+]
+  ? unknown
+  : [RestOf<A>] extends [Callback]
+    ? unknown
+    : WithoutCallback<[...Extract<Without<A, Callback>, unknown[]>, Callback], Multi, ErrorFirst>;
+
+type Variadics<List, Multi, ErrorFirst> = List extends [{ args: infer A }, ...infer Rest]
+  ? FromVariadic<A, Multi, ErrorFirst> & Variadics<Rest, Multi, ErrorFirst>
+  : unknown;
+
+/**
+ * Adds the variadic overloads, which are tried last. `Parameters` and `call` see only the very last overload,
+ * so the last of the others follows again, with a type parameter that keeps it from being merged.
+ */
+type WithVariadics<Fixed, Variadic> = unknown extends Variadic
+  ? Fixed
+  : Fixed extends (...args: infer A) => infer R
+    ? Fixed & Variadic & (<_Again = never>(...args: A) => R)
+    : Variadic;
+
 /** Keeps what else the promise carries, such as the `child` of `exec`. */
 type MadeCancellable<R> = R extends { child: infer Child }
   ? CancellablePromise<Awaited<R>> & { child: Child }
@@ -152,7 +193,10 @@ export type PromiseForm<F, Multi, ErrorFirst> = 0 extends 1 & F
         'custom',
       ]
     ? FromCustom<F, CustomOf<F>>
-    : FromCallbacks<Opened<Overloads<F>>, Multi, ErrorFirst>;
+    : WithVariadics<
+        FromCallbacks<Opened<Overloads<F>>, Multi, ErrorFirst>,
+        Variadics<Overloads<F>, Multi, ErrorFirst>
+      >;
 
 type OwnKeys<F> = Exclude<keyof F & string, '__promisify__' | keyof Function>;
 

@@ -1,7 +1,8 @@
 import { util } from '../../core/host/builtins.js';
 import type { CallbackOptions } from '../calling/callback-options.js';
-import { type Callable, promisifyFunction } from '../calling/promisify-function.js';
+import { type Callable, promisifyMember } from '../calling/promisify-function.js';
 import { isClass, type Selection } from './method-selection.js';
+import { warnIfCallbackIsMissing } from './skipped-stream.js';
 
 const CALL_METHODS = new Set<PropertyKey>(['call', 'apply', 'bind']);
 
@@ -12,15 +13,15 @@ const isCallMethod = (key: PropertyKey, value: object): boolean =>
 /** What a view shows for each property of its original. */
 export class Members {
   readonly #object: object;
-  readonly #isSelected: Selection;
+  readonly #selection: Selection;
   readonly #options: CallbackOptions;
   readonly #shown = new Map<PropertyKey, { original: Callable; result: Callable }>();
   /** The original of each function that the view has made, for when it is put back. */
   readonly #originals = new WeakMap<object, { key: PropertyKey; original: Callable }>();
 
-  constructor(object: object, isSelected: Selection, options: CallbackOptions) {
+  constructor(object: object, selection: Selection, options: CallbackOptions) {
     this.#object = object;
-    this.#isSelected = isSelected;
+    this.#selection = selection;
     this.#options = options;
   }
 
@@ -40,7 +41,7 @@ export class Members {
   /** Whether the original has a method by this name that the view promisifies. */
   isPromisified(key: PropertyKey): boolean {
     const value: unknown = Reflect.get(this.#object, key);
-    return typeof value === 'function' && this.#isSelected(key, value as Callable);
+    return typeof value === 'function' && this.#selection.isPromisified(key, value as Callable);
   }
 
   /** Assigns to the original. A function that has no place for a callback is then shown as it is. */
@@ -63,9 +64,17 @@ export class Members {
 
   #adapt(key: PropertyKey, fn: Callable): Callable {
     const object = this.#object;
-    if (this.#isSelected(key, fn)) return promisifyFunction(fn, this.#options, { object, key });
+    if (this.#selection.isPromisified(key, fn)) {
+      return promisifyMember(fn, this.#options, { object, key });
+    }
     if (isClass(fn)) return fn;
+    const isGuess = this.#selection.isTakenForStream(key);
+    const apply = (_fn: Callable, _receiver: unknown, args: unknown[]): unknown => {
+      const result = Reflect.apply(fn, object, args);
+      if (isGuess) warnIfCallbackIsMissing(String(key), fn, args, result);
+      return result;
+    };
     // Unlike `bind`, a proxy keeps the function's own properties, such as `realpathSync.native`.
-    return new Proxy(fn, { apply: (_, __, args) => Reflect.apply(fn, object, args) });
+    return new Proxy(fn, { apply });
   }
 }

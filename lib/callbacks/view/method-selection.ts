@@ -7,8 +7,12 @@ import type { Callable } from '../calling/promisify-function.js';
 /** Names of methods, or patterns for them. */
 export type Patterns = readonly (string | RegExp)[];
 
-/** Returns whether a function is promisified. */
-export type Selection = (key: PropertyKey, fn: Callable) => boolean;
+/** What a view does with each function of its original. */
+export interface Selection {
+  isPromisified(key: PropertyKey, fn: Callable): boolean;
+  /** Whether one is left as it is only because its name ends in `Stream`. */
+  isTakenForStream(key: PropertyKey): boolean;
+}
 
 /** Whether a function is meant for `new`: a `class`, or a constructor with a prototype to offer. */
 export function isClass(fn: Callable): boolean {
@@ -40,7 +44,7 @@ function takesCallbackByDefault(object: object, key: string, fn: Callable): bool
   return !(key in inherited || /.(Sync|Stream)$/.test(key) || isClass(fn));
 }
 
-/** Returns the test for which functions of `object` are promisified. */
+/** Checks `include` and `exclude`, and returns what they select of `object`. */
 export function selectMethods(
   object: object,
   include: Patterns | undefined,
@@ -48,8 +52,12 @@ export function selectMethods(
 ): Selection {
   const included = include === undefined ? undefined : readPatterns('options.include', include);
   const excluded = readPatterns('options.exclude', exclude);
-  return (key, fn) =>
-    typeof key === 'string' &&
-    !excluded(key) &&
-    (included ? included(key) : takesCallbackByDefault(object, key, fn));
+  return {
+    isPromisified: (key, fn) =>
+      typeof key === 'string' &&
+      !excluded(key) &&
+      (included ? included(key) : takesCallbackByDefault(object, key, fn)),
+    isTakenForStream: (key) =>
+      typeof key === 'string' && key.endsWith('Stream') && !included && !excluded(key),
+  };
 }

@@ -123,3 +123,25 @@ await fromCallback((done) => http.get('url', done), {
   errorFirst: false,
   onCancel: (request) => expectTypeOf(request).toEqualTypeOf<http.ClientRequest>(),
 });
+
+// Rest parameters
+type Counted = (error: Error | null, count: number) => void;
+declare const variadic: {
+  last(...args: [...keys: string[], done: Counted]): void;
+  mixed(first: number, ...args: (string | Counted)[]): void;
+  handlers(...args: (string | ((request: URL) => void))[]): void;
+  anything(...args: any[]): void;
+  first(done?: Counted, ...rest: string[]): void;
+  log(...args: (string | ((value: unknown) => void) | ((error: Error) => string))[]): string;
+};
+expectTypeOf(await promisifyAll(variadic).last('a', 'b')).toEqualTypeOf<number>();
+expectTypeOf(await promisifyAll(variadic).mixed(1, 'a', 'b')).toEqualTypeOf<number>();
+expectTypeOf(promisifyAll(variadic).handlers).toBeUnknown();
+expectTypeOf(await promisify(variadic, 'anything')(1, 2)).toBeUnknown();
+expectTypeOf(await promisify(variadic, 'first')('a')).toBeUnknown();
+expectTypeOf(promisifyAll(variadic).log).toBeUnknown();
+
+// label
+promisifyAll(variadic, { label: 'the store' });
+// @ts-expect-error: a label is a string
+promisify(fs.open, { label: 1 });

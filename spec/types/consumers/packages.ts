@@ -114,6 +114,15 @@ expectTypeOf(await get(redis)).toEqualTypeOf<string | null>();
 expectTypeOf(await promisifyAll(redis).incr('key')).toEqualTypeOf<number>();
 expectTypeOf(await promisifyAll(redis).set('key', 'value')).toEqualTypeOf<'OK'>();
 expectTypeOf(await promisifyAll(redis).del('key')).toEqualTypeOf<number>();
+declare const keys: string[];
+expectTypeOf(await promisifyAll(redis).del(...keys)).toEqualTypeOf<number>();
+expectTypeOf(await promisify(redis, 'mget')(...keys)).toEqualTypeOf<string[]>();
+expectTypeOf(await promisifyAll(redis).sadd('set', ...keys)).toEqualTypeOf<number>();
+expectTypeOf(await promisifyAll(redis).del.call(null, keys)).toEqualTypeOf<number>();
+// @ts-expect-error: the view passes the callback
+await promisifyAll(redis).del(...keys, () => {});
+// @ts-expect-error: a key is a string
+await promisifyAll(redis).del(...keys, 1);
 
 // pg types its values by a type parameter.
 declare const database: pg.Client;

@@ -1,0 +1,29 @@
+// A view leaves `createReadStream` as it is, but `createLogStream` of aws-sdk takes a callback.
+import { warn } from '../../core/diagnostics/warnings.js';
+import { hasMethod, propertyOf } from '../../core/values/foreign-values.js';
+import type { Callable } from '../calling/promisify-function.js';
+
+/** A method of a Node stream, a web stream, a thenable or an async iterable. */
+const MARKS = ['pipe', 'write', 'getReader', 'getWriter', 'then', Symbol.asyncIterator] as const;
+
+const warned = new WeakSet<Callable>();
+
+function needsNoCallback(result: unknown): boolean {
+  const isTransformStream = hasMethod(propertyOf(result, 'readable'), 'getReader');
+  return isTransformStream || MARKS.some((name) => hasMethod(result, name));
+}
+
+/** Warns, once for each function, if a call of a skipped method seems to have lacked its callback. */
+export function warnIfCallbackIsMissing(
+  name: string,
+  fn: Callable,
+  args: unknown[],
+  result: unknown,
+): void {
+  const hasCallback = args.some((arg) => typeof arg === 'function');
+  if (hasCallback || args.length >= fn.length || warned.has(fn) || needsNoCallback(result)) return;
+  warned.add(fn);
+  warn(
+    `promisifyAll() skips ${name} because its name ends in "Stream", but it returned no stream. If it takes a callback, use promisify(object, '${name}'). If not, list it in "exclude" to silence this.`,
+  );
+}
