@@ -13,6 +13,7 @@ const vite = (options) =>
 
 const FORWARD = `const stop = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort(name));`;
+const ZONE = "await import('zone.js/node');";
 const THROW = "setTimeout(() => { throw new Error('uncaught'); });";
 const send = (signal) => `process.kill(process.pid, '${signal}');`;
 
@@ -40,6 +41,14 @@ const ROWS = {
   ],
   Vite: [vite('') + send('SIGTERM'), 143, '', 'vite'],
   'Vite with its option': [vite('middlewareMode: true') + send('SIGTERM'), 'SIGTERM', 'finally'],
+  'zone.js, which wraps listeners': [send('SIGTERM'), 'SIGTERM', 'finally', undefined, ZONE],
+  'zone.js and a listener': [
+    `process.on('SIGINT', () => {}); ${send('SIGTERM')}`,
+    'SIGTERM',
+    'finally',
+    undefined,
+    ZONE,
+  ],
   'Sentry and an uncaught error': [THROW, 1, '', undefined, SENTRY],
   'Sentry without its handler': [
     THROW,
@@ -61,6 +70,7 @@ describe('a script under runMain, beside libraries that take signals or errors,'
       'yocto-spinner@1',
       'vite@7',
       '@sentry/node@11',
+      'zone.js@0.15',
     ];
     const { at } = await newProject(await tarball(), ...libraries);
     for (const [name, [body, status, ran, named, before = '']] of Object.entries(ROWS)) {

@@ -25,10 +25,24 @@ export async function tarball() {
 export async function newProject(...specifiers) {
   const at = tempFolder();
   const run = (file, ...args) => outputOf(file, args, { cwd: at(), timeout: 600_000 });
-  write(at('package.json'), '{}');
   fs.cpSync(join(ROOT, 'spec/package/fixtures'), at(), { recursive: true });
-  await run('npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...specifiers);
+  await install(at(), ...specifiers);
   return { at, run };
+}
+
+/** Installs packages in a folder, which becomes a project of its own. */
+export async function install(cwd, ...args) {
+  write(join(cwd, 'package.json'), '{}');
+  const flags = ['--prefer-offline', '--no-audit', '--no-fund'];
+  await outputOf('npm', ['install', ...flags, ...args], { cwd, timeout: 600_000 });
+}
+
+/** Installs the tarball and other packages in a project that outlasts a spec. Returns its folder. */
+export async function lastingProject(...args) {
+  const project = fs.mkdtempSync(join(fs.realpathSync(tmpdir()), 'awaitkit-project-'));
+  process.once('exit', () => fs.rmSync(project, { recursive: true }));
+  await install(project, await tarball(), ...args);
+  return project;
 }
 
 /** Code that loads Sentry, with a transport that sends nothing. */

@@ -1,9 +1,5 @@
-import fs from 'node:fs';
-import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { write } from '../../support/folders.js';
-import { outputOf } from '../../support/processes.js';
-import { tarball } from '../project.js';
+import { install, lastingProject } from '../project.js';
 
 const PACKAGES = [
   'npm@11.19.1',
@@ -15,17 +11,9 @@ const PACKAGES = [
   'yarn@1.22.22',
 ];
 
-async function install(cwd, ...specifiers) {
-  write(join(cwd, 'package.json'), '{}');
-  const flags = ['--prefer-offline', '--no-audit', '--no-fund'];
-  await outputOf('npm', ['install', ...flags, ...specifiers], { cwd, timeout: 600_000 });
-}
-
 /** Installs the tarball and the launchers in a project that outlasts a spec. Gives its folder. */
 export async function installLaunchers() {
-  const project = fs.mkdtempSync(join(fs.realpathSync(tmpdir()), 'awaitkit-launchers-'));
-  process.once('exit', () => fs.rmSync(project, { recursive: true }));
-  await install(project, await tarball(), ...PACKAGES);
+  const project = await lastingProject(...PACKAGES);
   // Apart, or it would be the `node` of every package script.
   await install(join(project, 'node-22'), 'node@22.23.3');
   return project;
