@@ -3,11 +3,12 @@ import { invalidValue } from '../../core/arguments/checks.js';
 import { needsCaller } from '../../core/diagnostics/call-site.js';
 import { codeOf } from '../../core/errors.js';
 import { childProcess, fs } from '../../core/host/builtins.js';
-import { quote, showCommand } from '../targets/command-line.js';
+import { showCommand } from '../targets/command-line.js';
 import { isOnPath } from './environment.js';
 import { openInheritedStreams } from './inherited-streams.js';
 import { resolveCommand } from './resolve-command.js';
 import type { RunSettings } from './run-options.js';
+import { withArguments } from './shell-command.js';
 
 /** Starts a command. If that fails, by a throw or by an `error` event, the error names the cause. */
 export function spawnCommand(settings: RunSettings): ChildProcess {
@@ -37,8 +38,7 @@ function spawn({ command, args, spawn: options }: RunSettings): ChildProcess {
     const requirement = 'empty with a shell on Windows, which has no safe quoting; drop `shell`';
     throw invalidValue('args', requirement, args);
   }
-  // Node would join the arguments as they are, and the shell would run whatever is in them.
-  return childProcess().spawn([command, ...args.map(quote)].join(' '), [], options);
+  return childProcess().spawn(withArguments(command, args), [], options);
 }
 
 function problemWith(cwd: string | URL): string | undefined {

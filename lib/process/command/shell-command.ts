@@ -1,0 +1,63 @@
+// With a shell, the quoted arguments are appended to the command. After a newline they would be a command of
+// their own, and in a comment or an open quote their quoting would not hold.
+import { invalidValue } from '../../core/arguments/checks.js';
+import { quote } from '../targets/command-line.js';
+
+const ADVICE = {
+  newline: 'end in a newline. Remove it, or end with ";" if the arguments are the next command',
+  comment: 'end in a comment. Remove it, or quote the "#" if that is text',
+  quote: 'end in an open quote. Close it: the arguments are quoted for you',
+};
+
+/** Each has rules of its own for `#` or for quotes, and some differ between shells. */
+const OPENING = /\$[({[]|`|<<|\s=~\s|[<>?*+@!]\(|\$'[^']*\\'/y;
+const OPENING_IN_QUOTES = /\$[({[]|`/;
+/** An escaped character, a quoted text, `&&`, or any other character. */
+const TOKEN = /\\[^]|'[^']*'|"(?:\\[^]|[^"\\])*"|&&|[^]/y;
+const ENDS_WORD = new Set([' ', '\t', '\n', ';', '&', '&&', '|', '(', ')', '<', '>']);
+const TAKES_NEXT_COMMAND = new Set([';', '&&', '|']);
+
+function matchAt(pattern: RegExp, text: string, index: number): string {
+  pattern.lastIndex = index;
+  return pattern.exec(text)?.[0] ?? '';
+}
+
+/** The test for a command that cannot be read for sure. */
+function plainlyEndsInNewline(command: string): boolean {
+  const code = command.trimEnd();
+  const blank = command.slice(code.length);
+  const isContinued = code.endsWith('\\') && blank.lastIndexOf('\n') === 0;
+  return blank.includes('\n') && !isContinued && !/(?<!\\)(;|&&|\|)$/.test(code);
+}
+
+/** What a command ends in, if that is no place for arguments. */
+function badEndingOf(command: string): keyof typeof ADVICE | undefined {
+  let previous = ' ';
+  /** The last token that is not blank, or a newline that has ended its command. */
+  let last = '';
+  for (let at = 0, token; at < command.length; at += token.length) {
+    token = matchAt(TOKEN, command, at);
+    if (matchAt(OPENING, command, at) || (token[0] === '"' && OPENING_IN_QUOTES.test(token))) {
+      return plainlyEndsInNewline(command) ? 'newline' : undefined;
+    }
+    if (token === '"' || token === "'") return 'quote';
+    if (token === '#' && ENDS_WORD.has(previous)) {
+      token = matchAt(/[^\n]*/y, command, at);
+      if (at + token.length === command.length) return 'comment';
+    } else if (token !== '\\\n') {
+      previous = token;
+      const isBlank =
+        token === ' ' || token === '\t' || (token === '\n' && TAKES_NEXT_COMMAND.has(last));
+      if (!isBlank) last = token;
+    }
+  }
+  return last === '\n' ? 'newline' : undefined;
+}
+
+/** A command for a POSIX shell with its arguments, which stay text. Node would join them as they are. */
+export function withArguments(command: string, args: string[]): string {
+  const ending = args.length > 0 ? badEndingOf(command) : undefined;
+  if (ending === undefined) return [command, ...args.map(quote)].join(' ');
+  const requirement = `shell code that arguments can follow, or one could run as code. So it may not ${ADVICE[ending]}`;
+  throw invalidValue('command', requirement, command);
+}
