@@ -1,12 +1,13 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import { streams } from '../core/host/builtins.js';
+import { checkBoolean } from '../core/arguments/checks.js';
 import { type EventIterator, FeedIterator } from '../core/iteration/feed-iterator.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { rejectOnUnhandledError } from '../events/listening/unhandled-errors.js';
 import { LineFeed } from './lines/line-feed.js';
 import { followChild } from './pipes/follow-child.js';
 import { StreamFlow } from './pipes/stream-flow.js';
+import { whenFinished } from './pipes/when-finished.js';
 import type { RunPromise } from './run.js';
 import { readOrigin } from './targets/output-origin.js';
 
@@ -14,6 +15,8 @@ import { readOrigin } from './targets/output-origin.js';
 export interface LineOptions extends WaitOptions {
   /** Which of a process's streams to read. Default: `'both'`. */
   from?: 'stdout' | 'stderr' | 'both' | undefined;
+  /** End a line at a lone `\r` too, as progress bars write it. Default: `false`. */
+  splitOnCarriageReturn?: boolean | undefined;
 }
 
 /**
@@ -33,13 +36,14 @@ export function iterateLines(
     () => `the lines of ${subject}`,
     options,
     (lifetime, wake) => {
-      const { from = 'both' } = options;
+      const { from = 'both', splitOnCarriageReturn = false } = options;
+      checkBoolean('options.splitOnCarriageReturn', splitOnCarriageReturn);
       const origin = readOrigin(target, from);
       const { run, child } = origin;
       const pipes = origin.streams.map(([, stream]) => stream);
       subject = origin.name;
       if (!run && !child) StreamFlow.of(target as Readable).restoreAtEnd(lifetime);
-      const feed = new LineFeed(lifetime, wake, pipes, subject);
+      const feed = new LineFeed(lifetime, wake, pipes, subject, splitOnCarriageReturn);
       const end = (error?: unknown): void => {
         feed.end();
         if (error) lifetime.reject(error);
@@ -49,7 +53,7 @@ export function iterateLines(
       else if (child) {
         for (const stream of pipes) rejectOnUnhandledError(lifetime, stream);
         followChild(lifetime, child, end);
-      } else lifetime.defer(streams().finished(target as Readable, { writable: false }, end));
+      } else whenFinished(lifetime, target as Readable, end);
       return feed;
     },
   );

@@ -8,7 +8,8 @@ import { Alarm, now } from '../core/timers/alarm.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { subscribe } from '../events/listening/subscribe.js';
 import { rejectOnUnhandledError } from '../events/listening/unhandled-errors.js';
-import { excerpt } from './capture/excerpt.js';
+import { Capture } from './capture/capture.js';
+import { endOfBytes, endOfText, type ReadEnd, sectionsOf } from './capture/excerpt.js';
 import { LineReader } from './lines/line-reader.js';
 import { LineSearch, readPattern } from './lines/line-search.js';
 import { followChild } from './pipes/follow-child.js';
@@ -28,6 +29,8 @@ export interface OutputOptions extends WaitOptions {
 
 /** Pipes close just before the exit is reported, and the exit makes the better message. */
 const EXIT_GRACE = 250;
+/** How many characters of each stream the error has as its `stdout` and `stderr`. */
+const TAIL = 2048;
 
 /**
  * Resolves with the match in the first line that contains a string or matches a RegExp. The next call on the
@@ -43,7 +46,8 @@ export function waitForOutput(
 ): CancellablePromise<RegExpExecArray> {
   let origin: Origin;
   const wanted = (): string => `output ${typeof pattern === 'string' ? `"${pattern}"` : pattern}`;
-  const label = (): string => `${wanted()} from ${origin.name}${excerpt(tailsOf(origin))}`;
+  const label = (): string =>
+    `${wanted()} from ${origin.name}${hintFor(origin)}${excerptOf(origin)}`;
   const started = now();
 
   return startWait<RegExpExecArray>(label, options, (source) => {
@@ -84,19 +88,44 @@ export function waitForOutput(
 }
 
 /** A run reads both of its streams anyway, so its messages can show the one that was not searched. */
-function tailsOf({ run, child, streams }: Origin): Map<string, string> {
-  const shown = run ? Object.entries({ stdout: child?.stdout, stderr: child?.stderr }) : streams;
-  return new Map(shown.map(([name, stream]) => [name, stream ? LineReader.of(stream).recent : '']));
+function shownStreams({ run, child, streams }: Origin): [string, Readable | null | undefined][] {
+  return run ? Object.entries({ stdout: child?.stdout, stderr: child?.stderr }) : streams;
 }
+
+const recentOf = (stream: Readable | null | undefined): string =>
+  stream ? LineReader.of(stream).recent : '';
+
+function endOf(stream: Readable | null | undefined): ReadEnd {
+  const capture = Capture.of(stream);
+  return capture ? endOfBytes((size) => capture.tail(size)) : endOfText(recentOf(stream));
+}
+
+function excerptOf(origin: Origin): string {
+  return sectionsOf(
+    new Map(shownStreams(origin).map(([name, stream]) => [name, endOf(stream)])),
+  ).join('');
+}
+
+function hintFor({ child }: Origin): string {
+  const hasRead = (pipe: Readable | null | undefined): boolean =>
+    Boolean(pipe?.readableDidRead || pipe?.readableLength);
+  return child?.stdout && !hasRead(child.stdout) && !hasRead(child.stderr)
+    ? ' (no output so far; a program may buffer its output in a pipe, as Python does without -u)'
+    : '';
+}
+
+/** A copy, since a slice would keep the whole string alive for as long as the error. */
+const tailOf = (stream: Readable | null | undefined): string =>
+  Buffer.from(recentOf(stream).slice(-TAIL)).toString();
 
 function endedError(origin: Origin, wanted: string, durationMs: number, cause?: unknown): Error {
   const { name, command, child } = origin;
   const status = statusOf(child);
-  const tails = tailsOf(origin);
+  const tails = new Map(shownStreams(origin).map(([each, stream]) => [each, tailOf(stream)]));
   const ending = child && hasExited(child) ? describeExit(status) : 'closed its output';
   const stdout = tails.get('stdout') ?? tails.get('output') ?? '';
   const error = new ProcessError(
-    `${name} ${ending} before ${wanted}${excerpt(tails)}`,
+    `${name} ${ending} before ${wanted}${excerptOf(origin)}`,
     { ...status, command, stdout, stderr: tails.get('stderr') ?? '', durationMs },
     cause === undefined ? undefined : { cause },
   );

@@ -19,6 +19,35 @@ async function drain(iterator) {
 }
 
 describe('iterateLines', () => {
+  it('ends a line at a lone \\r at once, with splitOnCarriageReturn', async () => {
+    const stream = new PassThrough();
+    const lines = iterateLines(stream, { splitOnCarriageReturn: true });
+    stream.write('1%\r');
+    expect((await lines.next()).value).to.equal('1%');
+    stream.end('\n2%\r3%\r\n\rdone');
+    expect(await lines.toArray()).to.eql(['2%', '3%', '', 'done']);
+  });
+
+  itThrows([
+    [
+      TYPE,
+      'options.splitOnCarriageReturn',
+      () => iterateLines(new PassThrough(), { splitOnCarriageReturn: 1 }),
+    ],
+  ]);
+
+  for (const [name, make] of Object.entries({
+    run: () => node("console.log('a')"),
+    child: () => start(process.execPath, ['-p', '"a"']),
+    stream: () => Readable.from(['a\n']),
+  })) {
+    it(`gives each of twenty readers the lines of one ${name}, with no warning`, async () => {
+      const source = make();
+      const readers = Array.from({ length: 20 }, () => iterateLines(source).toArray());
+      expect(await Promise.all(readers)).to.eql(readers.map(() => ['a']));
+    });
+  }
+
   it('gives lines as written, and a last one that has no ending', async () => {
     const lines = iterateLines(Readable.from(['a\r', '\n\n\x1b[1mb\rc\n', Buffer.from('d\r')]));
     expect(await lines.toArray()).to.eql(['a', '', '\x1b[1mb\rc', 'd\r']);

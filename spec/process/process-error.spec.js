@@ -26,7 +26,7 @@ describe('the error of a command that has printed much', () => {
     it(`fits on a screen if it is an uncaught ${name}`, async () => {
       const { stderr } = await execute(process.execPath, scriptArgs(code));
       expect(stderr).to.include(name).and.include('line 399');
-      expect(stderr.trim().split('\n').length, stderr).to.be.below(40);
+      expect(stderr.trim().split('\n').length, stderr).to.be.below(50);
     });
   }
 

@@ -76,7 +76,7 @@ describe('run', () => {
         exitCode: 3,
         command: `node -e '${script}'`,
       });
-      const lines = [91, 92, 93, 94, 95, 96, 97, 98, 99, 100].join('\n  ');
+      const lines = Array.from({ length: 20 }, (_, index) => 81 + index).join('\n  ');
       expect(error.message).to.equal(
         `\`${error.command}\` exited with code 3\nEnd of stdout:\n  red\nEnd of stderr:\n  ${lines}`,
       );

@@ -12,6 +12,28 @@ import { expectPending, rejection, turn, until } from '../support/promises.js';
 const lineOf = async (...args) => (await waitForOutput(...args)).input;
 
 describe('waitForOutput', () => {
+  it('does not blame buffering if the output went where it does not search', async () => {
+    const child = startNode(`console.log('ready'); ${IDLE}`);
+    await once(child.stdout, 'readable');
+    for (const source of [child, startNode(IDLE, { stdio: ['ignore', 'ignore', 'pipe'] })]) {
+      const wait = waitForOutput(source, 'ready', { from: 'stderr', timeout: 1 });
+      expect((await rejection(wait)).message).not.to.include('buffer');
+    }
+  });
+
+  it('says at its timeout that a program may buffer, only if it has written nothing', async () => {
+    const running = node(`process.stdin.once('data', () => console.error('up')); ${IDLE}`, {
+      stdin: 'pipe',
+    });
+    const timeOut = async (source) =>
+      (await rejection(waitForOutput(source, 'ready', { timeout: 1 }))).message;
+    expect(await timeOut(running)).to.include('may buffer its output in a pipe');
+    running.child.stdin.write('.');
+    await waitForOutput(running, 'up');
+    expect((await timeOut(running)) + (await timeOut(new PassThrough()))).not.to.include('buffer');
+    await running[Symbol.asyncDispose]();
+  });
+
   describe('on a stream', () => {
     let stream;
     const feed = async (...chunks) => {

@@ -20,7 +20,7 @@ export interface SharedSubscription {
 export interface SharedSubscribers {
   /** The clean-ups, still under way, of waits that were on the signal. */
   readonly slow: Set<Promise<unknown>>;
-  /** Absent in 0.2, so only for messages. */
+  /** Absent in 0.2. Without it, the waits on a signal cannot be listed, for a message or to be left to their owner. */
   readonly first?: SharedSubscription | undefined;
   add(subscription: SharedSubscription): void;
   delete(subscription: SharedSubscription): void;
@@ -90,6 +90,13 @@ export interface SharedLineReader {
   consumeAll(): void;
 }
 
+/** The end of a command's output, as the message of its error has it. */
+export interface SharedExcerpt {
+  readonly text: string;
+  /** A report that has the message, with more of the output that nobody has seen: `share` of the most. */
+  expand(error: object, report: string, share: number): string;
+}
+
 /** A wait, as far as an `error` event needs it. */
 export interface Rejectable {
   reject(error: unknown): unknown;
@@ -157,6 +164,8 @@ export interface Protocol {
   flows: WeakMap<Readable, { flow: boolean | null; readers: number }>;
   /** Since 0.4. The tracker is present while `runMain` is running. */
   main: { tracker: SharedTracker | undefined };
+  /** Since 0.6: by the error of a run. */
+  excerpts: WeakMap<object, SharedExcerpt>;
   /** When a second Ctrl-C last had the runs of any copy killed. */
   forcedAt: { at: number };
 }

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import type { Chunk, SharedCapture } from '../../core/host/protocol.js';
 import { shared } from '../../core/host/shared.js';
 import { isLentToChild } from '../pipes/output-pipes.js';
-import { StreamFlow } from '../pipes/stream-flow.js';
+import { type Audience, StreamFlow } from '../pipes/stream-flow.js';
 
 /** What is kept without buffering: enough for an error message, and for a late `waitForOutput`. */
 const TAIL = 64 * 1024;
@@ -21,6 +21,8 @@ export function bytesOf(data: Buffer | string, stream: Readable): Buffer {
 /** What a command wrote to one stream: all of it up to a limit, or only its end. */
 export class Capture implements SharedCapture {
   isCut = false;
+  /** Present once it reads a stream. */
+  audience: Audience | undefined;
   #limit: number | undefined;
   #chunks: Chunk[] = [];
   #size = 0;
@@ -47,6 +49,7 @@ export class Capture implements SharedCapture {
   /** Reads `stream`, and calls `onOverflow` for what goes past the limit. */
   attach(stream: Readable, onOverflow: () => void): void {
     captures.set(stream, this);
+    this.audience = StreamFlow.of(stream).audience;
     StreamFlow.of(stream).tap((data) => {
       const bytes = bytesOf(data, stream);
       const room = (this.#limit ?? Infinity) - this.#size;

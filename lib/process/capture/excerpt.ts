@@ -1,15 +1,73 @@
 import { stripEscapes } from './escapes.js';
+import { foldFrames, KEPT_FRAMES, LONGEST_FRAME } from './stack-frames.js';
 
-/** How much of a stream's end an excerpt is made from. */
-export const EXCERPT_SIZE = 2048;
-const EXCERPT_LINES = 10;
+/** Returns the last `size` bytes or characters of a stream, as text; `isAll` if it has no more. */
+export type ReadEnd = (size: number) => { text: string; isAll: boolean };
 
-/** The last lines of each stream that has any, to append to a message. */
-export function excerpt(tails: Iterable<readonly [name: string, text: string]>): string {
-  const sections = [...tails].map(([name, text]) => {
+/** The most that is shown of one stream. */
+export interface Limits {
+  lines: number;
+  bytes: number;
+}
+
+/** Reads the end of a text. */
+export const endOfText =
+  (text: string): ReadEnd =>
+  (size) => ({ text: text.slice(-size), isAll: size >= text.length });
+
+/** Reads the end of some bytes. */
+export const endOfBytes =
+  (tail: (size: number) => Buffer): ReadEnd =>
+  (size) => {
+    const bytes = tail(size);
+    return { text: bytes.toString(), isAll: bytes.length < size };
+  };
+
+const INDENT = '  ';
+const indented = (lines: string[]): string => INDENT + lines.join(`\n${INDENT}`);
+
+function fits(lines: string[], limits: Limits): boolean {
+  return lines.length <= limits.lines && Buffer.byteLength(indented(lines)) <= limits.bytes;
+}
+
+/** The last lines, folded if they are too many. It reads further back only while folding has left room. */
+function lastLines(read: ReadEnd, limits: Limits): string[] {
+  // What has been read may start inside a line, and inside a run of frames. That part must not be shown.
+  const spare = KEPT_FRAMES + 2;
+  const enough = { lines: limits.lines + spare, bytes: limits.bytes + spare * LONGEST_FRAME };
+  for (let size = 2 * enough.bytes; ; size *= 8) {
+    const { text, isAll } = read(size);
     const lines = stripEscapes(text.replace(/\r\n?/g, '\n')).trimEnd().split('\n');
-    const shown = lines.slice(-EXCERPT_LINES).join('\n  ');
-    return shown && `\nEnd of ${name}:\n  ${shown}`;
-  });
-  return sections.join('');
+    if (isAll && fits(lines, limits)) return lines;
+    const folded = foldFrames(lines);
+    if (isAll || !fits(folded, enough)) return folded.slice(-limits.lines);
+  }
+}
+
+/** The end of one stream under a heading, to append to a message; nothing if the stream is blank. */
+export function section(name: string, read: ReadEnd, limits: Limits): string {
+  const text = lastLines(read, limits).join(`\n${INDENT}`);
+  if (text === '') return '';
+  // The bytes are also a copy. A slice of a string would keep all of it alive for as long as the error.
+  const bytes = Buffer.from(text.slice(-limits.bytes));
+  const shown = bytes.subarray(INDENT.length - limits.bytes).toString();
+  const wasCut = shown.length < text.length;
+  return `\nEnd of ${name}:\n${INDENT}${wasCut ? shown.replace(/^[\ufffd\s]+/, '') : shown}`;
+}
+
+/** The limits of a message. Beside stderr, stdout is seldom the cause. */
+export function messageLimits(name: string, hasStderr: boolean): Limits {
+  return { lines: name === 'stdout' && hasStderr ? 10 : 20, bytes: 4096 };
+}
+
+/** The section of each stream, as a message has it. */
+export function sectionsOf(streams: Map<string, ReadEnd>): string[] {
+  const stderr = section(
+    'stderr',
+    streams.get('stderr') ?? endOfText(''),
+    messageLimits('stderr', true),
+  );
+  return [...streams].map(([name, read]) =>
+    name === 'stderr' ? stderr : section(name, read, messageLimits(name, stderr !== '')),
+  );
 }

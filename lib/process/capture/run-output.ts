@@ -1,6 +1,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { Capture, interleave, joinChunks } from './capture.js';
-import { excerpt, EXCERPT_SIZE } from './excerpt.js';
+import { endOfBytes, sectionsOf } from './excerpt.js';
+import { RunExcerpt, type ShownStream } from './unseen-output.js';
 
 /** A command's two streams of output. */
 export const STREAMS = ['stdout', 'stderr'] as const;
@@ -47,8 +48,16 @@ export class RunOutput {
   }
 
   /** The last lines of each stream, to append to a message. */
-  excerpt(): string {
-    return excerpt(STREAMS.map((name) => [name, this[name].tail(EXCERPT_SIZE).toString()]));
+  excerpt(): RunExcerpt {
+    const ends = STREAMS.map(
+      (name) => [name, endOfBytes((size) => this[name].tail(size))] as const,
+    );
+    const [stdout = '', stderr = ''] = sectionsOf(new Map(ends));
+    const show = (name: ShownStream['name'], section: string): ShownStream => {
+      const { kept, audience } = this[name];
+      return { name, section, isKept: kept.length > 0, audience };
+    };
+    return new RunExcerpt(show('stdout', stdout), show('stderr', stderr));
   }
 
   #all(): Output {

@@ -12,6 +12,7 @@ import { subscribe } from '../../events/listening/subscribe.js';
 import { bytesOf, Capture } from '../capture/capture.js';
 import { ColourRemover } from '../forward/colour-remover.js';
 import { Forwarder } from '../forward/forwarder.js';
+import { whenFinished } from '../pipes/when-finished.js';
 import type { RunResult } from '../process-error.js';
 import { runRecords } from '../targets/run-record.js';
 import type { InputStream } from './stdio.js';
@@ -59,13 +60,12 @@ function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boole
 
 /** A stream that fails rejects the consumer, and is destroyed at the end. */
 function writeStream(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): void {
-  const stopWatching = streams().finished(stream, { writable: false }, (error) => {
+  whenFinished(consumer, stream, (error) => {
     // A run closes its pipes without an end if a descendant holds them.
     if (error && (stream.errored || !Capture.of(stream))) consumer.reject(error);
     else close();
   });
   const release = (): void => {
-    stopWatching();
     stream.pause();
     // The script's own stdin may be read again. Any other stream would hold its descriptor for ever.
     if ((stream as { fd?: unknown }).fd !== 0) stream.on('error', ignore).destroy();
@@ -78,7 +78,7 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
   const stdout = producer.child?.stdout;
   const close = stdout ? pump(consumer, stdout, stdin, false) : () => stdin.end();
   subscribe(consumer, stdin, 'close', () => cancelInput(producer.promise, consumer));
-  // Only a success closes stdin, so that the consumer never takes a part for the whole.
+  // Only a success closes stdin, so that the consumer never takes cut-off output for complete.
   producer.onEnd(consumer, () => {
     if (stdin.destroyed) return;
     const hasFailed = producer.passFailure(consumer);

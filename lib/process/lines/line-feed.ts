@@ -13,12 +13,14 @@ const LONGEST_LINE = 16 * 1024 * 1024;
 const HIGH_WATER_MARK = 256 * 1024;
 
 /** What a run wrote to a stream before now. If its start has been dropped, so is the cut line. */
-function earlierChunks(stream: Readable): readonly Chunk[] {
+function earlierChunks(stream: Readable, returnEndsLine: boolean): readonly Chunk[] {
   const capture = Capture.of(stream);
   const [first] = capture?.chunks ?? [];
   if (!capture?.isCut || !first) return capture?.chunks ?? [];
   const bytes = joinChunks(capture.chunks);
-  return [{ bytes: bytes.subarray(bytes.indexOf('\n') + 1), order: first.order }];
+  const ending = (returnEndsLine ? /\r\n?|\n/ : /\n/).exec(bytes.toString('latin1'));
+  const start = ending ? ending.index + ending[0].length : 0;
+  return [{ bytes: bytes.subarray(start), order: first.order }];
 }
 
 /** The lines of some streams, between those streams and the reader. */
@@ -35,16 +37,23 @@ export class LineFeed implements Feed<string> {
   #block = '';
   #offset = 0;
 
-  constructor(lifetime: Scope, wake: () => void, streams: Readable[], name: string) {
+  constructor(
+    lifetime: Scope,
+    wake: () => void,
+    streams: Readable[],
+    name: string,
+    returnEndsLine: boolean,
+  ) {
     this.#lifetime = lifetime;
     this.#wake = wake;
     this.#name = name;
-    this.#splitters = streams.map(() => new LineSplitter(false));
+    this.#splitters = streams.map(() => new LineSplitter(returnEndsLine));
     const read = guard(lifetime, (index: number, chunk: unknown) => this.#read(index, chunk));
     for (const [index, stream] of streams.entries()) {
       this.#holds.push(StreamFlow.of(stream).read(lifetime, (chunk) => read(index, chunk)));
     }
-    for (const { index, bytes } of interleave(streams.map(earlierChunks))) read(index, bytes);
+    const earlier = streams.map((stream) => earlierChunks(stream, returnEndsLine));
+    for (const { index, bytes } of interleave(earlier)) read(index, bytes);
   }
 
   get ready(): boolean {

@@ -3,7 +3,6 @@ import type { Block, SharedLineReader } from '../../core/host/protocol.js';
 import { shared } from '../../core/host/shared.js';
 import { Capture, lastChunks, nextOrder } from '../capture/capture.js';
 import { lastEscape, stripEscapes } from '../capture/escapes.js';
-import { EXCERPT_SIZE } from '../capture/excerpt.js';
 import { StreamFlow } from '../pipes/stream-flow.js';
 import { LineSplitter } from './line-splitter.js';
 
@@ -14,6 +13,8 @@ const LONGEST_LINE = CAPACITY / 2;
 const OVERLAP = 1024;
 /** What a block costs beside its text, so that many tiny ones are bounded too. */
 const BLOCK_COST = 64;
+/** The least that is kept for messages. It has room for the frames that an excerpt folds. */
+const RECENT = 16 * 1024;
 const BYTE_ORDER_MARK = /^\ufeff/;
 
 const readers = shared('lineReaders', () => new WeakMap());
@@ -63,7 +64,8 @@ export class LineReader implements SharedLineReader {
     let text = splitter.decode(chunk);
     if (text === '') return;
     const isFirst = this.recent === '';
-    this.recent = (this.recent + text).slice(-EXCERPT_SIZE);
+    this.recent = text.length < RECENT ? this.recent + text : text;
+    if (this.recent.length > 2 * RECENT) this.recent = this.recent.slice(-RECENT);
     if (isFirst) text = text.replace(BYTE_ORDER_MARK, '');
     let lines = splitter.split(text);
     if (splitter.unfinished.length > LONGEST_LINE) {

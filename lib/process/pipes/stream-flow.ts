@@ -12,21 +12,39 @@ const flows = new WeakMap<Readable, StreamFlow>();
 const taps = shared('taps', () => new WeakSet());
 const borrowed = shared('flows', () => new WeakMap());
 
+/** Whether a stream has had a reader other than a tap. It is apart from the stream, so that an error can keep it. */
+export interface Audience {
+  hasReader: boolean;
+}
+
 /**
- * Calls back when a readline has been closed: it pauses its input for good, and then removes its reader
- * and its `error` listener. `unpipe` removes only a reader, and another `pipe` may follow.
+ * The listeners that call back when a readline on a stream has been closed. It pauses its input for good,
+ * unless it had already, and then removes its reader, its `error` listener and its `end` listener. `unpipe`
+ * removes no `error` listener, and another `pipe` may follow.
  */
-function whenAbandoned(scope: Scope, stream: Readable, onAbandoned: () => void): void {
+function listenersForReadline(
+  stream: Readable,
+  onClosed: () => void,
+): [string, (event?: unknown) => void][] {
   const countReaders = (): number =>
     stream.listenerCount('data') + stream.listenerCount('keypress');
-  subscribe(scope, stream, 'pause', () => {
-    const readers = countReaders();
-    const handlers = stream.listenerCount('error');
-    void Promise.resolve().then(() => {
-      const hasLeft = countReaders() < readers && stream.listenerCount('error') < handlers;
-      if (hasLeft && scope.state === 'pending') onAbandoned();
-    });
-  });
+  let readers = 0;
+  let handlers = 0;
+  const onPause = (): void => {
+    readers = countReaders();
+    handlers = stream.listenerCount('error');
+  };
+  const onRemove = (event: unknown): void => {
+    if (event !== 'end' || countReaders() >= readers || stream.listenerCount('error') >= handlers) {
+      return;
+    }
+    readers = 0;
+    void Promise.resolve().then(onClosed);
+  };
+  return [
+    ['pause', onPause],
+    ['removeListener', onRemove],
+  ];
 }
 
 /**
@@ -34,6 +52,7 @@ function whenAbandoned(scope: Scope, stream: Readable, onAbandoned: () => void):
  * else's reader may pause it for as long as that is attached.
  */
 export class StreamFlow {
+  readonly audience: Audience = { hasReader: false };
   readonly #stream: Readable;
   #isTapped = false;
 
@@ -50,11 +69,20 @@ export class StreamFlow {
   /** Observes the data until the stream closes, and never slows it down. */
   tap(onData: OnData): void {
     const stream = this.#stream;
-    taps.add(onData);
-    stream.on('data', onData);
-    if (!this.#isTapped) stream.on('pause', this.#onPause);
+    const listener: OnData = (chunk) => {
+      this.audience.hasReader ||= stream.listenerCount('readable') > 0 || !this.#isOnlyTapped;
+      onData(chunk);
+    };
+    taps.add(listener);
+    const listeners: [string, OnData][] = [['data', listener]];
+    if (!this.#isTapped) {
+      listeners.push(['pause', this.#onPause], ...listenersForReadline(stream, this.#onPause));
+    }
     this.#isTapped = true;
-    stream.once('close', () => stream.off('data', onData).off('pause', this.#onPause));
+    for (const [event, each] of listeners) stream.on(event, each);
+    stream.once('close', () => {
+      for (const [event, each] of listeners) stream.off(event, each);
+    });
     if (stream.isPaused()) this.#resumeIfOnlyTapped();
   }
 
@@ -67,18 +95,19 @@ export class StreamFlow {
       isHeld = isFull && scope.state === 'pending';
       backpressure.update(Number(isHeld));
     };
-    const listener: OnData = (chunk) => {
+    this.audience.hasReader = true;
+    scope.defer(() => setFull(false));
+    subscribe(scope, stream, 'data', ([chunk]) => {
       // Node resumes a child's pipes when it exits, whoever had paused them.
       if (isHeld) setFull(true);
-      onData(chunk);
-    };
-    stream.on('data', listener).resume();
-    // A reader that is full pauses it again at the next chunk.
-    whenAbandoned(scope, stream, () => stream.resume());
-    scope.defer(() => {
-      stream.off('data', listener);
-      setFull(false);
+      onData(chunk as Buffer | string);
     });
+    // A reader that is full pauses it again at the next chunk.
+    const resume = (): unknown => scope.state === 'pending' && stream.resume();
+    for (const [event, listener] of listenersForReadline(stream, resume)) {
+      subscribe(scope, stream, event, ([first]) => listener(first));
+    }
+    stream.resume();
     return setFull;
   }
 
@@ -108,7 +137,8 @@ export class StreamFlow {
     }
     // After `pause()`, a later `data` listener would not start it. The event makes stdin stop reading.
     Reflect.set(stream, 'readableFlowing', null);
-    stream.emit('pause');
+    if (stream.readableFlowing === null) stream.emit('pause');
+    else stream.pause();
   }
 
   /** `unpipe` and readline's `close` pause the stream as they leave, and nothing would resume it. */
@@ -116,9 +146,11 @@ export class StreamFlow {
     void Promise.resolve().then(() => this.#resumeIfOnlyTapped());
   };
 
+  get #isOnlyTapped(): boolean {
+    return this.#stream.listeners('data').every((listener) => taps.has(listener));
+  }
+
   #resumeIfOnlyTapped(): void {
-    const stream = this.#stream;
-    const isOnlyTapped = stream.listeners('data').every((listener) => taps.has(listener));
-    if (isOnlyTapped && !isLentToChild(stream)) stream.resume();
+    if (this.#isOnlyTapped && !isLentToChild(this.#stream)) this.#stream.resume();
   }
 }

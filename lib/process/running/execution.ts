@@ -57,7 +57,7 @@ export class Execution {
 
   /** What a timeout says was awaited. */
   label(): string {
-    return `${showCommand(this.command)} to finish${this.#pauseHint()}${this.#output.excerpt()}`;
+    return `${showCommand(this.command)} to finish${this.#pauseHint()}${this.#output.excerpt().text}`;
   }
 
   /** `onEnd` is called once the run is over and its tree has exited, and never synchronously. */
@@ -111,7 +111,14 @@ export class Execution {
   #conclude(): void {
     const result = this.#result();
     if (result.exitCode === 0 || !this.#settings.reject) this.#source.resolve(result);
-    else this.#source.reject(this.#error(describeExit(result) + this.#hintFor(result), result));
+    else this.#fail(result);
+  }
+
+  #fail(result: Result): void {
+    const excerpt = this.#output.excerpt();
+    const error = this.#error(describeExit(result) + this.#hintFor(result) + excerpt.text, result);
+    excerpt.attachTo(error);
+    this.#source.reject(error);
   }
 
   /** A shell, or the `env` of a `#!` line, exits with 127 if it finds no command. */
@@ -123,17 +130,22 @@ export class Execution {
     if (this.#source.state !== 'pending') return;
     const advice = 'raise maxBuffer, or set buffer: false';
     const problem = `wrote more than ${this.#settings.output.maxBuffer} bytes to ${name}; ${advice}`;
-    this.#source.reject(withCode('ERR_OUTPUT_LIMIT', this.#error(problem, this.#result())));
+    // The cause is known, so `runMain` is to print no more of the output than this.
+    const error = this.#error(problem + this.#output.excerpt().text, this.#result());
+    this.#source.reject(withCode('ERR_OUTPUT_LIMIT', error));
   }
 
   async #finish(onEnd: (outcome: Outcome) => void): Promise<void> {
     const { outcome, promise, state } = this.#source;
+    // Only the run's own timeout: a reason that came from outside may be shared, and stays as it is.
+    const isTimeout = state === 'cancelled' && !wasCancelled(promise);
+    const timeout = isTimeout ? ((outcome as PromiseRejectedResult).reason as Error) : undefined;
     try {
+      const excerpt = timeout && this.#output.excerpt();
       await this.#owned.release(state);
-      // Only the run's own timeout: a reason that came from outside may be shared, and stays as it is.
-      if (state === 'cancelled' && !wasCancelled(promise)) {
-        addLongProperties((outcome as PromiseRejectedResult).reason, this.#output.fields());
-      }
+      if (timeout === undefined) return;
+      addLongProperties(timeout, this.#output.fields());
+      excerpt?.attachTo(timeout, this.#output.excerpt());
     } finally {
       onEnd(outcome);
     }
@@ -146,7 +158,7 @@ export class Execution {
 
   #error(problem: string, result: Result): ProcessError {
     const { command } = this;
-    const message = `${showCommand(command)} ${problem}${this.#output.excerpt()}`;
+    const message = `${showCommand(command)} ${problem}`;
     return needsCaller(new ProcessError(message, { ...result, command }));
   }
 }

@@ -1,9 +1,11 @@
 import { once } from 'node:events';
+import fs from 'node:fs';
 import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
 import { iterateLines } from 'awaitkit';
 import { expect } from 'chai';
-import { collect, execute, scriptArgs } from '../../support/processes.js';
+import { tempFolder } from '../../support/folders.js';
+import { collect, execute, scriptArgs, startScript } from '../../support/processes.js';
 import { node } from '../../support/programs.js';
 import { rejection, sleep, until } from '../../support/promises.js';
 
@@ -22,6 +24,28 @@ describe("when other code pauses a run's stream,", () => {
           await running;`),
       );
       expect([code, stdout.length]).to.eql([0, 2_000_000]);
+    });
+  }
+
+  for (const options of ['{}', "{ prefix: '' }"]) {
+    it(`a run with ${options} finishes after a loop over readline, which had paused it`, async () => {
+      const script = `
+        import { createInterface } from 'node:readline';
+        const code = "for (let i = 0; i < 100; i++) console.log('.........\\\\n'.repeat(2000))";
+        const running = kit.run(process.execPath, ['-e', code], { ...${options}, timeout: 9000 });
+        const lines = createInterface({ input: running.child.stdout });
+        for await (const _ of lines) {
+          await kit.waitUntil(() => lines.paused, { interval: 5 });
+          await kit.delay(20);
+          break;
+        }
+        lines.close();
+        await running;`;
+      // A full pipe would resume it by chance.
+      const file = fs.openSync(tempFolder()('output'), 'w');
+      const child = startScript(script, { stdio: ['ignore', file, 'ignore'] });
+      fs.closeSync(file);
+      expect(await once(child, 'exit')).to.eql([0, null]);
     });
   }
 

@@ -1,0 +1,43 @@
+/** A longer line is no frame. */
+export const LONGEST_FRAME = 1000;
+/** How many frames of a run stay when it is folded. */
+export const KEPT_FRAMES = 2;
+
+const SHAPES = [
+  // V8: `main (file:1:2)`, `Array.map (<anonymous>)`, and `file:1:2`. A time of day is no place.
+  /.*[^\d\s:(]\d*:\d+(?::\d+)?\)/,
+  /.*\((?:<anonymous>|native|index \d+)\)/,
+  /(?:async )?(?:\S*|(?:[A-Z]:)?[\\/].*)[^\d\s:]\d*:\d+:\d+/,
+  // Java and .NET: `Shop.main(Shop.java:1)`, and `Shop.Main(String name) in Shop.cs:line 1`.
+  /[\w$/@]+\.[^\s(]*\([^)]*\)(?: in .*:line \d+| ~?\[.*\])?/,
+];
+/** If an error has properties, Node opens their list at the end of its last frame. */
+const FRAME = new RegExp(`^\\s*at (?:${SHAPES.map(({ source }) => source).join('|')})(?: \\{|,)?$`);
+/** Frames of packages, and of the runtimes of Node, Java and .NET. */
+const NOT_THE_USERS =
+  /[( ]node:|node_modules|at (?:javax?|jdk|sun|org\.junit|System)\.[^ (]*\(|\((?:<anonymous>|native|index \d+)\)/;
+
+function foldRun(frames: string[]): string[] {
+  const kept = frames.filter((frame) => !NOT_THE_USERS.test(frame)).slice(0, KEPT_FRAMES);
+  const count = frames.length - kept.length;
+  if (count < 2) return frames;
+  const last = frames.at(-1) as string;
+  const indent = last.slice(0, last.indexOf('at '));
+  const opening = last.endsWith(' {') ? ' {' : '';
+  return [...kept, `${indent}... ${count} ${kept.length > 0 ? 'more ' : ''}stack frames${opening}`];
+}
+
+/** Shortens each run of stack frames to the first that are the user's, and a line that counts the rest. */
+export function foldFrames(lines: string[]): string[] {
+  const folded: string[] = [];
+  let frames: string[] = [];
+  for (const line of lines) {
+    if (line.length <= LONGEST_FRAME && FRAME.test(line)) {
+      frames.push(line);
+    } else {
+      folded.push(...foldRun(frames), line);
+      frames = [];
+    }
+  }
+  return [...folded, ...foldRun(frames)];
+}

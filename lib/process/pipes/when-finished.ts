@@ -1,0 +1,29 @@
+import type { Readable } from 'node:stream';
+import { streams } from '../../core/host/builtins.js';
+import type { Scope } from '../../core/scope.js';
+
+type Callback = (error?: Error | null) => void;
+
+const watches = new WeakMap<Readable, { callbacks: Set<Callback>; stop: () => void }>();
+
+function startWatching(stream: Readable): { callbacks: Set<Callback>; stop: () => void } {
+  const callbacks = new Set<Callback>();
+  const stop = streams().finished(stream, { writable: false }, (error) => {
+    watches.delete(stream);
+    for (const callback of callbacks) callback(error);
+  });
+  watches.set(stream, { callbacks, stop });
+  return { callbacks, stop };
+}
+
+/** `stream.finished` for as long as `scope` lasts. The readers of a stream share its listeners. */
+export function whenFinished(scope: Scope, stream: Readable, callback: Callback): void {
+  const { callbacks, stop } = watches.get(stream) ?? startWatching(stream);
+  callbacks.add(callback);
+  scope.defer(() => {
+    callbacks.delete(callback);
+    if (callbacks.size > 0) return;
+    stop();
+    if (watches.get(stream)?.callbacks === callbacks) watches.delete(stream);
+  });
+}
