@@ -86,7 +86,7 @@ function isTeardownTimeout(cause: unknown): boolean {
 
 /** Whether a thrown value only reports an abort for `reason`, perhaps wrapped, and no failure of its own. */
 export function isCausedByAbort(error: unknown, reason: unknown, depth = 0): boolean {
-  if (error === reason) return true;
+  if (error === reason || tryOr(() => error instanceof AbortError, false)) return true;
   const cause = propertyOf(error, 'cause');
   if (isAbortError(error)) return cause === reason || !isTeardownTimeout(cause);
   if (depth === DEEPEST_CAUSE) return false;

@@ -81,8 +81,10 @@ export class FeedIterator<T> implements EventIterator<T> {
   #isEndDelivered = false;
   #isClosed = false;
   #takenCount = 0;
-  /** The values of reads that were dropped, the oldest last. They come before the feed's. */
+  /** The values of reads that were dropped. They come before the feed's. */
   readonly #givenBack: Taken<T>[] = [];
+  /** Whether the oldest of them is the last. Many come back at once, so they are sorted only for a read. */
+  #isSorted = true;
 
   constructor(label: Label, options: WaitOptions | undefined, start: StartFeed<T>) {
     const lifetime = openSource<void>(label, options);
@@ -186,7 +188,11 @@ export class FeedIterator<T> implements EventIterator<T> {
   }
 
   #take(): Taken<T> {
-    if (this.#givenBack.length > 0) return this.#givenBack.pop() as Taken<T>;
+    if (this.#givenBack.length > 0) {
+      if (!this.#isSorted) this.#givenBack.sort((a, b) => b.order - a.order);
+      this.#isSorted = true;
+      return this.#givenBack.pop() as Taken<T>;
+    }
     const order = this.#takenCount;
     this.#takenCount++;
     return new Taken((this.#feed as Feed<T>).take(), order, this.#putBack);
@@ -195,7 +201,7 @@ export class FeedIterator<T> implements EventIterator<T> {
   readonly #putBack = (taken: Taken<T>): void => {
     if (this.#isClosed) return;
     this.#givenBack.push(taken);
-    this.#givenBack.sort((a, b) => b.order - a.order);
+    this.#isSorted = false;
     this.#serve();
   };
 

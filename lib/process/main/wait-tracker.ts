@@ -6,6 +6,17 @@ import { cleanupOf } from '../../core/wait-state.js';
 
 type Wait = CancellablePromise<unknown>;
 
+/** What the stop has still to do. In both lists, the one with the lowest number is the last. */
+interface Stop {
+  reason: unknown;
+  /** The waits that were pending at the stop and are still to be cancelled, each with its number. */
+  waits: [wait: object, number: number][];
+  /** The holds that may concern them. Some may have ended. */
+  holds: [hold: object, from: number][];
+}
+
+const lowestLast = (a: [object, number], b: [object, number]): number => b[1] - a[1];
+
 /** The waits that have started under `runMain` and not settled. */
 export class WaitTracker implements SharedTracker {
   count = 0;
@@ -17,8 +28,7 @@ export class WaitTracker implements SharedTracker {
   readonly #parts = new WeakMap<object, () => unknown[]>();
   /** The waits that were only cleaning up when their turn to be cancelled came. */
   readonly #overtaken = new WeakSet<object>();
-  /** Present once the script is stopping. The waits numbered from `next` to `end` are still to be cancelled. */
-  #stop: { reason: unknown; next: number; end: number } | undefined;
+  #stop: Stop | undefined;
   #onEmpty: (() => void) | undefined;
 
   get isStopping(): boolean {
@@ -37,6 +47,12 @@ export class WaitTracker implements SharedTracker {
   hold(from: number): () => void {
     const hold = {};
     this.#holds.set(hold, from);
+    // Only a hook that has itself caused the stop began before any of the waits that are still to be cancelled.
+    const stop = this.#stop;
+    if (stop && from <= (stop.waits[0]?.[1] ?? -1)) {
+      stop.holds.push([hold, from]);
+      stop.holds.sort(lowestLast);
+    }
     return () => this.delete(hold);
   }
 
@@ -78,7 +94,11 @@ export class WaitTracker implements SharedTracker {
 
   /** Cancels the waits that there are now: each at once, or when the last hold on it has ended. */
   cancelAll(reason: unknown): void {
-    this.#stop = { reason, next: 0, end: this.count };
+    this.#stop = {
+      reason,
+      waits: [...this.#waits].reverse(),
+      holds: [...this.#holds].sort(lowestLast),
+    };
     for (const part of this.#ownedParts()) this.spare(part);
     this.#cancelUnheld();
   }
@@ -91,13 +111,13 @@ export class WaitTracker implements SharedTracker {
 
   #cancelUnheld(): void {
     const stop = this.#stop;
-    if (stop === undefined || stop.next === stop.end) return;
-    const firstHeld = [...this.#holds.values()].reduce((a, b) => Math.min(a, b), stop.end);
-    if (firstHeld <= stop.next) return;
-    const due = [...this.#waits].filter(([, number]) => number >= stop.next && number < firstHeld);
-    stop.next = firstHeld;
+    if (stop === undefined) return;
+    const { waits, holds } = stop;
+    holds.length = holds.findLastIndex(([hold]) => this.#holds.has(hold)) + 1;
+    const firstHeld = holds.at(-1)?.[1] ?? Infinity;
+    const unheld = waits.splice(waits.findLastIndex(([, number]) => number >= firstHeld) + 1);
     // The latest first: a read is cancelled before its iterator can hand it one last value.
-    for (const [wait] of due.reverse()) {
+    for (const [wait] of unheld.filter(([each]) => this.#waits.has(each))) {
       if (cleanupOf(wait) !== undefined) this.#overtaken.add(wait);
       else if (!this.#spared.has(wait)) (wait as Wait).cancel(stop.reason);
     }
