@@ -68,6 +68,14 @@ export class Batcher implements Feed<FileChange[]> {
     queue.hold(path, change);
   }
 
+  /** Such a folder is held as a whole too, from the first change in it. */
+  noteUnreportedFolder(path: string, exists: boolean): void {
+    const queue = this.#stableFiles;
+    if (queue === undefined || !this.#hooks.isWholeFolder(path)) return;
+    if (exists) queue.keepTogether(path);
+    else queue.forgetIfUnchanged(path);
+  }
+
   demand(): void {
     this.#wanted = true;
     this.#schedule();
@@ -103,10 +111,9 @@ export class Batcher implements Feed<FileChange[]> {
    * A deletion that is held back merges with the next thing of that name, into a change that `types` may
    * leave out. If the deletion has lasted long enough for a batch of its own, that thing is new.
    */
-  #wouldBeLost({ after, deletedAt = Infinity }: NetChange): boolean {
+  #wouldBeLost({ deletedAt = Infinity }: NetChange): boolean {
     const { types, debounce } = this.#settings;
-    const isLeftOut = after === 'file' ? !types.includes('modified') : types.length < 3;
-    return isLeftOut && now() >= deletedAt + debounce;
+    return !types.includes('modified') && now() >= deletedAt + debounce;
   }
 
   #admit(path: string, change: NetChange): void {

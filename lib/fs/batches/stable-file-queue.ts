@@ -61,6 +61,11 @@ export class StableFileQueue {
     this.#folders.delete(folder);
   }
 
+  /** The same for a folder in which nothing is held, and which no reader will therefore take. */
+  forgetIfUnchanged(folder: string): void {
+    if (this.#folders.get(folder)?.size === 0) this.forgetFolder(folder);
+  }
+
   #changesOf(folder: string | undefined): Changes {
     return folder === undefined ? this.#singles : (this.#folders.get(folder) as Changes);
   }

@@ -33,6 +33,7 @@ export function startBatches(
     for (const { root } of selections) checkReadable(root);
     engine = new WatchEngine(scope, selections, settings, {
       onChange: batcher.record.bind(batcher),
+      onUnreportedFolder: batcher.noteUnreportedFolder.bind(batcher),
     });
   } catch (error) {
     batcher.clear();

@@ -13,7 +13,7 @@ export function isInTick({ ctimeMs }: Stats): boolean {
   return ctimeMs === 0 || wallClock() - ctimeMs < (ctimeMs % 1000 === 0 ? COARSE_TICK : FINE_TICK);
 }
 
-/** Stands for the contents of a small file. */
+/** A fingerprint of a small file's contents. */
 export function digestOf(path: string, stats: Stats): string | undefined {
   if (!stats.isFile() || stats.size > LARGEST_DIGEST) return undefined;
   try {

@@ -6,6 +6,7 @@ import { namesBelow } from '../disk/absolute-path.js';
 import { fold, ignoresCase } from '../disk/letter-case.js';
 import type { NameEvent } from '../kernel/folder-watch.js';
 import type { KernelWatches } from '../kernel/kernel-watches.js';
+import type { PathWatch } from '../kernel/path-watch.js';
 import { GitIgnore } from '../selection/gitignore.js';
 import type { Selection } from '../selection/selection.js';
 import { FolderEntry } from '../snapshot/entries.js';
@@ -88,9 +89,8 @@ export class NamedPath {
     return this.#watches.pathEvent !== undefined;
   }
 
-  /** Whether a folder higher up has been moved or replaced. */
-  hasMoved(): boolean {
-    return this.#watches.pathWatch.hasMoved();
+  get pathWatch(): PathWatch {
+    return this.#watches.pathWatch;
   }
 
   /** Follows the path again and compares what is there. What is inside it is left to `handleEvents`. */

@@ -3,11 +3,12 @@ import { warnLate } from '../../core/diagnostics/warnings.js';
 import { fail, guard, type Scope } from '../../core/scope.js';
 import { Alarm } from '../../core/timers/alarm.js';
 import { rememberingFolders } from '../disk/follow-path.js';
+import { PathIndex } from '../disk/path-index.js';
 import { KernelWatches } from '../kernel/kernel-watches.js';
 import { MACOS_START_UP } from '../kernel/stream-restarts.js';
 import type { Selection } from '../selection/selection.js';
 import type { ScanSettings } from '../selection/watch-options.js';
-import type { OnChange } from '../snapshot/entry-store.js';
+import type { OnChange, StoreState } from '../snapshot/entry-store.js';
 import { NamedPath, type Shared } from './named-path.js';
 import { FALLBACK, type Pace, PATH_CHECKS, Rescan, SAFETY_NET } from './rescan.js';
 import { SlicedWork } from './scheduler.js';
@@ -15,6 +16,8 @@ import { SlicedWork } from './scheduler.js';
 /** What an engine reports to its owner. */
 export interface EngineListener {
   onChange?: OnChange;
+  /** A folder that is not reported itself, but may hold what is, has appeared or gone. */
+  onUnreportedFolder?: StoreState['onUnreportedFolder'];
   /** The disk has been scanned again, whether or not it had changed. */
   onScan?: () => void;
   /** A folder or an entry could not be read, and was passed over. */
@@ -43,6 +46,7 @@ function joinPathChecks(own: (() => void)[]): () => void {
 export class WatchEngine {
   readonly #scope: Scope;
   readonly #paths: NamedPath[] = [];
+  readonly #index = new PathIndex<NamedPath>();
   readonly #pending = new Set<NamedPath>();
   /** The callers that wait for the next round of work, with any steps that they add to it. */
   readonly #requests: { done: () => void; steps?: Iterable<void> }[] = [];
@@ -51,9 +55,11 @@ export class WatchEngine {
   /** Without kernel events it also checks the named paths. */
   readonly #rescan: Rescan;
   readonly #isPolling: boolean;
+  /** One named path for each folder that has any, so that an event need not ask thousands whether they have moved. */
+  #samples: { newPathWatches: number; paths: NamedPath[] } | undefined;
   #leavePathChecks = ignore;
   /** Present while there is work. */
-  #task: SlicedWork | undefined;
+  #slicedWork: SlicedWork | undefined;
 
   constructor(
     scope: Scope,
@@ -87,11 +93,16 @@ export class WatchEngine {
       entries: 0,
       maxEntries,
       onChange,
+      onUnreportedFolder: listener.onUnreportedFolder ?? ignore,
       onUnreadable,
       onWork,
       onEventsLost,
     };
-    for (const selection of selections) this.#paths.push(new NamedPath(selection, shared));
+    for (const selection of selections) {
+      const path = new NamedPath(selection, shared);
+      this.#paths.push(path);
+      this.#index.add(selection.root, path);
+    }
 
     if (poll !== undefined) this.#rescanAt({ interval: poll, rest: 0 });
     if (!kernel.enabled) return;
@@ -108,14 +119,14 @@ export class WatchEngine {
   /** Whether it may have seen only a part of one edit: a poll is half-way, or a `.gitignore` is settling. */
   get expectsMore(): boolean {
     if (this.#isPolling && this.#rescan.isMidPass) return true;
-    // Until then, the rest of an edit may be among the events that macOS has dropped.
+    // While FSEvents restarts, the rest of an edit may be among the events that macOS has dropped.
     if (this.#kernel.isRestarting) return true;
     return this.#paths.some(({ hasUnsettledRules }) => hasUnsettledRules);
   }
 
   /** Calls back once the kernel events that have been read are handled. */
   catchUp(done: () => void): void {
-    if (this.#task === undefined) done();
+    if (this.#slicedWork === undefined) done();
     else this.#requests.push({ done });
   }
 
@@ -132,7 +143,7 @@ export class WatchEngine {
 
   /** The steps that compare one known path and, if `withContents`, everything below it. */
   *compareOne(path: string, withContents: boolean): Generator<void> {
-    for (const each of this.#paths) yield* each.compareOne(path, withContents);
+    for (const each of this.#index.atOrAbove(path)) yield* each.compareOne(path, withContents);
   }
 
   /** Events come in bursts that name the same paths, so they are handled after the whole burst. */
@@ -142,9 +153,9 @@ export class WatchEngine {
   }
 
   #startWork(): void {
-    if (this.#task || this.#scope.state !== 'pending') return;
-    this.#task = new SlicedWork(this.#work());
-    this.#task.start();
+    if (this.#slicedWork || this.#scope.state !== 'pending') return;
+    this.#slicedWork = new SlicedWork(this.#work());
+    this.#slicedWork.start();
   }
 
   /** Works in rounds, each on what was known at its start. Only between two may a batch close. */
@@ -165,7 +176,7 @@ export class WatchEngine {
     } catch (error) {
       fail(this.#scope, error);
     }
-    this.#task = undefined;
+    this.#slicedWork = undefined;
   }
 
   *#handleEvents(): Generator<void> {
@@ -187,7 +198,16 @@ export class WatchEngine {
   }
 
   #checkMovedPaths(): void {
-    const moved = rememberingFolders(() => this.#paths.filter((path) => path.hasMoved()));
+    const { newPathWatches } = this.#kernel;
+    if (this.#samples?.newPathWatches !== newPathWatches) {
+      const byFolders = new Map(this.#paths.map((path) => [path.pathWatch.folders, path]));
+      this.#samples = { newPathWatches, paths: [...byFolders.values()] };
+    }
+    const hasMoved = ({ pathWatch }: NamedPath): boolean => pathWatch.hasMoved();
+    const { paths } = this.#samples;
+    const moved = rememberingFolders(() =>
+      paths.some(hasMoved) ? this.#paths.filter(hasMoved) : [],
+    );
     for (const path of moved) path.checkPath();
   }
 
@@ -207,7 +227,7 @@ export class WatchEngine {
   }
 
   #close(): void {
-    this.#task?.stop();
+    this.#slicedWork?.stop();
     this.#rescan.stop();
     this.#leavePathChecks();
     this.#kernel.closeAll();

@@ -1,5 +1,6 @@
 import type { Scope } from '../../core/scope.js';
 import { below, namesBelow } from '../disk/absolute-path.js';
+import { PathIndex } from '../disk/path-index.js';
 import { type EngineListener, WatchEngine } from '../engine/watch-engine.js';
 import { Matcher } from '../globs/matcher.js';
 import type { Glob } from '../globs/read-glob.js';
@@ -55,9 +56,12 @@ export function watchMatches(
 
 /** Returns a function that lists the matches that a path is, or is inside of. */
 export function matchFinder(targets: Target[]): (path: string, isFolder: boolean) => string[] {
-  const starts = targets.map((target) => ({ root: target.path, start: matcherOf(target, false) }));
+  const starts = new PathIndex<{ root: string; start: Matcher }>();
+  for (const each of targets) {
+    starts.add(each.path, { root: each.path, start: matcherOf(each, false) });
+  }
   return (path, isFolder) =>
-    starts.flatMap(({ root, start }) => {
+    starts.atOrAbove(path).flatMap(({ root, start }) => {
       let matcher = start;
       let at = root;
       return namesBelow(root, path).flatMap((name) => {

@@ -20,7 +20,7 @@ const OPTIONS = {
 
 function compileStretch(stretch: string): NameTest {
   let regExp: RegExp | undefined;
-  // The `x` keeps picomatch's rules for the start of a name, such as that it is not empty, out of it.
+  // An `x` goes first, so that picomatch does not apply its rules for the start of a name, such as "not empty".
   return (text) => {
     regExp ??= picomatch.makeRe(`x${stretch}`, OPTIONS);
     return regExp.test(`x${text}`);

@@ -13,6 +13,8 @@ export interface Glob {
   isAbsolute: boolean;
   /** It ends in `/`. */
   isFolder: boolean;
+  /** It only stands for a path that is spelled like the glob, braces and all. */
+  isSpelling?: boolean;
 }
 
 /** A path with `/` between its parts. Elsewhere than on Windows, a backslash escapes or is a letter. */

@@ -18,7 +18,7 @@ export interface NameEvent {
 export interface Listener {
   /** The one name that it receives events for. Default: all names. */
   readonly name?: string | undefined;
-  /** From a recursive watch `name` is a path. Without one, anything may have changed. */
+  /** In a recursive watch, `name` is a relative path. If it is absent, anything may have changed. */
   onEvent(name: string | undefined, event: NameEvent): void;
 }
 

@@ -72,6 +72,8 @@ const host: WatchHost = {
 
 /** The subscriptions of one engine. */
 export class KernelWatches {
+  /** How often a path has been found to lead through another folder. */
+  newPathWatches = 0;
   readonly #listener: KernelListener;
   readonly #subscriptions = new Set<Subscription>();
 

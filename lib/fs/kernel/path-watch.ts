@@ -55,6 +55,14 @@ export class PathWatch {
     );
   }
 
+  /** The folders that it watches. Two watches for which this is equal have the same answer to `hasMoved`. */
+  get folders(): string {
+    const names = [...this.#names.values()];
+    return names
+      .map(({ subscription, identity }) => `${subscription?.path}\0${identity}`)
+      .join('\0');
+  }
+
   close(): void {
     for (const { subscription } of this.#names.values()) subscription?.close();
   }
@@ -77,6 +85,7 @@ export class PathWatch {
     for (const [path, { subscription }] of previous) {
       if (!this.#names.has(path)) subscription?.close();
     }
+    if (isNew) this.#kernel.newPathWatches++;
     return isNew;
   }
 

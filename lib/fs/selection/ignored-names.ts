@@ -74,17 +74,21 @@ function splitTarget({ path, globs }: Target, selection: Selection): [Selection[
   const rules = new Rules(path);
   const named: string[] = [];
   let ignored: string | undefined;
+  let needsOwnSelection = false;
   for (const glob of globs) {
     const part = rules.ignoredIn(glob);
     const isPlain = part !== undefined && glob.parts.length === 1 && !glob.isFolder;
     const name = isPlain ? literalName(part) : undefined;
-    if (name === undefined) ignored ??= part;
-    else named.push(name);
+    if (name !== undefined) named.push(name);
+    else if (part === undefined || !glob.isSpelling) {
+      ignored ??= part;
+      needsOwnSelection = true;
+    }
   }
   const selections = named
     .filter((name) => selection.child(name).reports(false))
     .map((name) => new Selection(below(path, name)));
-  if (named.length < globs.length) selections.push(selection);
+  if (needsOwnSelection) selections.push(selection);
   // A folder that is ignored as a whole gets a warning of its own.
   return ignored === undefined || rules.ignoresAll ? [selections] : [selections, ignored];
 }

@@ -4,22 +4,17 @@ import { invalidType, invalidValue } from '../../core/arguments/checks.js';
 import { warn } from '../../core/diagnostics/warnings.js';
 import { bindContext } from '../../core/host/bind-context.js';
 import { fs, util } from '../../core/host/builtins.js';
-import { tryOr, describeValue } from '../../core/values/foreign-values.js';
+import { tryOr } from '../../core/values/foreign-values.js';
 import { isThenable } from '../../core/values/thenables.js';
-import { statIfPresent } from '../disk/disk.js';
 
-type PathTest = (path: string) => boolean;
-
-const IGNORE = 'options.ignore';
+/** Whether a pattern matches an absolute path. */
+export type PathTest = (path: string) => boolean;
 
 /** Unlike `test`, `search` ignores the position that a global RegExp remembers. */
 const testOf =
   (pattern: RegExp): PathTest =>
   (path) =>
     path.search(pattern) >= 0;
-
-const shown = (pattern: unknown): string =>
-  util.types.isRegExp(pattern) ? String(pattern) : describeValue(pattern);
 
 /** Whether a test passes for all that is in a folder now. */
 function hidesAllIn(folder: string, test: PathTest): boolean {
@@ -51,7 +46,7 @@ function ignoreTestOf(pattern: RegExp, roots: string[]): PathTest {
   // It may make an exception for something that does not exist yet.
   if (pattern.source.includes('(?!')) {
     warn(
-      `In \`ignore\`, ${shown(pattern)} matches all that is in the working folder, so it is tested on paths relative to that. If it is meant for absolute paths, use a function.`,
+      `In \`ignore\`, ${String(pattern)} matches all that is in the working folder, so it is tested on paths relative to that. If it is meant for absolute paths, use a function.`,
     );
   }
   const start = folder + sep;
@@ -75,20 +70,6 @@ function functionTestOf(name: string, pattern: unknown): PathTest {
   });
 }
 
-function warnIfRootIsIgnored(pattern: unknown, test: PathTest, roots: string[]): void {
-  // Patterns do not apply to a file that is named. A function may throw for a path that is missing.
-  const isIgnored = (root: string): boolean =>
-    tryOr(
-      () => statIfPresent(root)?.isFile() !== true && test(root) && hidesAllIn(root, test),
-      false,
-    );
-  const root = roots.find(isIgnored);
-  if (root === undefined) return;
-  warn(
-    `In \`ignore\`, ${shown(pattern)} matches the watched folder itself, ${root}, and all that is in it. It is given absolute paths; a glob is relative to the folder, and \`include\` selects files.`,
-  );
-}
-
 /** One such as /^dist/ or /^\./ can never match an absolute path. */
 function warnIfRelative(name: string, pattern: RegExp): void {
   if (!/^\^(\w\w|\\\.)(?![?*{])[^|]*$/.test(pattern.source)) return;
@@ -99,10 +80,7 @@ function warnIfRelative(name: string, pattern: RegExp): void {
 
 /** Checks a pattern of the option `name` that is no string, and returns its test. */
 export function readPathTest(name: string, pattern: unknown, roots: string[]): PathTest {
-  const isRegExp = util.types.isRegExp(pattern);
-  if (isRegExp) warnIfRelative(name, pattern);
-  if (name !== IGNORE) return isRegExp ? testOf(pattern) : functionTestOf(name, pattern);
-  const test = isRegExp ? ignoreTestOf(pattern, roots) : functionTestOf(name, pattern);
-  warnIfRootIsIgnored(pattern, test, roots);
-  return test;
+  if (!util.types.isRegExp(pattern)) return functionTestOf(name, pattern);
+  warnIfRelative(name, pattern);
+  return name === 'options.ignore' ? ignoreTestOf(pattern, roots) : testOf(pattern);
 }

@@ -10,7 +10,7 @@ import { type Glob, hasGlobSyntax, namesIn, readGlob, withSlashes } from '../glo
 /** A path, a glob or a `file:` URL, which need not exist. What exists as spelled is never a glob. */
 export type PathLike = string | URL;
 
-/** A file or folder to watch. */
+/** A file or folder to watch. @internal */
 export interface Target {
   /** Absolute. Of a glob, what comes before its first wildcard. */
   path: string;
@@ -18,7 +18,7 @@ export interface Target {
   globs?: Glob[];
 }
 
-/** One of the paths that the caller gave. Braces can make several targets of it. */
+/** One of the paths that the caller gave. Braces can make several targets of it. @internal */
 export interface GivenPath {
   text: string;
   targets: Target[];
@@ -85,12 +85,13 @@ function readTargets(name: string, text: string, isUrl: boolean): Target[] {
       parts: namesIn(rest).map(escapeName),
       isAbsolute: false,
       isFolder: false,
+      isSpelling: true,
     });
   }
   return [...byPath].map(([path, globs]) => ({ path, globs }));
 }
 
-/** Checks a path, makes it absolute, and splits off its glob. */
+/** Checks a path, makes it absolute, and splits off its glob. @internal */
 export function readPath(given: unknown, name = 'path'): GivenPath {
   const text = readPathOrUrl(name, given);
   if (withSlashes(text).startsWith('~/') && !exists('~')) {
@@ -104,7 +105,7 @@ export function readPath(given: unknown, name = 'path'): GivenPath {
   return { text, targets: readTargets(name, text, text !== given) };
 }
 
-/** Checks one path or several, and returns those to watch and those that a `!` takes away. */
+/** Checks one path or several, and returns those to watch and those that a `!` takes away. @internal */
 export function readPaths(paths: unknown): { wanted: GivenPath[]; unwanted: Target[] } {
   if (!Array.isArray(paths)) return { wanted: [readPath(paths)], unwanted: [] };
   if (paths.length === 0) throw invalidValue('paths', 'at least one path', paths);

@@ -5,13 +5,13 @@ import { lstatIfVisible } from '../disk/disk.js';
 import { Matcher } from '../globs/matcher.js';
 import { escapeName } from '../globs/name-syntax.js';
 import { type Glob, literalStart, namesIn, readGlob, withSlashes } from '../globs/read-glob.js';
-import { readPathTest } from './path-tests.js';
+import { type PathTest, readPathTest } from './path-tests.js';
 import { isNegated } from './paths.js';
 
 /** A glob or a path, or else a RegExp or a function that gets the absolute path. */
 export type PathPattern = string | RegExp | ((path: string) => unknown);
 
-/** What `include` or `ignore` means at one path. */
+/** What `include` or `ignore` means at one path. @internal */
 export interface Patterns {
   wanted: Matcher;
   /** The patterns that start with `!`. */
@@ -94,24 +94,33 @@ function readText(name: string, pattern: string, roots: string[]): Matcher[] {
   throw invalidValue(name, `${INSIDE} (${roots[0]})`, pattern);
 }
 
-/** Checks one pattern or several, and returns what they mean in each of the watched folders. */
-export function readPatterns(name: string, given: unknown, roots: string[]): Patterns[] {
+/** A checked `include` or `ignore`. */
+interface ReadPatterns {
+  /** What it means in each of the watched folders. */
+  byRoot: Patterns[];
+  /** By the RegExp or the function that was given. */
+  tests: Map<unknown, PathTest>;
+}
+
+/** Checks one pattern or several, if any is given. @internal */
+export function readPatterns(name: string, given: unknown, roots: string[]): ReadPatterns {
+  if (given === undefined) return { byRoot: [], tests: new Map() };
   const list: unknown[] = [given].flat();
   // With nothing to take away from, a `!` takes away from everything.
   if (list.length > 0 && list.every(isNegated)) list.push('.');
   const texts = list.filter((pattern) => typeof pattern === 'string');
-  const tests = list
-    .filter((each) => typeof each !== 'string')
-    .map((each) => readPathTest(name, each, roots));
+  const others = list.filter((each) => typeof each !== 'string');
+  const tests = new Map(others.map((each) => [each, readPathTest(name, each, roots)]));
   const read = (patterns: string[]): Matcher[][] =>
     patterns.map((each) => readText(name, each, roots));
   const wanted = read(texts.filter((each) => !isNegated(each)));
   const unwanted = read(texts.filter(isNegated));
-  return roots.map((path, index) => ({
+  const byRoot = roots.map((path, index) => ({
     wanted: Matcher.anyOf(
       wanted.flatMap((each) => each[index] ?? []),
-      { path, tests },
+      { path, tests: [...tests.values()] },
     ),
     unwanted: Matcher.anyOf(unwanted.flatMap((each) => each[index] ?? [])),
   }));
+  return { byRoot, tests };
 }

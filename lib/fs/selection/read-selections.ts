@@ -1,9 +1,11 @@
 import { invalidValue } from '../../core/arguments/checks.js';
 import { namesBelow } from '../disk/absolute-path.js';
+import { PathIndex } from '../disk/path-index.js';
 import { Matcher } from '../globs/matcher.js';
 import { escapeName } from '../globs/name-syntax.js';
 import { type Glob, namesIn, withSlashes } from '../globs/read-glob.js';
 import { warnOfIgnoredIncludes, withIgnoredNames } from './ignored-names.js';
+import { warnOfIgnoredRoots } from './ignored-roots.js';
 import { readPaths, type Target } from './paths.js';
 import { warnOfEmptyIncludes, warnOfEmptyPath } from './pattern-warnings.js';
 import { readPatterns } from './patterns.js';
@@ -41,14 +43,14 @@ interface Selected {
 }
 
 function wholeFolderTest(targets: Target[]): Selected['isWholeFolder'] {
-  const starts = targets.flatMap(({ path, globs = [] }) => {
+  const starts = new PathIndex<{ root: string; matcher: Matcher }>();
+  for (const { path, globs = [] } of targets) {
     const forFolders = globs.filter(({ isFolder }) => isFolder);
-    return forFolders.length > 0
-      ? { root: path, matcher: Matcher.of(forFolders, () => false) }
-      : [];
-  });
+    if (forFolders.length === 0) continue;
+    starts.add(path, { root: path, matcher: Matcher.of(forFolders, () => false) });
+  }
   return (path) =>
-    starts.some(({ root, matcher }) => {
+    starts.atOrAbove(path).some(({ root, matcher }) => {
       const names = namesBelow(root, path);
       return names.length > 0 && matcher.below(names).matches(true);
     });
@@ -63,8 +65,8 @@ export function readSelections(paths: unknown, options: ChangeOptions): Selected
   }
   const targets = wanted.flatMap((each) => each.targets);
   const roots = targets.map(({ path }) => path);
-  const includes = include === undefined ? [] : readPatterns('options.include', include, roots);
-  const ignores = ignore === undefined ? [] : readPatterns('options.ignore', ignore, roots);
+  const includes = readPatterns('options.include', include, roots);
+  const ignores = readPatterns('options.ignore', ignore, roots);
   const excludedIn = readExcluded(unwanted);
   const selections = new Map(
     targets.map((target, index) => {
@@ -72,10 +74,15 @@ export function readSelections(paths: unknown, options: ChangeOptions): Selected
       const rules = { glob: globs && withContents(globs), excluded: excludedIn(path) };
       return [
         target,
-        new Selection(path, { ...rules, include: includes[index], ignore: ignores[index] }),
+        new Selection(path, {
+          ...rules,
+          include: includes.byRoot[index],
+          ignore: ignores.byRoot[index],
+        }),
       ];
     }),
   );
+  warnOfIgnoredRoots(ignores.tests, [...selections.values()], options);
   for (const each of wanted) warnOfEmptyPath(each, selections, recursive);
   warnOfEmptyIncludes([include].flat(), [...selections.values()], recursive);
   if (gitignore) warnOfIgnoredIncludes([include].flat(), roots);

@@ -46,8 +46,8 @@ export class RuleFile {
     this.text = text;
     this.changedAt = changedAt;
     this.#options = { ignorecase, allowRelativePaths: true };
-    // git takes a `\r` off the last line too.
-    const lines = text.includes('\0') ? '' : `${text.replace(/^\ufeff/, '')}\n`;
+    // git takes one `\r` off each line, the last too, but none that comes before the NUL at which it stops reading.
+    const lines = `${text.replace(/^\ufeff/, '').replace(/\0[^\n]*/g, '\r')}\n`;
     this.#rules = ignore(this.#options).add(lines);
   }
 

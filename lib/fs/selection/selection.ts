@@ -62,6 +62,11 @@ export class Selection {
     return this.#rules.glob?.isNamed === true;
   }
 
+  /** The same for a pattern of `ignore` that starts with `!`. */
+  get isNamedByException(): boolean {
+    return this.#rules.ignore?.unwanted.isNamed === true;
+  }
+
   /** Whether this path is reported, if it is a folder or if it is not. */
   reports(isFolder: boolean): boolean {
     const { glob, excluded, include } = this.#rules;
@@ -72,14 +77,17 @@ export class Selection {
     return !include || (include.wanted.matches(isFolder) && !include.unwanted.matches(isFolder));
   }
 
+  /** Whether this folder could hold anything that is reported, if there were no `ignore`. */
+  get isWorthEntering(): boolean {
+    const { glob, excluded, include } = this.#rules;
+    if (glob?.mayMatchInside === false || excluded?.matchesAllInside) return false;
+    return !include || (include.wanted.mayMatchInside && !include.unwanted.matchesAllInside);
+  }
+
   /** Whether this folder can hold anything that is reported. */
   get isEntered(): boolean {
-    const { glob, excluded, include, ignore } = this.#rules;
-    if (glob?.mayMatchInside === false || excluded?.matchesAllInside) return false;
-    if (include && (!include.wanted.mayMatchInside || include.unwanted.matchesAllInside)) {
-      return false;
-    }
-    return !this.isIgnored(true) || ignore?.unwanted.mayMatchInside === true;
+    if (!this.isWorthEntering) return false;
+    return !this.isIgnored(true) || this.#rules.ignore?.unwanted.mayMatchInside === true;
   }
 
   /** What is inside an ignored folder is ignored too, unless a `!` takes it back. */

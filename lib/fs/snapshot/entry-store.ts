@@ -18,6 +18,7 @@ export interface StoreState {
   entries: number;
   readonly maxEntries: number;
   readonly onChange: OnChange;
+  readonly onUnreportedFolder: (path: string, exists: boolean) => void;
 }
 
 /** Adds, replaces and removes the entries below one named path, and reports that as changes. */
@@ -103,10 +104,10 @@ export class EntryStore {
     [before, after]: (Kind | undefined)[],
     stats?: Stats,
   ): void {
-    const isFolder = entry instanceof FolderEntry;
-    if (isFolder && !entry.selection.reports(true)) return;
     const relative = parent.relativeOf(name);
     const path = below(this.#root, sep === '/' ? relative : relative.replaceAll('/', sep));
-    this.#state.onChange(path, before, after, stats);
+    const isReported = !(entry instanceof FolderEntry) || entry.selection.reports(true);
+    if (isReported) this.#state.onChange(path, before, after, stats);
+    else this.#state.onUnreportedFolder(path, after !== undefined);
   }
 }

@@ -22,6 +22,33 @@ describeBothModes('stableFor', (mode) => {
     await expectBatch('modified dist/main.js', 'deleted dist/old.js');
   });
 
+  it('reports the files of a folder that is built again, and not the folder, if types has modified', async () => {
+    const at = tempFolder(['dist/main.js']);
+    const changed = waitForChange(at('dist'), {
+      ...mode,
+      stableFor: 1500,
+      types: ['created', 'modified'],
+    });
+    fs.rmSync(at('dist'), { recursive: true });
+    await sleep(200);
+    write(at('dist/main.js'), 'new text');
+    expect(show(await changed, at())).to.eql(['modified dist/main.js']);
+  });
+
+  it('holds a new folder as a whole even if include leaves out the folder itself', async () => {
+    const at = tempFolder(['inbox/keep']);
+    const changed = waitForChange(`${at('inbox')}/*/`, {
+      ...mode,
+      stableFor: 1000,
+      include: '**/*.csv',
+    });
+    for (let index = 0; index < 10; index++) {
+      write(at('inbox/job', `${index}.csv`));
+      await sleep(130);
+    }
+    expect(await changed).to.have.length(10);
+  });
+
   it('holds a new folder that a glob with a final / matches, with all of its contents', async () => {
     const at = tempFolder(['inbox/keep']);
     const changed = waitForChange(`${at('inbox')}/*/`, { ...mode, stableFor: 1000 });

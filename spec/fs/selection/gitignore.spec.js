@@ -47,7 +47,7 @@ const rule = fc
     fc.constantFrom('', '', '!'),
     fc.constantFrom('', '', '/'),
     fc.array(part, { minLength: 1, maxLength: 3 }).map((parts) => parts.join('/')),
-    fc.constantFrom('', '', '/', '  '),
+    fc.constantFrom('', '', '', '/', '/', '  ', '\0', ' \0x', '\r\0'),
   )
   .map((pieces) => pieces.join(''));
 const ruleFile = fc.record({
@@ -56,17 +56,25 @@ const ruleFile = fc.record({
   start: fc.constantFrom('', '\ufeff'),
   newline: fc.constantFrom('\n', '\r\n'),
   hasLastNewline: fc.boolean(),
+  // PowerShell appends in UTF-16, and a crash can leave NUL bytes.
+  tail: fc.oneof(
+    fc.constant(''),
+    fc
+      .tuple(rule, fc.constantFrom('', '\ufeff'))
+      .map(([text, mark]) => Buffer.from(`${mark}${text}\r\n`, 'utf16le')),
+  ),
 });
 
 async function agreesWithGit(files, ruleFiles, watched) {
   const at = tempFolder(files.map((names) => names.flat().join('/')));
   fs.mkdirSync(at(watched), { recursive: true });
   execFileSync('git', ['init', '-q', '--template='], { cwd: at(), env });
-  for (const { folder, rules, start, newline, hasLastNewline } of ruleFiles) {
+  for (const { folder, rules, start, newline, hasLastNewline, tail } of ruleFiles) {
     write(
       at(...folder, '.gitignore'),
       start + rules.join(newline) + (hasLastNewline ? newline : ''),
     );
+    fs.appendFileSync(at(...folder, '.gitignore'), tail);
   }
   const paths = fs
     .readdirSync(at(watched), { recursive: true })
@@ -98,7 +106,7 @@ async function agreesWithGit(files, ruleFiles, watched) {
 describe('gitignore', () => {
   needs('git', 'POSIX files')
     .it(
-      'agrees with git check-ignore on random trees and rules, saved with CRLF or a BOM too',
+      'agrees with git check-ignore on random trees and rules, with CRLF, a BOM, NUL bytes or a tail in UTF-16 too',
       async () => {
         const property = fc.asyncProperty(
           fc.array(fc.tuple(folder, fileName), { minLength: 8, maxLength: 20 }),

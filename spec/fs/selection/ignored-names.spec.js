@@ -15,6 +15,8 @@ describe('with gitignore,', () => {
   for (const [path, names] of [
     ['{.env,.env.local}', ['.env', '.env.local']],
     ['{.env,b.json}', ['.env', 'b.json']],
+    ['{src,packages}/.env', ['packages/.env', 'src/.env']],
+    ['dist/{a,b}/c.js', ['dist/a/c.js', 'dist/b/c.js']],
     ['dist/{a,b}.js', ['dist/a.js', 'dist/b.js']],
   ]) {
     it(`the plain names of ${path} count as named paths`, async () => {

@@ -70,6 +70,52 @@ describe('a function in ignore that matches the working folder', () => {
   });
 });
 
+describe('an ignore that matches the watched folder', () => {
+  const notTs = (path) => !path.endsWith('.ts');
+  const PROJECT = ['index.ts', 'src/a.ts', 'lib/a.ts', '.github/a.ts'];
+  for (const [name, count, options, { files = PROJECT, path = '.', place = 'app' } = {}] of [
+    ['hides every folder', 1, { ignore: notTs }],
+    ['has no folder to hide', 0, { ignore: notTs }, { files: ['index.ts'] }],
+    [
+      'lets only a dot folder through',
+      1,
+      { ignore: /^(?!.*\.github).*[/\\]\./ },
+      { place: '.worktrees/app' },
+    ],
+    ['hides all but src', 0, { ignore: (each) => !/[/\\]src([/\\]|$)/.test(each) }],
+    ['has an exception only for a name at any depth', 1, { ignore: [notTs, '!**/package.json'] }],
+    ['has an exception inside a folder', 0, { ignore: [notTs, '!src/a.ts'] }],
+    ['matches all, though a file has an exception', 1, { ignore: [() => true, '!index.ts'] }],
+    ['has an exception', 0, { ignore: [notTs, '!src'] }],
+    ['hides folders that are not entered anyway', 0, { ignore: notTs, recursive: false }],
+    ['hides folders that the glob does not enter', 0, { ignore: notTs }, { path: '*.ts' }],
+    [
+      'matches only its name, and it has no folders',
+      0,
+      { ignore: /app$/ },
+      { files: ['index.ts'] },
+    ],
+    ['matches only its name, and it is missing', 0, { ignore: /dist$/ }, { path: 'dist' }],
+  ]) {
+    it(`gives ${count} warnings if it ${name}`, async () => {
+      workIn(tempFolder(files.map((file) => join(place, file)))(place));
+      waitForChange(path, options).cancel();
+      const warnings = (await takeWarnings()).map(({ message }) =>
+        /watched folder itself/.test(message),
+      );
+      expect(warnings).to.eql(Array(count).fill(true));
+    });
+  }
+});
+
+needs('symlinks').it('"all but src" gives no warning if src is a link', async () => {
+  const at = tempFolder(['app/lib/a.ts', 'shared/a.ts']);
+  fs.symlinkSync(at('shared'), at('app/src'), 'dir');
+  const ignore = (path) => !path.startsWith(at('app/src'));
+  waitForChange(at('app'), { ignore, followSymlinks: true }).cancel();
+  expect(await takeWarnings()).to.eql([]);
+});
+
 describe('a pattern that could never match', () => {
   it('gives a warning if it is a RegExp for the start of a relative path', async () => {
     for (const ignore of [/^dist/, /^\./, /^dist|\.log$/]) {

@@ -1,0 +1,59 @@
+// A RegExp or a function in `ignore` that matches the watched folder itself was often written for files alone,
+// or for relative paths. It then hides what the user meant to watch.
+import type { Dirent } from 'node:fs';
+import { join } from 'node:path';
+import { warn } from '../../core/diagnostics/warnings.js';
+import { fs, util } from '../../core/host/builtins.js';
+import { tryOr, describeValue } from '../../core/values/foreign-values.js';
+import { statIfPresent } from '../disk/disk.js';
+import type { PathTest } from './path-tests.js';
+import type { Selection } from './selection.js';
+import type { ChangeOptions } from './watch-options.js';
+
+/** Which folders a watch enters. */
+type Reach = Pick<ChangeOptions, 'recursive' | 'followSymlinks'>;
+
+/** What a test hides of a watched folder, in words; nothing unless that is suspect. */
+function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): string | undefined {
+  const { root } = selection;
+  // Patterns do not apply to a file that is named.
+  if (statIfPresent(root)?.isFile() || !test(root)) return undefined;
+  const entries = tryOr(() => fs.readdirSync(root, { withFileTypes: true }), []);
+  // Where there are no names yet, one stands for those to come.
+  const names = entries.length > 0 ? entries.map(({ name }) => name) : ['x'];
+  if (names.every((name) => test(join(root, name)))) return 'all that is in it';
+  if (reach.recursive === false) return undefined;
+
+  const isFolder = (entry: Dirent): boolean =>
+    entry.isSymbolicLink() && reach.followSymlinks
+      ? tryOr(() => fs.statSync(join(root, entry.name)).isDirectory(), false)
+      : entry.isDirectory();
+  const isWanted = ({ name }: Dirent): boolean =>
+    !name.startsWith('.') && selection.child(name).isWorthEntering;
+  const isHidden = ({ name }: Dirent): boolean => {
+    const child = selection.child(name);
+    return test(join(root, name)) && child.isIgnored(true) && !child.isNamedByException;
+  };
+  const folders = entries.filter(isFolder).filter(isWanted);
+  return folders.length > 0 && folders.every(isHidden) ? 'hides the folders in it' : undefined;
+}
+
+/** Warns of each test of `ignore` that hides all of a watched folder, or all of its subfolders. */
+export function warnOfIgnoredRoots(
+  tests: Map<unknown, PathTest>,
+  selections: Selection[],
+  reach: Reach,
+): void {
+  for (const [pattern, test] of tests) {
+    for (const selection of selections) {
+      // A function may throw for a path that is missing.
+      const hidden = tryOr(() => whatIsHidden(test, selection, reach), undefined);
+      if (hidden === undefined) continue;
+      const shown = util.types.isRegExp(pattern) ? String(pattern) : describeValue(pattern);
+      warn(
+        `In \`ignore\`, ${shown} matches the watched folder itself, ${selection.root}, and ${hidden}. It is given absolute paths, of folders too; a glob is relative to the folder, and \`include\` selects files.`,
+      );
+      break;
+    }
+  }
+}
