@@ -40,17 +40,31 @@ const STOPPING_SCRIPT = `
     }
   });`;
 
-describe('beside 0.4.0, a script stops in order with', () => {
+/** `main` has the `runMain`, and a command of `other` fails. */
+const FAILING_SCRIPT = `
+  const [main, other] = process.argv.slice(1).map((path) => require(path));
+  main.runMain(() => other.run('sh', ['-c', 'seq 30 >&2; exit 3']));`;
+
+for (const version of ['0.4.0', '0.5.0']) {
   for (const [name, order] of [
     ["today's runMain", (released) => [ROOT, released]],
     ['its runMain', (released) => [released, ROOT]],
   ]) {
-    it(name, async () => {
-      const copies = order(await buildRelease('0.4.0'));
-      expect(await execute(process.execPath, ['-e', STOPPING_SCRIPT, ...copies])).to.include({
-        signal: 'SIGTERM',
-        stdout: 'up\ncleaned\nsaved\nfinally\n',
+    describe(`beside ${version}, with ${name},`, () => {
+      const outcomeOf = async (script) =>
+        execute(process.execPath, ['-e', script, ...order(await buildRelease(version))]);
+
+      it('a script stops in order', async () => {
+        expect(await outcomeOf(STOPPING_SCRIPT)).to.include({
+          signal: 'SIGTERM',
+          stdout: 'up\ncleaned\nsaved\nfinally\n',
+        });
+      });
+
+      it("a script fails with its command's code and the end of its output", async () => {
+        const { code, stderr } = await outcomeOf(FAILING_SCRIPT);
+        expect([code, stderr.match(/^ {2}(21|30)$/gm)]).to.eql([3, ['  21', '  30']]);
       });
     });
   }
-});
+}

@@ -5,7 +5,12 @@ import { ROOT } from '../support/folders.js';
 import { outputOf } from '../support/processes.js';
 
 /** The commit of each release that the checks use. */
-export const RELEASES = { '0.2.0': '533e1f3', '0.3.0': '0d95e35', '0.4.0': '6ce18db' };
+export const RELEASES = {
+  '0.2.0': '533e1f3',
+  '0.3.0': '0d95e35',
+  '0.4.0': '6ce18db',
+  '0.5.0': '19dd83b',
+};
 
 const built = new Map();
 

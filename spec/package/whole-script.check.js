@@ -6,6 +6,7 @@ import { expect } from 'chai';
 import { write } from '../support/folders.js';
 import { atTerminal, collect, execute, isAlive, pidsIn } from '../support/processes.js';
 import { until } from '../support/promises.js';
+import { NODES } from './nodes.js';
 import { newProject, readmeScript, SENTRY, tarball, tool } from './project.js';
 
 /** The README's script on another port, telling the check and the suites of its server. */
@@ -39,9 +40,9 @@ const SUITES = {
 };
 
 /** Runs Node at a terminal, and presses Ctrl-C when asked to. The shell outlives it, so that no hang-up kills anything. */
-async function interrupted(cwd, args) {
+async function interrupted(node, cwd, args) {
   const command = `cd "$FOLDER"; trap : INT; "$NODE" ${args.join(' ')}; echo "status $?"; read _`;
-  const terminal = atTerminal(command, { FOLDER: cwd });
+  const terminal = atTerminal(command, { ...node.env, FOLDER: cwd, NODE: node.path });
   const screen = collect(terminal.stdout);
   await until(() => screen.text.includes('press Ctrl-C'), 60_000);
   terminal.stdin.write('\x03');
@@ -51,43 +52,54 @@ async function interrupted(cwd, args) {
 }
 
 describe('a whole script, from the tarball,', () => {
-  it('runs suites against vite, and leaves nothing however that goes', async () => {
-    const { at, run } = await newProject(await tarball(), 'vite@7', '@sentry/node@11');
-    fs.symlinkSync(tool('.bin/mocha'), at('node_modules/.bin/mocha'));
-    write(at('index.html'), '<p>hello</p>');
-    for (const [name, code] of Object.entries(SUITES)) write(at(name), code);
-    const stale = createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
-    await once(stale, 'listening');
-    const port = String(stale.address().port);
-    write(at('script.mjs'), scriptFor(port));
-    write(at('sentry.mjs'), SENTRY);
-    const attempt = (...args) =>
-      args.includes('prompts.js') ? interrupted(at(), args) : execute('node', args, { cwd: at() });
+  for (const node of NODES) {
+    it(`runs suites against vite on ${node.name}, and leaves nothing however that goes`, async () => {
+      const { at } = await newProject(await tarball(), 'vite@7', '@sentry/node@11');
+      fs.symlinkSync(tool('.bin/mocha'), at('node_modules/.bin/mocha'));
+      write(at('index.html'), '<p>hello</p>');
+      for (const [name, code] of Object.entries(SUITES)) write(at(name), code);
+      const stale = createServer((socket) => socket.destroy()).listen(0, '127.0.0.1');
+      await once(stale, 'listening');
+      const port = String(stale.address().port);
+      write(at('script.mjs'), scriptFor(port));
+      write(at('sentry.mjs'), SENTRY);
+      const attempt = (...args) =>
+        args.includes('prompts.js')
+          ? interrupted(node, at(), args)
+          : execute(node.path, args, { cwd: at(), env: node.env });
 
-    const refused = await attempt('script.mjs', 'page.js');
-    await once(stale.close(), 'close');
-    expect(refused).to.include({ code: 1, stdout: '' });
-    expect(refused.stderr).to.include('TimeoutError');
+      const refused = await attempt('script.mjs', 'page.js');
+      await once(stale.close(), 'close');
+      expect(refused).to.include({ code: 1, stdout: '' });
+      expect(refused.stderr).to.include('TimeoutError');
 
-    for (const [suites, code, told] of [
-      [Array(5).fill('page.js'), 0, /^$/],
-      [['slow.js', 'fails.js'], 1, /^`mocha fails.js` exited with code 1[^]*wrong page/],
-      [['slow.js', 'crashes.js'], 137, /^`vite .* was ended by SIGKILL/],
-      [['slow.js', 'cancels.js'], 'SIGTERM', /^$/],
-      [['slow.js', 'prompts.js'], 130, /^$/],
-    ]) {
-      for (const flags of [[], ['--import', './sentry.mjs']]) {
-        const result = await attempt(...flags, 'script.mjs', ...suites);
-        expect(result.stderr).to.match(told);
-        expect(result.stdout).to.match(/^\[web\] .*VITE/m);
-        expect(result.signal ?? result.code).to.equal(code);
-        expect(fs.readdirSync(at()).filter((name) => name.startsWith('test-run-'))).to.eql([]);
-        expect(isAlive(pidsIn(result.stdout)[0])).to.equal(false);
+      for (const [suites, code, told] of [
+        [Array(5).fill('page.js'), 0, /^$/],
+        [['slow.js', 'fails.js'], 1, /^`mocha fails.js` exited with code 1[^]*wrong page/],
+        [['slow.js', 'crashes.js'], 137, /^`vite .* was ended by SIGKILL/],
+        [['slow.js', 'cancels.js'], 'SIGTERM', /^$/],
+        [['slow.js', 'prompts.js'], 130, /^$/],
+      ]) {
+        for (const flags of [[], ['--import', './sentry.mjs']]) {
+          const result = await attempt(...flags, 'script.mjs', ...suites);
+          expect(result.stderr).to.match(told);
+          expect(result.stdout).to.match(/^\[web\] .*VITE/m);
+          expect(result.signal ?? result.code).to.equal(code);
+          expect(fs.readdirSync(at()).filter((name) => name.startsWith('test-run-'))).to.eql([]);
+          expect(isAlive(pidsIn(result.stdout)[0])).to.equal(false);
+        }
       }
-    }
 
-    // The examples on servers are plain JavaScript too.
-    fs.copyFileSync(at('node_modules/awaitkit/docs/examples/dev-server.ts'), at('example.mjs'));
-    expect(await run('node', 'example.mjs')).to.include('3 suites passed');
-  });
+      // What `npm start` runs is plain JavaScript too.
+      for (const [name, printed] of [
+        ['dev-server', '3 suites passed'],
+        ['tour', 'cancel: '],
+      ]) {
+        fs.copyFileSync(at(`node_modules/awaitkit/docs/examples/${name}.ts`), at('example.mjs'));
+        const { code, stdout, stderr } = await attempt('example.mjs');
+        expect({ code, stderr }).to.eql({ code: 0, stderr: '' });
+        expect(stdout).to.include(printed);
+      }
+    });
+  }
 });

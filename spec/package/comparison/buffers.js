@@ -83,14 +83,9 @@ async function observe(kits, input) {
   return results;
 }
 
-function judge({ earlier, last, current }, { kind, hasOther, options }) {
-  if ((earlier.isWhole || last.isWhole) && !current.isWhole) {
-    return 'loses events that a release delivered';
-  }
-  const isPausedLate =
-    hasOther && /pausable|readline/.test(kind) && options.highWaterMark === undefined;
-  if (isPausedLate) return current.read >= last.read ? undefined : 'delivers less than 0.4';
-  return isSame(current, last) ? undefined : 'not as in 0.4';
+function judge({ earlier, last, current }) {
+  if (earlier.isWhole && !current.isWhole) return 'loses events that 0.4 delivered';
+  return isSame(current, last) ? undefined : 'not as in 0.5';
 }
 
 export const buffers = {

@@ -32,6 +32,8 @@ const OPERATIONS = {
 function generate({ pick, chance }) {
   const names = [pick(FILES), pick(FILES)];
   const steps = Array.from({ length: 3 }, () => [pick(Object.keys(OPERATIONS)), pick(names)]);
+  // A clean, and then a build.
+  if (chance(0.3)) steps.splice(0, 2, ['remove its folder', 'job/a'], ['write', 'job/a']);
   const options = { stableFor: pick([0, STABLE_FOR, STABLE_FOR]), types: pick(TYPES) };
   return { files: FILES.filter(() => chance(0.7)), glob: pick(['', '/*', '/*/']), options, steps };
 }
@@ -54,30 +56,18 @@ async function observe(kits, { files, glob, options, steps }) {
   }
   await sleep(2 * STABLE_FOR);
   for (const batches of watches) await batches.return();
-  const results = { present: fs.readdirSync(at(), { recursive: true }) };
+  const results = {};
   for (const [index, name] of Object.keys(kits).entries()) results[name] = await reports[index];
   return results;
 }
 
-function judge({ earlier, last, current, present }, { glob, options }) {
-  if (options.stableFor === 0) return isSame(current, last) ? undefined : 'not as in 0.4';
-  const arrivalsIn = (lines) =>
-    lines.filter((line) => !line.startsWith('deleted')).map((line) => line.split(' ')[1]);
-  // With all types, a folder that is built again is no change, unless it is held as a whole.
-  const counts = (path) =>
-    present.includes(path) && (path !== 'job' || options.types || glob === '/*/');
-  const reported = arrivalsIn(current);
-  if (arrivalsIn(earlier).some((path) => counts(path) && !reported.includes(path))) {
-    return 'loses a file that 0.3 reported';
-  }
-  const isRestored = (line) =>
-    line.startsWith('created') && earlier.includes(line) && !last.includes(line);
-  return isSame(
-    current.filter((line) => !isRestored(line)),
-    last,
-  )
+function judge({ earlier, last, current }, { glob, options }) {
+  // A folder that is built again is new only if it is held as a whole, or if its files could not be `modified`.
+  const mayBeRemade = glob === '/*/' || options.types?.includes('modified') === false;
+  const isKept = (line) => line !== 'created job' || mayBeRemade || earlier.includes(line);
+  return isSame(current, last.filter(isKept))
     ? undefined
-    : 'not as in 0.4';
+    : 'not as in 0.5, less a folder that 0.4 left out';
 }
 
 export const fileOperations = {
@@ -87,4 +77,7 @@ export const fileOperations = {
   generate,
   observe,
   judge,
+  regressions: {
+    'a folder that is built again': ({ options }) => options.types?.includes('modified'),
+  },
 };

@@ -1,10 +1,21 @@
-// Paths, globs and patterns against trees. The result is what `initial` reports.
+// Paths, globs and patterns against trees. The result is what `initial` reports, and the kinds of warning.
 import fs from 'node:fs';
 import { isDeepStrictEqual as isSame } from 'node:util';
+import { isRegExp } from 'node:util/types';
 import { tempFolder, write } from '../../support/folders.js';
 import { show } from '../../support/watching.js';
 
-const FOLDERS = ['src', 'lib', 'node_modules', '.cache', '(shop)', '[id]', '[post-id]', 'dist'];
+const FOLDERS = [
+  'src',
+  'lib',
+  'node_modules',
+  '.cache',
+  '.github',
+  '(shop)',
+  '[id]',
+  '[post-id]',
+  'dist',
+];
 const FILES = ['a.ts', 'b.js', '.env', 'x.log', 'page.tsx', 'shop'];
 const PLACES = ['app', 'app', '.worktrees/app', 'node_modules/app', 'src/app'];
 const WILDCARDS = [
@@ -14,6 +25,7 @@ const WILDCARDS = [
   '?.js',
   '{src,lib}',
   '{.env,b.js}',
+  '{src,lib}/.env',
   '.*',
   '!(src)',
   '@(a|b).*',
@@ -26,16 +38,21 @@ const DOT_FILES = /(^|[/\\])\../;
 const ALL_BUT_SRC = /^(?!.*\/src(\/|$))/;
 const ALL_BUT_LIB = /\/app\/(?!lib)/;
 const NO_EXTENSION = /\/[^./]+$/;
+/** These match a last name, and nothing that is inside it. */
+const BY_NAME = [/\.log$/, /node_modules|\.log$/, (path) => path.endsWith('dist')];
+const ONLY_TS = (path) => !path.endsWith('.ts');
+const DOT_FILES_BUT_GITHUB = /^(?!.*\.github).*\/\./;
+/** Each is plainly meant to let `src/a.ts` through. */
+const FOR_SRC = [ONLY_TS, DOT_FILES_BUT_GITHUB];
 const TESTS = [
+  ...FOR_SRC,
   DOT_FILES,
   ALL_BUT_SRC,
   ALL_BUT_LIB,
   NO_EXTENSION,
   /node_modules/,
-  /\.log$/,
-  /node_modules|\.log$/,
   /(?<!\.ts)$/,
-  (path) => path.endsWith('dist'),
+  ...BY_NAME,
 ];
 
 function generate({ pick, below, chance }) {
@@ -50,7 +67,24 @@ function generate({ pick, below, chance }) {
   if (chance(0.2)) options.gitignore = true;
   if (chance(0.1)) options.recursive = false;
   const path = pick(['.', '.', 'src', glob(), glob(), [glob(), `!${glob()}`]]);
-  return { place: pick(PLACES), files: ['src/a.ts', 'lib/b.js', ...some(25, file)], path, options };
+  const project = { place: pick(PLACES), files: ['src/a.ts', 'lib/b.js', ...some(25, file)] };
+  return chance(0.1)
+    ? { ...project, path: '.', options: { ignore: pick(FOR_SRC) } }
+    : { ...project, path, options };
+}
+
+const WARNINGS = { root: /watched folder itself/, git: /git ignores/ };
+
+async function resultOf(kit, root, input) {
+  const warnings = [];
+  const { emitWarning } = process;
+  process.emitWarning = ({ message }) =>
+    warnings.push(Object.keys(WARNINGS).find((kind) => WARNINGS[kind].test(message)) ?? message);
+  try {
+    return { lines: await reportOf(kit, root, input), warnings: [...new Set(warnings)].sort() };
+  } finally {
+    process.emitWarning = emitWarning;
+  }
 }
 
 async function reportOf(kit, root, { path, options }) {
@@ -71,26 +105,34 @@ async function observe(kits, input) {
   const before = process.cwd();
   process.chdir(root);
   const results = {};
-  for (const [name, kit] of Object.entries(kits)) results[name] = await reportOf(kit, root, input);
+  for (const [name, kit] of Object.entries(kits)) results[name] = await resultOf(kit, root, input);
   process.chdir(before);
   return results;
 }
 
-function judge({ earlier, last, current }, { path, options, place }) {
-  const patterns = [path, options.ignore, options.include].flat();
-  const spells = (syntax) => patterns.some((each) => typeof each === 'string' && syntax.test(each));
-  const hasWildcardInParentheses = spells(/(^|[/!])\([^)]*[*?]/);
-  const chooses = [ALL_BUT_SRC, ALL_BUT_LIB, NO_EXTENSION].some((each) => patterns.includes(each));
-  // Where these come together, each release gets one of them wrong.
-  const hasOtherChange = spells(/\(shop\)|post-id/) || /^(\.|node_m)/.test(place);
-  const hasNamesInBraces = options.gitignore && spells(/\{/);
-
-  if (hasNamesInBraces && last.every((line) => current.includes(line))) return undefined;
-  if (!hasWildcardInParentheses && !chooses) {
-    return isSame(current, last) ? undefined : 'not as in 0.4';
+function judge({ earlier, last, current }, { path, options }) {
+  const isSeenOrTold = ({ lines, warnings }) =>
+    lines.includes('created src/a.ts') || warnings.length > 0;
+  if (FOR_SRC.includes(options.ignore) && isSeenOrTold(earlier) && !isSeenOrTold(current)) {
+    return 'hides src in silence, as 0.4 did not';
   }
-  if (hasOtherChange || hasNamesInBraces) return undefined;
-  return isSame(current, earlier) ? undefined : 'not as in 0.3';
+  if (!isSame(current.lines, last.lines)) return 'not as in 0.5';
+
+  const count = ({ warnings }, kind) => warnings.filter((each) => each === kind).length;
+  // 0.4 warned of every `ignore` that matches the watched folder, but read such a RegExp as relative.
+  const hadCause = count(earlier, 'root') > 0 || [options.ignore].flat().some(isRegExp);
+  const mayDiffer = {
+    // 0.5 also warned if such a test matched a path that was missing or empty.
+    root: (change) =>
+      change > 0 ? hadCause : [options.ignore].flat().some((each) => BY_NAME.includes(each)),
+    git: (change) => change < 0 && String(path).includes('{'),
+  };
+  const kinds = [...last.warnings, ...current.warnings];
+  const differs = (kind) => {
+    const change = count(current, kind) - count(last, kind);
+    return change !== 0 && !mayDiffer[kind]?.(change);
+  };
+  return kinds.some(differs) ? 'warns otherwise than 0.5' : undefined;
 }
 
 export const selections = {
@@ -100,4 +142,9 @@ export const selections = {
   generate,
   observe,
   judge,
+  regressions: {
+    'an ignore for files alone': ({ options }) => options.ignore === ONLY_TS,
+    'an ignore of dot files with an exception': ({ options }) =>
+      options.ignore === DOT_FILES_BUT_GITHUB,
+  },
 };

@@ -12,7 +12,10 @@ export class Cell {
   /** `isAbove` says that the launcher starts the script. Otherwise it is the command of both runs. */
   constructor(project, { launch, habits, isAbove, script }, ending) {
     const [outer, inner] = isAbove ? [launch, LAUNCHERS.node] : [LAUNCHERS.node, launch];
-    const runs = { commands: CHILDREN.map(inner), forceAfter: ending.forceAfter ?? 2000 };
+    // nodemon checks each second whether the script's children have exited, and then signals it again. That
+    // must not fall in the moment in which signal-exit has removed its listeners and not yet run its hooks.
+    const { forceAfter = habits.sigintsAfterSigterm ? 2500 : 2000 } = ending;
+    const runs = { commands: CHILDREN.map(inner), forceAfter };
     this.session = new Session(project, [PATIENT_TSX, ...outer(script)], runs);
     Object.assign(this, { habits, isAbove, script, ending });
   }
