@@ -23,6 +23,7 @@ export const MODULES = [
   'macos',
   'files',
   'stalls',
+  'scaling',
   'imports',
   'types',
 ];

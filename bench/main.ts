@@ -4,19 +4,20 @@ import fs from 'node:fs';
 import os from 'node:os';
 import { join } from 'node:path';
 import { type Group, loadGroups, MODULES } from './group.js';
+import { median } from './measure.js';
 
 const CONTENDER = 'build/bench/contender.js';
-/** The folder of another build of awaitkit, to measure in the place of the peers. */
+/** The folder of another build of awaitkit, to measure beside the peers. */
 const AGAINST = process.env['AGAINST'];
+const OTHER_BUILD = 'the other build';
 
 const show = (value: number): string => Number(value.toPrecision(3)).toLocaleString('en');
 
-function measure(group: Group, address: string[], scratch: string): Map<string, number> {
+function measure(group: Group, address: string[], scratch: string): Map<string, number[]> {
   const names = Object.keys(group.contenders);
   const entries = names.map((name) => ({ title: name, name, cwd: '.', samples: [] as number[] }));
   if (AGAINST !== undefined) {
-    entries.length = 1;
-    entries.push({ title: 'the other build', name: String(names[0]), cwd: AGAINST, samples: [] });
+    entries.push({ title: OTHER_BUILD, name: String(names[0]), cwd: AGAINST, samples: [] });
   }
   group.prepare?.(scratch);
   for (let round = 0; round < (group.rounds ?? 7); round++) {
@@ -25,16 +26,22 @@ function measure(group: Group, address: string[], scratch: string): Map<string, 
       samples.push(Number(execFileSync(process.execPath, args, { cwd, encoding: 'utf8' })));
     }
   }
-  // Whatever else the machine does only ever adds time, so the best round is the steadiest figure.
-  return new Map(entries.map(({ title, samples }) => [title, Math.min(...samples)]));
+  return new Map(entries.map(({ title, samples }) => [title, samples]));
 }
 
-function print({ work, unit }: Group, costs: Map<string, number>): void {
-  const [[, ours], ...peers] = [...costs] as [[string, number], ...[string, number][]];
-  const start = `| ${work} | ${show(ours)} ${unit} |`;
+function print({ work, unit }: Group, samples: Map<string, number[]>): void {
+  const [[, ours], ...peers] = [...samples] as [[string, number[]], ...[string, number[]][]];
+  // Whatever else the machine does only ever adds time, so the best round is the steadiest figure.
+  const best = Math.min(...ours);
+  const start = `| ${work} | ${show(best)} ${unit} |`;
   if (peers.length === 0) console.log(`${start} | | |`);
   for (const [peer, theirs] of peers) {
-    console.log(`${start} ${peer} | ${show(theirs)} ${unit} | ${show(theirs / ours)} |`);
+    const theirBest = Math.min(...theirs);
+    const medians =
+      peer === OTHER_BUILD ? `; of the medians, ${show(median(theirs) / median(ours))}` : '';
+    console.log(
+      `${start} ${peer} | ${show(theirBest)} ${unit} | ${show(theirBest / best)}${medians} |`,
+    );
   }
 }
 

@@ -24,6 +24,10 @@ function mapping(pool: Pool, count: number): Contender {
   };
 }
 
+/** Its mapper could read the signal, so each call gets a context with a getter. */
+const withContext: Pool = (items, mapper, concurrency) =>
+  mapAll(items, (item, _context) => mapper(item), { concurrency });
+
 function* upTo(count: number): Iterable<number> {
   for (let item = 0; item < count; item++) yield item;
 }
@@ -53,7 +57,13 @@ export const groups: Group[] = [
   },
   {
     name: 'map',
-    work: 'The same',
+    work: 'The same, with a mapper that could read its signal and does not',
+    unit: 'ms',
+    contenders: mapValues({ ...pools, awaitkit: withContext }, (pool) => mapping(pool, 100_000)),
+  },
+  {
+    name: 'map',
+    work: 'Map 100,000 async items',
     unit: 'ms',
     contenders: {
       awaitkit: mapping(ours, 100_000),

@@ -82,6 +82,19 @@ function lines(count: number, length: number): (load: () => Promise<Lines>) => C
   };
 }
 
+/** Finds the line after 500,000 others in a child's output. */
+const lastLine: Contender = async (scratch) => {
+  const { waitForOutput } = await import('awaitkit');
+  const file = join(scratch, 'last-line');
+  if (!fs.existsSync(file)) {
+    fs.writeFileSync(file, `${`${'.'.repeat(79)}\n`.repeat(500_000)}ready\n`);
+  }
+  const find = async (): Promise<void> =>
+    check((await waitForOutput(spawn('cat', [file]), 'ready'))[0], 'ready');
+  await find();
+  return milliseconds(find);
+};
+
 const ours = lineReaders['awaitkit'] as () => Promise<Lines>;
 
 /** The arguments of a Node process that shows a file's lines, from a child, with a prefix. */
@@ -136,6 +149,12 @@ function prefixStall(line: string): Contender {
 const PLAIN = '.'.repeat(COLOURED.length);
 
 export const groups: Group[] = [
+  {
+    name: 'lines',
+    work: '`waitForOutput` past 500,000 lines',
+    unit: 'ms',
+    contenders: { awaitkit: lastLine },
+  },
   {
     name: 'lines',
     work: '500,000 lines of a child',
