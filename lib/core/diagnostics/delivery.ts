@@ -22,7 +22,7 @@ export function isQueueing(): boolean {
 /**
  * Calls `deliver` in the next microtask, having shown in `error` who awaits the promise that `fulfil`
  * settles. V8 finds async frames by following a pending promise's reactions, and takes a promise's
- * own resolving function as a link to that promise. By the time it is called, it is too late.
+ * own resolving function as a link to that promise. So the stack must be captured before `fulfil` is called.
  */
 export function deliverLater(
   deliver: () => void,

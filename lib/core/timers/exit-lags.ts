@@ -1,5 +1,5 @@
 // Node reports events that had one cause in no fixed order. These are the milliseconds for which the
-// one that came first waits for the other.
+// one that came first is held, in case the other follows.
 
 /** From a child's death of a signal to the process group, until the script receives that signal too. */
 export const SIGNAL_LAG = 60;

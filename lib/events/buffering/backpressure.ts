@@ -9,7 +9,7 @@ interface Pausable {
   paused?: unknown;
 }
 
-/** How many iterators hold each emitter paused. The slowest one sets the pace. */
+/** How many iterators hold each emitter paused. It resumes when none does. */
 const holders = shared('holders', () => new WeakMap());
 
 /** The emitters that their owner had already paused. Resuming them is left to that owner. */

@@ -47,7 +47,7 @@ function readBufferSizes(options: BufferOptions): { highWaterMark: number; maxBu
   return sizes;
 }
 
-/** The events of one iterator between the emitter and the reader, counting those in the filter. */
+/** The events of one iterator between the emitter and the reader, counting those in the filter. @internal */
 export class EventBuffer implements Feed<unknown> {
   readonly #values = new Queue<unknown>();
   readonly #lifetime: CompletionSource;
@@ -163,7 +163,7 @@ export class EventBuffer implements Feed<unknown> {
     try {
       const isShared = backpressure.wouldHold(buffered) && this.#others?.exist === true;
       const isPutOff = isShared && buffered < this.#latePause;
-      // What the late pause lets in must not take the room of the next chunk.
+      // Events that arrive while the pause is put off do not count against `maxBuffered`.
       if (isPutOff) this.#spareRoom ||= this.#latePause;
       backpressure.update(buffered, !isPutOff);
       this.#others?.watch(backpressure.isHolding);

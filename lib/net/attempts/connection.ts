@@ -10,7 +10,7 @@ const CLOSING_GRACE = 50;
 /** A real socket closes within a turn of being destroyed. That of a mock may never say so. */
 const LONGEST_CLOSE = 100;
 
-/** The system lends a client only a port that is free, so this shows that nothing listens there. */
+/** A socket can connect to itself only if the system gave it that port, so nothing listens there. */
 const SELF_CONNECTION: Outcome = { kind: 'refused', text: 'a socket that connected to itself' };
 
 /** Where an attempt connects to. Without an address the name was not found, and only a mock can answer. */

@@ -94,7 +94,7 @@ export function startGuardian(): void {
     (helper.stdin as Socket).unref();
     guardian = helper;
   } catch {
-    // The next run that lasts tries again.
+    // The next long-running command tries to start the guardian again.
   }
 }
 

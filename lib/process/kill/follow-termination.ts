@@ -9,7 +9,7 @@ const LONGEST_PAUSE = 50;
 /** What to call after each round, and the termination that it follows. */
 const followed = new Map<() => void, Termination>();
 const alarm = new Alarm();
-/** From this round to the next. It is 0 while a newcomer waits for its first. */
+/** Milliseconds until the next round; 0 if a new termination has not had one yet. */
 let pause = Infinity;
 
 function round(): void {

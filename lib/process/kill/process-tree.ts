@@ -21,7 +21,7 @@ export interface Seen {
   groups: number[];
 }
 
-/** A member, as far as it takes to know it again later. */
+/** The fields that identify a member in a later scan. */
 export type KnownMember = Pick<ProcessEntry, 'pid' | 'started'> &
   Pick<Member, 'signalled' | 'isLate'>;
 
@@ -60,7 +60,7 @@ export class ProcessTree {
   readonly #descend: boolean;
   readonly #sparesBelowSsh: boolean;
   readonly #rootPid: number;
-  /** Until the first scan. */
+  /** The root process. The first scan clears this. */
   #root: Root | undefined;
   #group: number | undefined;
 
@@ -79,7 +79,7 @@ export class ProcessTree {
     return this.hasScanned && this.members.size === 0 && this.#group === undefined;
   }
 
-  /** Drops the members that have exited, and adds new descendants. A group takes a full table. */
+  /** Drops the members that have exited, and adds new descendants. To find a group, `table` must list every process. */
   refresh(table: ProcessTable, withGroup: boolean): void {
     for (const [pid, member] of this.members) {
       const entry = table.get(pid);

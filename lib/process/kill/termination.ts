@@ -7,7 +7,7 @@ import type { KnownMember } from './process-tree.js';
 export interface Schedule {
   /** When force is used. */
   deadline: number;
-  /** Until then a descendant is left to its parent. */
+  /** Before this time no descendant is signalled, so that its parent can do that. */
   graceEnd: number;
   /** Until then a process in `ctrlCGroup` is left to the Ctrl-C that it received. */
   ctrlCGraceEnd: number;
@@ -23,7 +23,7 @@ export abstract class Termination {
   readonly schedule: Schedule;
   #failure: { error: unknown } | undefined;
   #onRound: (() => void) | undefined;
-  /** No grace may end later than a request for haste allows. */
+  /** The latest time at which any grace may end. A more urgent request lowers it. */
   #latestGraceEnd = Infinity;
 
   /** With a `schedule`, it goes on with a termination that another process began. */
@@ -73,7 +73,7 @@ export abstract class Termination {
     this.schedule.ctrlCGraceEnd = Math.min(time + graceOf(this.settings), this.#latestGraceEnd);
   }
 
-  /** Takes from another request to kill the tree whatever is stronger in it. */
+  /** Merges in a second request to kill the tree, and keeps the stricter of each setting. */
   hasten(request: KillSettings): void {
     const isKill = request.killSignal === 'SIGKILL' || request.killSignal === 9;
     if (isKill) this.force();

@@ -50,7 +50,7 @@ export class WindowsTermination extends Termination {
     else findParts(this.#root.pid, kill);
   }
 
-  /** If taskkill has failed, the root at least can go, and Node can tell why it may not. */
+  /** If taskkill fails, kills the root through Node, whose error says why if that fails too. */
   #finish({ singles }: Parts, { succeeded, error: startError }: Outcome): void {
     const { pid, isReaped } = this.#root;
     const left =

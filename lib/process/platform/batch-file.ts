@@ -20,6 +20,6 @@ export function batchArguments(file: string, args: string[]): string[] {
     // A batch file sees the quotes in `%1`, so a plain word gets none.
     return /^[\w#$*+./:?@\\-]+$/.test(arg) ? arg : quoteForCmd(arg);
   });
-  // No AutoRun commands, with slices of variables, without `!` expansion, and less the outer quotes.
+  // /d skips AutoRun, /e:on allows substrings, /v:off disables `!`, and /s strips the outer quotes.
   return ['/d', '/e:on', '/v:off', '/s', '/c', `"${[quoteForCmd(file), ...words].join(' ')}"`];
 }

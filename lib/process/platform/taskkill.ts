@@ -23,7 +23,7 @@ export interface Outcome {
 export function killTrees(pids: number[], done: (outcome: Outcome) => void): void {
   if (pids.length === 0) return done({ succeeded: true });
   childProcess().execFile(systemProgram('taskkill.exe'), argumentsFor(pids), HIDDEN, (error) => {
-    // Of one that ran, the code is its exit code.
+    // If taskkill did start, `code` is its exit code, and no errno.
     const couldNotStart = codeOf(error) !== undefined;
     done({ succeeded: !error, error: couldNotStart ? (error as Error) : undefined });
   });

@@ -106,7 +106,7 @@ export class OwnedChild implements OwnedRun {
       const termination = tree?.terminate(child && endingOf(child, outcome));
       if (child && termination) await awaitExit(child, termination);
     } catch (error) {
-      // The tree cannot be listed, for want of a descriptor perhaps. The child at least can go.
+      // The tree cannot be listed, perhaps because of EMFILE. The child itself can still be killed.
       if (child?.pid !== undefined && !hasExited(child)) sendSignal(child.pid, 'SIGKILL');
       throw error;
     } finally {

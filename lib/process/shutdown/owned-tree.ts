@@ -91,7 +91,7 @@ export class OwnedTree implements GuardedTree {
       this.#seen.refresh(table, false);
       this.#scriptGroup ??= table.get(process.pid)?.group;
     } catch {
-      // For want of a descriptor, perhaps. What was seen before still holds.
+      // The scan has failed, perhaps with EMFILE. The previous result stays.
     }
     updateGuardian(this);
   }

@@ -2,7 +2,7 @@
 import { now } from '../../core/timers/alarm.js';
 
 /** The same signal again within this many milliseconds is an echo of it. */
-export const ECHO_WINDOW = 200;
+const ECHO_WINDOW = 200;
 
 const received = new Map<NodeJS.Signals, number>();
 

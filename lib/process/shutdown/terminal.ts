@@ -37,7 +37,7 @@ export function interruptibly(action: () => void): boolean {
 export function remindLauncher(signal: NodeJS.Signals): void {
   const host = mainRealm().process;
   const shown: unknown[] = host.listeners(signal);
-  // Alone, such a listener would end the script.
+  // If it were the only listener, it would exit the script.
   if (shown.length === 0) return;
   for (const raw of host.rawListeners(signal) as (NodeJS.SignalsListener & {
     listener?: unknown;

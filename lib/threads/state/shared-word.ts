@@ -6,7 +6,7 @@ const KIND = 0;
 const ID = 1;
 const WORD = 2;
 const SIZE = 24;
-/** "awaitkM" and "awaitkA". */
+/** The tags that mark a buffer as a manual or an auto-reset handle: "awaitkM" and "awaitkA" in ASCII. */
 const MANUAL = 0x617761_69746b4dn;
 const AUTO = 0x617761_69746b41n;
 
