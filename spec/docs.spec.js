@@ -157,6 +157,8 @@ describe('the examples', () => {
     tour: /^callback: .*\nevent: .*\nprocess: .* 0\nfile: +created hello.txt\ntimeout: .*\ncancel: .*\n$/,
   };
   for (const file of filesIn('docs/examples', '.ts')) {
+    // It needs servers, so spec/package/databases.check.js runs it.
+    if (file.endsWith('transaction.ts')) continue;
     const { it } = needs(...(NEEDS[/([\w-]+)\.ts$/.exec(file)[1]] ?? []));
     it(`run ${file}, which exits by itself`, async () => {
       const name = /([\w-]+)\.ts$/.exec(file)[1];

@@ -1,6 +1,7 @@
 // Runs each recipe of the manual as it stands, beside stand-ins for the programs that it names.
 import { once } from 'node:events';
 import fs from 'node:fs';
+import { get } from 'node:http';
 import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { expect } from 'chai';
@@ -54,7 +55,61 @@ async function freePorts() {
 const STOPPING = `${IDLE} process.on('SIGTERM', () => console.log('stopped') ?? process.exit());`;
 
 needs('symlinks', 'signals').describe('the recipes', () => {
-  it('are eight', () => expect(RECIPES).to.have.length(8));
+  it('are twelve', () => expect(RECIPES).to.have.length(12));
+
+  const SERVER = `${IDLE}
+    require('http').createServer((_, reply) => reply.writeHead(200, { connection: 'close' }).end())
+      .listen(process.env.PORT, '127.0.0.1', () => require('fs').writeFileSync('pid', String(process.pid)) ?? console.log('listening'));`;
+  const serverPid = (at) => Number(fs.readFileSync(at('pid')));
+
+  needs('fetch').it('start a server in the hooks of a test runner', async () => {
+    const [PORT] = await freePorts();
+    const { at, ended } = startRecipe('node:test', { 'server.js': SERVER }, { PORT });
+    const [status, stdout] = await ended;
+    expect([status, /pass 1/.test(stdout), isAlive(serverPid(at))]).to.eql([0, true, false]);
+  });
+
+  it('wait for a fresh artefact', async () => {
+    const watcher = `${IDLE} const fs = require('fs'); fs.rmSync('dist', { recursive: true });
+      setTimeout(() => { fs.mkdirSync('dist'); fs.writeFileSync('dist/app.js', 'fresh'); }, 400);`;
+    const { at, ended } = startRecipe('dist/app.js', { 'watch.js': watcher, 'dist/app.js': 'old' });
+    expect([(await ended)[0], fs.readFileSync(at('dist/app.js'), 'utf8')]).to.eql([0, 'fresh']);
+  });
+
+  it('start a daemon that is to stay', async () => {
+    const [PORT] = await freePorts();
+    const { at, ended } = startRecipe('daemon.log', { 'server.js': SERVER }, { PORT });
+    expect(await ended).to.eql([0, '', '']);
+    await until(() => fs.readFileSync(at('daemon.log'), 'utf8') === 'listening\n');
+    killOnEnd(serverPid(at));
+    expect(isAlive(serverPid(at))).to.equal(true);
+  });
+
+  it('fail if that daemon exits', async () => {
+    const [PORT] = await freePorts();
+    const [status, , stderr] = await startRecipe('daemon.log', { 'server.js': '' }, { PORT }).ended;
+    expect([status, stderr.includes('ERR_SERVICE_ENDED')]).to.eql([1, true]);
+  });
+
+  it("stream a command's output to a client that leaves", async () => {
+    const [PORT] = await freePorts();
+    const report =
+      "for (let n = 0; n < 3000; n++) console.log('.'.repeat(999)); console.log('finished');";
+    const { shows } = startRecipe('report.js', { 'report.js': report }, { PORT });
+    await shows(/listening/);
+    const [response] = await once(get({ host: '127.0.0.1', port: PORT, agent: false }), 'response');
+    response.on('error', () => {}).destroy();
+    await shows(/finished/);
+  });
+
+  it('break the response if that command fails', async () => {
+    const [PORT] = await freePorts();
+    const files = { 'report.js': "console.log('half'); process.exitCode = 2;" };
+    await startRecipe('report.js', files, { PORT }).shows(/listening/);
+    const [response] = await once(get({ host: '127.0.0.1', port: PORT, agent: false }), 'response');
+    const [error] = await once(response.resume(), 'error');
+    expect(error.code).to.equal('ECONNRESET');
+  });
 
   it('run tests against a server and a database', async () => {
     const [PORT, PGPORT] = await freePorts();

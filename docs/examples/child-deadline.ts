@@ -9,7 +9,8 @@ try {
 } catch (error) {
   if (!(error instanceof TimeoutError)) throw error;
   console.log('past the deadline');
-  await terminate(child, { forceAfter: 1000 });
+} finally {
+  await terminate(child, { forceAfter: 1000 }); // it does nothing to a child that has exited
 }
 
 console.log(await waitForExit(child));

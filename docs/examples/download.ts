@@ -2,30 +2,34 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { all, delay, waitForFile, waitForRemoval } from 'awaitkit';
+import { all, cancellable, delay, waitForFile, waitForRemoval } from 'awaitkit';
 
 const home = fs.mkdtempSync(join(tmpdir(), 'awaitkit-'));
 const file = join(home, 'Downloads', 'report.pdf');
 
-async function waitForDownload(): Promise<fs.Stats> {
-  const timeout = 30_000;
+async function waitForDownload(signal: AbortSignal): Promise<fs.Stats> {
   // This may be Firefox's empty placeholder, which stays unchanged while a `.part` file grows.
-  await waitForFile(file, { stableFor: 500, timeout });
-  await waitForRemoval(join(dirname(file), '*.part'), { timeout });
-  return waitForFile(file, { timeout });
+  await waitForFile(file, { stableFor: 500, signal });
+  await waitForRemoval(join(dirname(file), '*.part'), { signal });
+  return waitForFile(file, { signal });
 }
 
 // The stand-in for Firefox.
-async function download(): Promise<void> {
+async function download(signal: AbortSignal): Promise<void> {
   fs.mkdirSync(dirname(file));
   fs.writeFileSync(file, '');
   for (let chunk = 0; chunk < 10; chunk++) {
     fs.appendFileSync(`${file}.part`, Buffer.alloc(1000));
-    await delay(100);
+    await delay(100, { signal });
   }
   fs.renameSync(`${file}.part`, file);
 }
 
-const [{ size }] = await all([waitForDownload(), download()]);
-console.log(`downloaded ${size} bytes`);
-fs.rmSync(home, { recursive: true });
+try {
+  // `all` could not cancel the plain promise of an async function.
+  const jobs = [cancellable(waitForDownload), cancellable(download)] as const;
+  const [{ size }] = await all(jobs, { timeout: 30_000 });
+  console.log(`downloaded ${size} bytes`);
+} finally {
+  fs.rmSync(home, { recursive: true });
+}

@@ -2,21 +2,27 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { waitForEvent } from 'awaitkit';
+import { all, waitForEvent } from 'awaitkit';
 
 const folder = fs.mkdtempSync(join(tmpdir(), 'awaitkit-'));
-const watcher = fs.watch(folder);
 
-const seen = waitForEvent(watcher, 'change', {
-  multiArgs: true,
-  filter: ([, name]) => name === 'config.json',
-  timeout: 10_000,
-});
-fs.writeFileSync(join(folder, 'other.txt'), '');
-fs.writeFileSync(join(folder, 'config.json'), '{}');
+async function save(): Promise<void> {
+  fs.writeFileSync(join(folder, 'other.txt'), '');
+  fs.writeFileSync(join(folder, 'config.json'), '{}');
+}
 
-const [, name] = await seen;
-console.log(`saw ${String(name)}`);
-
-watcher.close();
-fs.rmSync(folder, { recursive: true });
+let watcher: fs.FSWatcher | undefined;
+try {
+  watcher = fs.watch(folder);
+  const seen = waitForEvent(watcher, 'change', {
+    multiArgs: true,
+    filter: ([, name]) => name === 'config.json',
+    timeout: 10_000,
+  });
+  // If the save fails, `all` cancels the wait.
+  const [[, name]] = await all([seen, save()]);
+  console.log(`saw ${String(name)}`);
+} finally {
+  watcher?.close();
+  fs.rmSync(folder, { recursive: true });
+}
