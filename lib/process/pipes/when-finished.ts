@@ -4,9 +4,14 @@ import type { Scope } from '../../core/scope.js';
 
 type Callback = (error?: Error | null) => void;
 
-const watches = new WeakMap<Readable, { callbacks: Set<Callback>; stop: () => void }>();
+interface Watch {
+  callbacks: Set<Callback>;
+  stop: () => void;
+}
 
-function startWatching(stream: Readable): { callbacks: Set<Callback>; stop: () => void } {
+const watches = new WeakMap<Readable, Watch>();
+
+function startWatching(stream: Readable): Watch {
   const callbacks = new Set<Callback>();
   const stop = streams().finished(stream, { writable: false }, (error) => {
     watches.delete(stream);
