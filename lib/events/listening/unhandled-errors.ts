@@ -18,14 +18,17 @@ function canMonitor(emitter: EventEmitter): boolean {
   return emitter.emit === EventEmitter.prototype.emit && !isWatched;
 }
 
+/** A minifier changes the name, but only a pipe knows of the second argument of `unpipe`. */
+function countModernPipes(emitter: EventEmitter): number {
+  const listeners = listenersOf(emitter, 'unpipe') as Listener[];
+  return listeners.filter(({ name, length }) => name === 'onunpipe' || length === 2).length;
+}
+
 /** How many pipes listen to an emitter. Those of the legacy `Stream` have no `unpipe`. */
 function countPipes(emitter: EventEmitter): number {
-  const count = (event: string, test: (listener: Listener) => boolean): number =>
-    (listenersOf(emitter, event) as Listener[]).filter(test).length;
-  // A minifier changes the name, but only a pipe knows of that event's second argument.
-  const modern = count('unpipe', ({ name, length }) => name === 'onunpipe' || length === 2);
+  const modern = countModernPipes(emitter);
   const named = (event: string, wanted: string): number =>
-    count(event, ({ name }) => name === wanted);
+    (listenersOf(emitter, event) as Listener[]).filter(({ name }) => name === wanted).length;
   const legacy = Math.min(
     named('close', 'cleanup'),
     named('drain', 'ondrain') + named('data', 'ondata'),
@@ -44,14 +47,20 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
   const scopes = new Set<Rejectable>();
   const listener = (...args: unknown[]): void => {
     emitter.removeListener('error', ignoreExpectedError);
-    const others = emitter.listenerCount('error') - 1;
-    if (others > 0) {
-      if (canMonitor(emitter)) return stepAside();
-      if (others > countPipes(emitter)) return;
-      rejectOnUnhandledError(BRIEF_WAIT, emitter);
-    }
-    for (const scope of scopes) scope.reject(errorOfEvent(args, 'error'));
+    const reject = (): void => {
+      for (const scope of scopes) scope.reject(errorOfEvent(args, 'error'));
+    };
+    if (emitter.listenerCount('error') <= 1) return reject();
+    if (canMonitor(emitter)) return stepAside();
+    if (!hasOnlyPipes()) return;
+    rejectOnUnhandledError(BRIEF_WAIT, emitter);
+    if (countModernPipes(emitter) === 0) return reject();
+    // A user may have replaced the listener of a pipe. The real one unpipes, and is then gone.
+    const onUnpipe = (): unknown => hasOnlyPipes() && reject();
+    emitter.on('unpipe', onUnpipe);
+    BRIEF_WAIT.defer(() => emitter.removeListener('unpipe', onUnpipe));
   };
+  const hasOnlyPipes = (): boolean => emitter.listenerCount('error') - 1 <= countPipes(emitter);
   /** Ours leaves, so that it is not counted. It is back before the next `error`, which the monitor announces. */
   const stepAside = (): void => {
     emitter.removeListener('error', listener);

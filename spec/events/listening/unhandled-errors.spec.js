@@ -130,6 +130,28 @@ describe('an emitter whose own code sees the names of events', () => {
       expect(emitter.listenerCount('error')).to.equal(0);
     });
 
+    it(`leaves an error to a listener that has replaced that of a pipe, if it ${name}`, async () => {
+      const emitter = make(() => {});
+      new PassThrough().pipe(emitter);
+      emitter.removeAllListeners('error').on('error', () => {});
+      const wait = waitForEvent(emitter, 'finish', options);
+      emitter.emit('error', new Error('handled'));
+      emitter.emit('close');
+      await expectPending(wait);
+      wait.cancel();
+      expect(emitter.listenerCount('unpipe')).to.equal(0);
+    });
+
+    it(`rejects the wait if a pipe's listener has lost its name, and it ${name}`, async () => {
+      const emitter = make(() => {});
+      new PassThrough().pipe(emitter);
+      Object.defineProperty(emitter.listeners('error')[0], 'name', { value: '' });
+      const wait = waitForEvent(emitter, 'close', options);
+      emitter.emit('error', new Error('unhandled'));
+      emitter.emit('close');
+      expect((await rejection(wait)).message).to.equal('unhandled');
+    });
+
     it(`leaves an error to a once listener beside a pipe, if it ${name}`, async () => {
       const emitter = make(() => {})
         .once('error', function onerror() {})
