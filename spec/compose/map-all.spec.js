@@ -279,4 +279,20 @@ describe("the context of mapAll's mapper", () => {
       expect(structuredClone(context)).to.eql({ signal: 'mine', index: 0 });
     });
   });
+
+  it('can be assigned to when it is sealed', async () => {
+    await mapAll([1], (_, context) => {
+      Object.seal(context).signal = 'mine';
+      expect(context.signal).to.equal('mine');
+    });
+  });
+
+  it('keeps its signal when an object that inherits from it is given another', async () => {
+    await mapAll([1], (_, context) => {
+      const step = Object.create(context);
+      step.signal = 'mine';
+      expect({ ...step }).to.eql({ signal: 'mine' });
+      expect(context.signal).to.be.instanceOf(AbortSignal);
+    });
+  });
 });

@@ -115,7 +115,9 @@ export class Pool {
         return signal;
       },
       set signal(value) {
-        signal = value;
+        const plain = { value, writable: true, enumerable: true, configurable: true };
+        // `this` may only inherit from the context, or be sealed.
+        if (!Reflect.defineProperty(this, 'signal', plain)) signal = value;
       },
       index,
     };
