@@ -26,17 +26,23 @@ export interface Request {
   onResponse(response: IncomingMessage, connection: Connection): void;
 }
 
+/** Each sign can be missing: only `bootstrap()` sets the global, and others replace the agent or wrap `request`. */
+function isGlobalAgentActive({ globalAgent, request }: Client): boolean {
+  return (
+    'GLOBAL_AGENT' in globalThis ||
+    hasMethod(globalAgent, 'getUrlProxy') ||
+    String(request).includes('forceGlobalAgent')
+  );
+}
+
 /**
  * Every mock patches `request`. So does global-agent, to replace the request's agent, and then the class is
  * used instead. But nock puts a subclass in its place that can do only a part of what its `request` does.
  */
 function createRequest(client: Client, options: RequestOptions): ClientRequest {
   const { ClientRequest: Class, OutgoingMessage } = http();
-  // Without `bootstrap()` it has no global, and a script may have replaced its agent.
-  const isGlobalAgentActive =
-    'GLOBAL_AGENT' in globalThis || hasMethod(client.globalAgent, 'getUrlProxy');
   const isSubclass = Object.getPrototypeOf(Class.prototype) !== OutgoingMessage.prototype;
-  return isGlobalAgentActive && !isSubclass ? new Class(options) : client.request(options);
+  return isGlobalAgentActive(client) && !isSubclass ? new Class(options) : client.request(options);
 }
 
 /**

@@ -81,6 +81,10 @@ export const ROWS = {
     module.bootstrap();
     http.globalAgent = new http.Agent();
   }),
+  'global-agent@3 with neither its global nor its agent': proxy((module) => {
+    module.createGlobalProxyAgent();
+    http.globalAgent = new http.Agent();
+  }),
   'global-agent@4': proxy((module) => module.bootstrap()),
   'global-tunnel-ng@2': proxy((tunnel, url) => tunnel.initialize(url)),
   'http-proxy-agent@7': proxy(({ HttpProxyAgent }, url) => {
