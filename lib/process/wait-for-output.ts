@@ -95,9 +95,12 @@ function shownStreams({ run, child, streams }: Origin): [string, Readable | null
 const recentOf = (stream: Readable | null | undefined): string =>
   stream ? LineReader.of(stream).recent : '';
 
+/** A run's capture reaches further back, above a long stack. But it stops at `maxBuffer`, and ignores `setEncoding`. */
 function endOf(stream: Readable | null | undefined): ReadEnd {
+  const recent = recentOf(stream);
   const capture = Capture.of(stream);
-  return capture ? endOfBytes((size) => capture.tail(size)) : endOfText(recentOf(stream));
+  const endsAlike = capture && String(capture.tail(4 * TAIL)).endsWith(recent.slice(-TAIL));
+  return endsAlike ? endOfBytes((size) => capture.tail(size)) : endOfText(recent);
 }
 
 function excerptOf(origin: Origin): string {

@@ -34,6 +34,17 @@ describe('waitForOutput', () => {
     await running[Symbol.asyncDispose]();
   });
 
+  it("shows the end of a run's output as it has searched it", async () => {
+    const messageOf = async (running) => {
+      running.catch(() => {});
+      return (await rejection(waitForOutput(running, 'ready'))).message;
+    };
+    const encoded = node("process.stdout.write('café', 'latin1')");
+    encoded.child.stdout.setEncoding('latin1');
+    expect(await messageOf(encoded)).to.match(/café$/);
+    expect(await messageOf(node("console.log('first, last')", { maxBuffer: 5 }))).to.match(/last$/);
+  });
+
   describe('on a stream', () => {
     let stream;
     const feed = async (...chunks) => {

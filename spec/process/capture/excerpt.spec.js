@@ -110,6 +110,12 @@ describe('the excerpt in a message', () => {
     });
   }
 
+  it('has the error above a very long stack, for waitForOutput of a run', async () => {
+    const code = "console.error('why\\n' + '    at a.B.c(B.java:1)\\n'.repeat(10_000).trimEnd())";
+    const { stderr } = shownIn(await rejection(waitForOutput(node(code), /^ready/)));
+    expect(stderr).to.have.length(4).and.include('why');
+  });
+
   it("is folded in a timeout's message too", async () => {
     const stream = new PassThrough();
     stream.write(['why', ...numbered(30, () => '    at f (/a.js:1:2)'), 'last\n'].join('\n'));
