@@ -78,8 +78,9 @@ export class RunExcerpt implements SharedExcerpt {
     const sectionOf = (stream: ShownStream): string => {
       const output = propertyOf(error, stream.name);
       const read = stream.isKept && endOf(output);
-      if (!read) return stream.section;
-      return section(stream.name, read, this.#limitsOf(stream, output, share));
+      const current = read && section(stream.name, read, this.#limitsOf(stream, output, share));
+      // If the script has deleted or emptied the property, the message is all that shows the cause.
+      return current || stream.section;
     };
     return this.#streams.map(sectionOf).join('');
   }

@@ -87,6 +87,10 @@ describe('of a command that fails, runMain prints', () => {
       `edit(fail(${ERR}), (error) => delete error.stderr)`,
       { err: 20 },
     ],
+    'the excerpt if it has emptied the output': [
+      `edit(fail(${ERR}), (error) => (error.stderr = ''))`,
+      { err: 20 },
+    ],
     'the excerpt of output that is past maxBuffer': [
       `fail(${ERR}, { maxBuffer: 1001 })`,
       { err: 20 },
