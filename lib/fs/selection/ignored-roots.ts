@@ -35,7 +35,9 @@ function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): strin
     return test(join(root, name)) && child.isIgnored(true) && !child.isNamedByException;
   };
   const folders = entries.filter(isFolder).filter(isWanted);
-  return folders.length > 0 && folders.every(isHidden) ? 'hides the folders in it' : undefined;
+  if (folders.length === 0 || !folders.every(isHidden)) return undefined;
+  const hasException = folders.some(({ name }) => selection.child(name).isEntered);
+  return `hides the folders in it${hasException ? ', but for what a `!` takes back' : ''}`;
 }
 
 /** Warns of each test of `ignore` that hides all of a watched folder, or all of its subfolders. */

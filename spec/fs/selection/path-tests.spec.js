@@ -108,6 +108,13 @@ describe('an ignore that matches the watched folder', () => {
   }
 });
 
+it('the warning of hidden folders says that a `!` still takes files back', async () => {
+  const at = tempFolder(['package.json', 'src/a.ts']);
+  waitForChange(at(), { ignore: [(path) => !path.endsWith('.json'), '!**/*.ts'] }).cancel();
+  const [{ message }] = await takeWarnings();
+  expect(message).to.include('hides the folders in it, but for what a `!` takes back');
+});
+
 needs('symlinks').it('"all but src" gives no warning if src is a link', async () => {
   const at = tempFolder(['app/lib/a.ts', 'shared/a.ts']);
   fs.symlinkSync(at('shared'), at('app/src'), 'dir');
