@@ -24,8 +24,10 @@ function matchAt(pattern: RegExp, text: string, index: number): string {
 
 /** The test for a command that cannot be read for sure. */
 function plainlyEndsInNewline(command: string): boolean {
-  const code = command.trimEnd();
-  const blank = command.slice(code.length);
+  // A backslash that is escaped is a letter like any other.
+  const plain = command.replaceAll('\\\\', 'x');
+  const code = plain.trimEnd();
+  const blank = plain.slice(code.length);
   const isContinued = code.endsWith('\\') && blank.lastIndexOf('\n') === 0;
   return blank.includes('\n') && !isContinued && !/(?<!\\)(;|&&|\|)$/.test(code);
 }

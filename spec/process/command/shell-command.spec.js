@@ -18,6 +18,7 @@ needs('a POSIX shell').describe('a shell command with arguments', () => {
       'echo # \\\n',
       'echo\n\\\n',
       'echo $(echo)\n',
+      'echo $(echo) \\\\\n',
     ],
     comment: [
       'echo # a',
@@ -52,6 +53,7 @@ needs('a POSIX shell').describe('a shell command with arguments', () => {
     ['echo a && # next\n\n', ['echo', 'b'], 'a\nb\n'],
     ['echo a |\n', ['tr', 'a', 'b'], 'b\n'],
     ['# first\necho a#b \\# "#" $#', ['c'], 'a#b # # 0 c\n'],
+    ['echo $(echo a) \\\\;\n', ['true'], 'a \\\n'],
     ['echo $(echo a)#b', ['c'], 'a#b c\n'],
     ['echo ${none:- #}', ['c'], '# c\n'],
     ['echo "$(echo " #")"', ['c'], ' # c\n'],
