@@ -110,6 +110,43 @@ describe('the excerpt in a message', () => {
     });
   }
 
+  const WIDE = "Object.fromEntries(Array.from({ length: 3000 }, (_, n) => ['key' + n, 'a value']))";
+  for (const [code, ...causes] of [
+    [
+      'assert.deepStrictEqual({ a: [1], b: { c: [2] } }, { a: [1], b: { c: [3] } })',
+      'AssertionError',
+    ],
+    [
+      "child_process.execFileSync(process.execPath, ['-e', 'console.log(process.versions); process.exit(1)'])",
+      'Error: Command failed',
+    ],
+    [`throw Object.assign(new Error('status ' + 500), ${WIDE})`, 'Error: status 500'],
+    [`throw Object.assign(new Error('top' + 1), { request: 'x'.repeat(9000) })`, 'Error: top1'],
+    [
+      `throw new Error('top' + 1, { cause: Object.assign(new Error('root' + 2), ${WIDE}) })`,
+      'Error: top1',
+      'Error: root2',
+    ],
+  ]) {
+    it(`has the error above a long list of properties, for ${code.slice(0, 50)}`, async () => {
+      const { message } = await rejection(node(code));
+      for (const cause of causes) expect(message).to.include(cause);
+      expect(message).to.match(/\.\.\. \d+ lines of properties\n {2}\}/);
+    });
+  }
+
+  it('keeps a short list of properties, and one for which folding the frames makes room', async () => {
+    const frames = numbered(30, () => '    at f (/a.js:1:2)');
+    const error = (count) => [
+      ...frames,
+      `${frames[0]} {`,
+      ...numbered(count, (n) => `  a${n}: 1`),
+      '}',
+    ];
+    expect(await excerptOf([...numbered(30), ...error(4)])).to.include('  a3: 1');
+    expect(await excerptOf(['why', ...error(15)])).to.include.members(['why', '  a14: 1']);
+  });
+
   it('has the error above a very long stack, for waitForOutput of a run', async () => {
     const code = "console.error('why\\n' + '    at a.B.c(B.java:1)\\n'.repeat(10_000).trimEnd())";
     const { stderr } = shownIn(await rejection(waitForOutput(node(code), /^ready/)));
