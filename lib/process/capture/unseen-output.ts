@@ -34,11 +34,15 @@ function endOf(output: unknown): ReadEnd | undefined {
   return typeof output === 'string' ? endOfText(output) : undefined;
 }
 
-/** A caller who asks for bytes expects data. Other data has a NUL, or bytes in a row that are not UTF-8. */
-function isText(output: unknown): boolean {
-  return (
-    typeof output === 'string' && !output.includes('\0') && !output.includes('\ufffd'.repeat(3))
-  );
+/** Whether some output has a NUL, or bytes in a row that are not UTF-8. */
+const isBinary = (text: string): boolean =>
+  text.includes('\0') || text.includes('\ufffd'.repeat(3));
+
+/** Whether a stream had a reader, or the script has put all of it in the message. */
+function isSeen(error: object, { name, audience }: ShownStream): boolean {
+  const output = stringAt(error, name)?.trim();
+  const isInMessage = output !== undefined && stringAt(error, 'message')?.includes(output);
+  return audience?.hasReader === true || isInMessage === true;
 }
 
 /** The excerpt of a run's error. */
@@ -76,22 +80,30 @@ export class RunExcerpt implements SharedExcerpt {
 
   #render(error: object, share: number): string {
     const sectionOf = (stream: ShownStream): string => {
-      const output = propertyOf(error, stream.name);
-      const read = stream.isKept && endOf(output);
-      const current = read && section(stream.name, read, this.#limitsOf(stream, output, share));
-      // If the script has deleted or emptied the property, the message is all that shows the cause.
-      return current || stream.section;
+      const read = stream.isKept && endOf(propertyOf(error, stream.name));
+      if (!read) return stream.section;
+      const isLong = !isSeen(error, stream) && !this.#mayBeData(error, stream, read);
+      // If the script has emptied the property, the message is all that shows the cause.
+      return (
+        section(stream.name, read, this.#limitsOf(stream, isLong ? share : 0)) || stream.section
+      );
     };
     return this.#streams.map(sectionOf).join('');
   }
 
-  #limitsOf({ name, audience }: ShownStream, output: unknown, share: number): Limits {
+  #mayBeData(error: object, { name }: ShownStream, read: ReadEnd): boolean {
+    if (name === 'stderr') return isBinary(read(MOST_BYTES).text);
     const [, stderr] = this.#streams;
-    const least = messageLimits(name, stderr.section !== '');
     // Nothing is known of a stderr that went elsewhere.
     const isStderrEmpty = stderr.audience !== undefined && stderr.section === '';
-    const mayBeData = name === 'stdout' && !(isStderrEmpty && isText(output));
-    if (mayBeData || audience?.hasReader) return least;
+    // A caller who asks for bytes expects data.
+    const stdout = stringAt(error, name);
+    return !isStderrEmpty || stdout === undefined || isBinary(stdout);
+  }
+
+  #limitsOf({ name }: ShownStream, share: number): Limits {
+    const [, stderr] = this.#streams;
+    const least = messageLimits(name, stderr.section !== '');
     return {
       lines: Math.max(least.lines, Math.floor(MOST_LINES * share)),
       bytes: Math.max(least.bytes, Math.floor(MOST_BYTES * share)),

@@ -23,8 +23,9 @@ function countExcerpts(error: unknown, depth: number): number {
 
 function reportOf(error: Error, excerpt = ''): string {
   const { name, message, stack } = error;
-  // If the script has scrubbed the message, the stack still has the old one, whose lines could pass for frames.
-  if (!isProcessError(error) && message.includes(excerpt)) return util.inspect(error);
+  // If the script has scrubbed only the message, the stack still has the old one, whose lines could pass for frames.
+  const isStackStale = !message.includes(excerpt) && stack?.includes(excerpt);
+  if (!isProcessError(error) && !isStackStale) return util.inspect(error);
   const site = { stack: stack?.replace(excerpt, ''), message };
   return [isProcessError(error) ? message : `${name}: ${message}`, ...userFrames(site)].join('\n');
 }

@@ -91,6 +91,14 @@ describe('of a command that fails, runMain prints', () => {
       `edit(fail(${ERR}), (error) => (error.stderr = ''))`,
       { err: 20 },
     ],
+    'the excerpt of a stderr that is no text': [
+      `fail(${ERR} + 'console.error(String.fromCharCode(0));')`,
+      { err: 19 },
+    ],
+    'the excerpt if the script has put all of the output in the message': [
+      `edit(fail(${ERR}), (error) => (error.message += '\\n' + error.stderr))`,
+      { err: 20 },
+    ],
     'the excerpt of output that is past maxBuffer': [
       `fail(${ERR}, { maxBuffer: 1001 })`,
       { err: 20 },
@@ -119,6 +127,14 @@ describe('of a command that fails, runMain prints', () => {
     );
     const cut = 'error.message = error.message.slice(0, 20);';
     expect((await reportOf(`edit(timeOut(''), (error) => { ${cut} })`)).counts).to.eql({});
+  });
+
+  it("the cause of a timeout's error that the script has scrubbed throughout", async () => {
+    const scrub = `for (const key of ['message', 'stack', 'stderr']) error[key] = error[key].replace('err 285', '***');
+      error.cause = 'the disk';`;
+    const { stderr, counts } = await reportOf(`edit(timeOut(''), (error) => { ${scrub} })`);
+    expect(stderr).to.include('the disk').and.not.include('err 285');
+    expect(counts).to.eql({ err: 199 });
   });
 
   it('at most 32 KiB', async () => {
