@@ -54,11 +54,19 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     if (canMonitor(emitter)) return stepAside();
     if (!hasOnlyPipes()) return;
     rejectOnUnhandledError(BRIEF_WAIT, emitter);
-    if (countModernPipes(emitter) === 0) return reject();
-    // A user may have replaced the listener of a pipe. The real one unpipes, and is then gone.
+    if (countModernPipes(emitter) === 0) reject();
+    else whenUnpiped(reject);
+  };
+  /** A user may have replaced the listener of a pipe. The real one unpipes, and removes itself. */
+  const whenUnpiped = (reject: () => void): void => {
+    const hasOnceListener = emitter.rawListeners?.('error').some((each) => 'listener' in each);
     const onUnpipe = (): unknown => hasOnlyPipes() && reject();
     emitter.on('unpipe', onUnpipe);
-    BRIEF_WAIT.defer(() => emitter.removeListener('unpipe', onUnpipe));
+    BRIEF_WAIT.defer(() => {
+      emitter.removeListener('unpipe', onUnpipe);
+      // Some streams emit no `unpipe` once they are destroyed.
+      if (!hasOnceListener && emitter.listenerCount('error') <= 1) reject();
+    });
   };
   const hasOnlyPipes = (): boolean => emitter.listenerCount('error') - 1 <= countPipes(emitter);
   /** Ours leaves, so that it is not counted. It is back before the next `error`, which the monitor announces. */

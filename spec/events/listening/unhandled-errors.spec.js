@@ -165,3 +165,30 @@ describe('an emitter whose own code sees the names of events', () => {
     });
   }
 });
+
+describe('a piped stream that emits no unpipe', () => {
+  function pipedStream() {
+    const emitter = new (class extends EventEmitter {
+      emit(name, ...args) {
+        return name !== 'unpipe' && super.emit(name, ...args);
+      }
+    })();
+    return new PassThrough().pipe(emitter);
+  }
+
+  it('rejects the wait with an error that only the pipe has', async () => {
+    const emitter = pipedStream();
+    const wait = waitForEvent(emitter, 'finish', { rejectionEvents: ['timeout'] });
+    emitter.emit('error', new Error('unhandled'));
+    expect((await rejection(wait)).message).to.equal('unhandled');
+  });
+
+  it("leaves an error to a once listener that has replaced the pipe's", async () => {
+    const emitter = pipedStream();
+    emitter.removeAllListeners('error').once('error', () => {});
+    const wait = waitForEvent(emitter, 'finish', { rejectionEvents: ['timeout'] });
+    emitter.emit('error', new Error('handled'));
+    await expectPending(wait);
+    wait.cancel();
+  });
+});

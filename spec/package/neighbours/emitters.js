@@ -92,6 +92,15 @@ function throwsErrors({ make }) {
   }
 }
 
+async function emitsErrorOfDestroy({ make }) {
+  let hasEmitted = false;
+  const emitter = make();
+  emitter.on('error', () => (hasEmitted = true));
+  emitter.destroy?.(new Error('refused'));
+  await turn();
+  return hasEmitted;
+}
+
 async function goesOn(wait, emitter) {
   await turn();
   emitter.emit('ping', 1);
@@ -183,4 +192,14 @@ export const SCENARIOS = {
   },
   'a pipe before the wait': withPipe('before'),
   'a pipe after the wait': withPipe('after'),
+  async 'a pipe, and then destroy with an error'(subject) {
+    if (!(await emitsErrorOfDestroy(subject))) return;
+    for (const start of WAITS) {
+      const emitter = subject.make();
+      pipeInto(new PassThrough(), emitter);
+      const wait = start(emitter);
+      emitter.destroy(new Error('refused'));
+      await takesError(subject, wait, emitter);
+    }
+  },
 };
