@@ -49,6 +49,13 @@ const ROWS = {
     undefined,
     ZONE,
   ],
+  'zone.js and a listener that exits': [
+    `process.on('SIGTERM', () => (console.log('ran handler'), process.exit(3))); ${send('SIGTERM')}`,
+    3,
+    'handler',
+    undefined,
+    ZONE,
+  ],
   'Sentry and an uncaught error': [THROW, 1, '', undefined, SENTRY],
   'Sentry without its handler': [
     THROW,

@@ -37,11 +37,10 @@ export function interruptibly(action: () => void): boolean {
 export function remindLauncher(signal: NodeJS.Signals): void {
   const host = mainRealm().process;
   const shown: unknown[] = host.listeners(signal);
-  // If it were the only listener, it would exit the script.
-  if (shown.length === 0) return;
-  for (const raw of host.rawListeners(signal) as (NodeJS.SignalsListener & {
-    listener?: unknown;
-  })[]) {
+  const all = host.rawListeners(signal) as (NodeJS.SignalsListener & { listener?: unknown })[];
+  // If it were the only listener, it would exit the script. One that is only wrapped, as by zone.js, is not hidden.
+  if (shown.length === 0 || shown.length >= all.length) return;
+  for (const raw of all) {
     if (!shown.includes(raw.listener ?? raw)) raw(signal);
   }
 }
