@@ -13,10 +13,13 @@ function packageOf(frame: string): string | undefined {
   return /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(frame.replaceAll('\\', '/'))?.[1];
 }
 
+/** In a listener for `newListener`, who is adding one. The stack starts below `emit`, since packages patch that. */
+const siteOfListening = (): CallSite => captureSite(Reflect.get(mainRealm().process, 'emit'));
+
 /** Notes which packages start to listen for SIGINT and SIGTERM while `scope` lasts. */
 export class SignalNotice {
   // These stacks are formatted only when a signal comes. With source maps, that can take a second.
-  readonly #mainSite = captureSite();
+  #mainSite: CallSite = {};
   readonly #listenerSites = new WeakMap<object, CallSite>();
   readonly #printed = new Set<string>();
   /** zone.js wraps listeners, so ours cannot be known by its identity. */
@@ -24,7 +27,10 @@ export class SignalNotice {
 
   constructor(scope: Scope) {
     const host = mainRealm().process;
-    host.on('newListener', this.#onNewListener);
+    // Taken inside `on`, this stack also has any package that has wrapped that method.
+    const noteSite = (): unknown => (this.#mainSite = siteOfListening());
+    host.on('newListener', noteSite).on('newListener', this.#onNewListener);
+    host.off('newListener', noteSite);
     scope.defer(() => host.off('newListener', this.#onNewListener));
   }
 
@@ -32,8 +38,7 @@ export class SignalNotice {
   print(signal: NodeJS.Signals): void {
     if (!isExplained(signal) || this.#printed.has(signal)) return;
     const names = new Set(otherListeners(signal).flatMap((each) => this.#packageOf(each) ?? []));
-    // Where a package such as zone.js has wrapped `on`, every listener seems to be its own.
-    if (names.size === 0 || mainRealm().process.on.name !== 'addListener') return;
+    if (names.size === 0) return;
     this.#printed.add(signal);
     const problem = `runMain() leaves ${signal} to a listener of ${[...names].join(' and ')}, so your clean-up may not run`;
     console.error(
@@ -55,10 +60,8 @@ export class SignalNotice {
 
   readonly #onNewListener = (event: unknown, listener: object): void => {
     if (!isExplained(event) || this.#isMovingOurs) return;
-    // The stack starts below `emit`, since packages patch that. A listener that is added again keeps its site.
-    const site =
-      this.#listenerSites.get(listener) ?? captureSite(Reflect.get(mainRealm().process, 'emit'));
-    this.#listenerSites.set(listener, site);
+    // A listener that is added again keeps its site.
+    if (!this.#listenerSites.has(listener)) this.#listenerSites.set(listener, siteOfListening());
     // Once the listener has been added, which may be in front of ours.
     void Promise.resolve().then(() => {
       this.#isMovingOurs = true;

@@ -6,6 +6,7 @@ import { execute } from '../../support/processes.js';
 
 const PACKAGES = {
   '@some/spinner': `module.exports = (signal, method = 'on', listener = () => {}) => process[method](signal, listener);`,
+  wrapper: `const { on } = process; process.on = function (...args) { return on.apply(this, args); };`,
   waiter: `module.exports = (signal) => require('awaitkit').waitForEvent(process, signal);`,
 };
 const LINE = /^awaitkit: .*SIG(TERM|INT).* @some\/spinner.*docs\/scripts\.md.*\n$/;
@@ -55,6 +56,12 @@ needs('signals').describe('a signal that runMain leaves to a listener', () => {
     const again =
       'const last = process.listeners(signal).at(-1); process.off(signal, last).on(signal, last);';
     expect(await stderrOf(`spin(signal); ${again}`)).to.match(LINE);
+  });
+
+  it('names no package that has only wrapped process.on, and still names others', async () => {
+    const before = "require('wrapper');";
+    expect(await stderrOf('process.on(signal, () => {});', { before })).to.equal('');
+    expect(await stderrOf("spin(signal, 'prependListener');", { before })).to.match(LINE);
   });
 
   it('names the package even if signal-exit has patched process.emit', async () => {
