@@ -113,12 +113,12 @@ type Variadics<List, Multi, ErrorFirst> = List extends [{ args: infer A }, ...in
 
 /**
  * Adds the variadic overloads, which are tried last. `Parameters` and `call` see only the very last overload,
- * so the last of the others follows again, with a type parameter that keeps it from being merged.
+ * so the last of the others follows again, with an `& object` that keeps it from being merged.
  */
 type WithVariadics<Fixed, Variadic> = unknown extends Variadic
   ? Fixed
   : Fixed extends (...args: infer A) => infer R
-    ? Fixed & Variadic & (<_Again = never>(...args: A) => R)
+    ? Fixed & Variadic & ((...args: A) => R & object)
     : Variadic;
 
 /** Keeps what else the promise carries, such as the `child` of `exec`. */
@@ -147,6 +147,11 @@ type FromCallbacks<List, Multi, ErrorFirst, Built = unknown, Loose = unknown> = 
         Loose
       >
   : Built & Loose;
+
+/** In generic code the list is one of several. Only a type that distributes over those can be called there. */
+type FromOverloads<List, Multi, ErrorFirst> = List extends unknown
+  ? WithVariadics<FromCallbacks<List, Multi, ErrorFirst>, Variadics<List, Multi, ErrorFirst>>
+  : never;
 
 type FromPromises<List, Built = unknown> = List extends [infer S extends Signature, ...infer Rest]
   ? FromPromises<Rest, Built & ((...args: S['args']) => MadeCancellable<S['result']>)>
@@ -193,10 +198,7 @@ export type PromiseForm<F, Multi, ErrorFirst> = 0 extends 1 & F
         'custom',
       ]
     ? FromCustom<F, CustomOf<F>>
-    : WithVariadics<
-        FromCallbacks<Opened<Overloads<F>>, Multi, ErrorFirst>,
-        Variadics<Overloads<F>, Multi, ErrorFirst>
-      >;
+    : FromOverloads<Opened<Overloads<F>>, Multi, ErrorFirst>;
 
 type OwnKeys<F> = Exclude<keyof F & string, '__promisify__' | keyof Function>;
 

@@ -141,6 +141,18 @@ expectTypeOf(await promisify(variadic, 'anything')(1, 2)).toBeUnknown();
 expectTypeOf(await promisify(variadic, 'first')('a')).toBeUnknown();
 expectTypeOf(promisifyAll(variadic).log).toBeUnknown();
 
+// Generic code
+interface Table<T> {
+  count(done: Counted): void;
+  count(filter?: Partial<T>): Promise<number>;
+  find(key: string, filter?: T, done?: Counted): void;
+}
+export async function countIn<T>(store: Table<T>): Promise<number> {
+  await promisifyAll(store).find('a');
+  await promisify(store, 'count')();
+  return promisifyAll(store).count();
+}
+
 // label
 promisifyAll(variadic, { label: 'the store' });
 // @ts-expect-error: a label is a string

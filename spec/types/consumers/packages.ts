@@ -119,6 +119,8 @@ expectTypeOf(await promisifyAll(redis).del(...keys)).toEqualTypeOf<number>();
 expectTypeOf(await promisify(redis, 'mget')(...keys)).toEqualTypeOf<string[]>();
 expectTypeOf(await promisifyAll(redis).sadd('set', ...keys)).toEqualTypeOf<number>();
 expectTypeOf(await promisifyAll(redis).del.call(null, keys)).toEqualTypeOf<number>();
+const keyValues = promisifyAll(redis);
+export const stubOfDel: typeof keyValues.del = (key) => keyValues.incr(String(key));
 // @ts-expect-error: the view passes the callback
 await promisifyAll(redis).del(...keys, () => {});
 // @ts-expect-error: a key is a string
