@@ -114,13 +114,19 @@ export class Matcher {
 
   /** Whether this path matches, if it is a folder or if it is not. */
   matches(isFolder: boolean): boolean {
-    for (const { ends, globstar } of this.#nodes) {
-      if (isFolder ? (ends ?? globstar?.ends) : ends === 'anything') return true;
-    }
+    if (this.matchesGlob(isFolder)) return true;
     const asked = this.#pathTests;
     if (asked === undefined) return false;
     this.#isPassed ??= asked.tests.some((test) => test(asked.path));
     return this.#isPassed;
+  }
+
+  /** The same, without the RegExps and functions. */
+  matchesGlob(isFolder: boolean): boolean {
+    for (const { ends, globstar } of this.#nodes) {
+      if (isFolder ? (ends ?? globstar?.ends) : ends === 'anything') return true;
+    }
+    return false;
   }
 
   /** Whether a part other than `**` has matched the last name. A shell goes through a link only then. */

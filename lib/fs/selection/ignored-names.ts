@@ -5,7 +5,7 @@ import { ignore } from '../../core/cancellable-promise.js';
 import { warn } from '../../core/diagnostics/warnings.js';
 import { below, realSpelling } from '../disk/absolute-path.js';
 import { lstatIfVisible } from '../disk/disk.js';
-import { literalName } from '../globs/name-syntax.js';
+import { escapeName, literalName } from '../globs/name-syntax.js';
 import { type Glob, readGlob, withSlashes } from '../globs/read-glob.js';
 import { GitIgnore } from './gitignore.js';
 import { type GivenPath, isNegated, type Target } from './paths.js';
@@ -57,6 +57,13 @@ class Rules {
     const has = (name: string): boolean => lstatIfVisible(join(path, name)) !== undefined;
     this.#git.readFolder(relative, path, has, true);
   }
+}
+
+/** Returns a test of whether git ignores a folder that is directly in `root`. */
+export function ignoredFolderTest(root: string): (name: string) => boolean {
+  const rules = new Rules(root);
+  return (name) =>
+    rules.ignoredIn({ parts: [escapeName(name)], isAbsolute: false, isFolder: true }) !== undefined;
 }
 
 function warnOfIgnored(text: string, part: string): void {

@@ -6,12 +6,13 @@ import { warn } from '../../core/diagnostics/warnings.js';
 import { fs, util } from '../../core/host/builtins.js';
 import { tryOr, describeValue } from '../../core/values/foreign-values.js';
 import { statIfPresent } from '../disk/disk.js';
+import { ignoredFolderTest } from './ignored-names.js';
 import type { PathTest } from './path-tests.js';
 import type { Selection } from './selection.js';
 import type { ChangeOptions } from './watch-options.js';
 
 /** Which folders a watch enters. */
-type Reach = Pick<ChangeOptions, 'recursive' | 'followSymlinks'>;
+type Reach = Pick<ChangeOptions, 'recursive' | 'followSymlinks' | 'gitignore'>;
 
 /** What a test hides of a watched folder, in words; nothing unless that is suspect. */
 function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): string | undefined {
@@ -19,17 +20,24 @@ function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): strin
   // Patterns do not apply to a file that is named.
   if (statIfPresent(root)?.isFile() || !test(root)) return undefined;
   const entries = tryOr(() => fs.readdirSync(root, { withFileTypes: true }), []);
-  // Where there are no names yet, one stands for those to come.
-  const names = entries.length > 0 ? entries.map(({ name }) => name) : ['x'];
-  if (names.every((name) => test(join(root, name)))) return 'all that is in it';
+  // Where there are no names yet, one stands for those to come. A test that throws for it has shown nothing.
+  const hidesAll =
+    entries.length > 0
+      ? entries.every(({ name }) => test(join(root, name)))
+      : tryOr(() => test(join(root, 'x')), true);
+  if (hidesAll) return 'all that is in it';
   if (reach.recursive === false) return undefined;
 
   const isFolder = (entry: Dirent): boolean =>
     entry.isSymbolicLink() && reach.followSymlinks
       ? tryOr(() => fs.statSync(join(root, entry.name)).isDirectory(), false)
       : entry.isDirectory();
-  const isWanted = ({ name }: Dirent): boolean =>
-    !name.startsWith('.') && selection.child(name).isWorthEntering;
+  const isIgnoredByGit = reach.gitignore ? ignoredFolderTest(root) : () => false;
+  const isWanted = ({ name }: Dirent): boolean => {
+    const child = selection.child(name);
+    if (name.startsWith('.') || !child.isWorthEntering || child.isIgnoredByGlob) return false;
+    return !isIgnoredByGit(name);
+  };
   const isHidden = ({ name }: Dirent): boolean => {
     const child = selection.child(name);
     return test(join(root, name)) && child.isIgnored(true) && !child.isNamedByException;

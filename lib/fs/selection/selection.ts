@@ -67,6 +67,11 @@ export class Selection {
     return this.#rules.ignore?.unwanted.isNamed === true;
   }
 
+  /** Whether a glob or a path of `ignore` leaves out this folder, and nothing in it is taken back. */
+  get isIgnoredByGlob(): boolean {
+    return this.#rules.ignore?.wanted.matchesGlob(true) === true && !this.isEntered;
+  }
+
   /** Whether this path is reported, if it is a folder or if it is not. */
   reports(isFolder: boolean): boolean {
     const { glob, excluded, include } = this.#rules;

@@ -95,6 +95,8 @@ describe('an ignore that matches the watched folder', () => {
       { ignore: /app$/ },
       { files: ['index.ts'] },
     ],
+    ['hides only folders that a glob leaves out', 0, { ignore: [notTs, 'src', '**/lib/**'] }],
+    ['hides a folder beside one that a glob leaves out', 1, { ignore: [notTs, 'lib'] }],
     ['matches only its name, and it is missing', 0, { ignore: /dist$/ }, { path: 'dist' }],
   ]) {
     it(`gives ${count} warnings if it ${name}`, async () => {
@@ -106,6 +108,21 @@ describe('an ignore that matches the watched folder', () => {
       expect(warnings).to.eql(Array(count).fill(true));
     });
   }
+});
+
+it('an ignore that reads the disk gives a warning for an empty folder that it matches', async () => {
+  waitForChange(tempFolder()(), { ignore: (path) => !fs.statSync(path).isFile() }).cancel();
+  expect(await takeWarnings()).to.have.length(1);
+});
+
+it('a hidden folder gives a warning only if git does not ignore it anyway', async () => {
+  const at = tempFolder(['index.ts', '.git/HEAD', 'node_modules/a.js']);
+  const options = { ignore: (path) => !path.endsWith('.ts'), gitignore: true };
+  waitForChange(at(), options).cancel();
+  expect(await takeWarnings()).to.have.length(1);
+  write(at('.gitignore'), 'node_modules/\n');
+  waitForChange(at(), options).cancel();
+  expect(await takeWarnings()).to.eql([]);
 });
 
 it('the warning of hidden folders says that a `!` still takes files back', async () => {
