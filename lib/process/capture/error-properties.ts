@@ -2,29 +2,64 @@
 
 /** The last frame of an error that has properties, or the line that counts its frames. */
 const OPENING = /^( *) {4}(?:at |\.\.\. \d+ ).* \{$/;
-/** The first line of an error inside another, as its `cause` or among its `errors`. */
-const INNER_ERROR = /^ *(?:\[?cause\]?: |\w*Error(?: \[\w+\])?: )/;
-const KEPT_ERRORS = 2;
+/** The first line of an error, or of its cause. */
+const HEADING = /^ *(?:\[?cause\]?: |\w*(?:Error|Exception)(?: \[\w+\])?: |error: )/;
+/** How many headings of inner errors stay where a list is folded. */
+const KEPT_HEADINGS = 2;
 
-function foldList(list: string[], indent: string): string[] {
-  const kept = list.filter((line) => INNER_ERROR.test(line)).slice(0, KEPT_ERRORS);
-  const count = list.length - kept.length;
-  return count === 0 ? list : [...kept, `${indent}... ${count} lines of properties`];
+/** Where the lines of a list lie, and what they start with. */
+interface List {
+  start: number;
+  end: number;
+  indent: string;
 }
 
-/** Shortens each list of an error's properties to its first inner errors, and a line that counts the rest. */
-export function foldProperties(lines: string[], isShort: (list: string[]) => boolean): string[] {
-  const parts: string[][] = [];
-  for (let at = 0; at < lines.length;) {
-    const line = lines[at++] as string;
-    parts.push([line]);
-    const opening = OPENING.exec(line);
-    if (opening === null) continue;
-    const indent = `${opening[1]}  `;
-    const start = at;
-    while (lines[at]?.startsWith(indent)) at++;
-    const list = lines.slice(start, at);
-    parts.push(isShort(list) ? list : foldList(list, indent));
+/** The last list of properties that is not inside another. */
+function lastList(lines: string[]): List | undefined {
+  let list: List | undefined;
+  for (const [index, line] of lines.entries()) {
+    if (index === list?.end && line.startsWith(list.indent)) {
+      list.end++;
+    } else {
+      const opening = OPENING.exec(line);
+      if (opening) list = { start: index + 1, end: index + 1, indent: `${opening[1]}  ` };
+    }
   }
-  return parts.flat();
+  return list;
+}
+
+/** The lines of an error above its list, from its heading on. If none is in reach, half of the room. */
+function linesAbove(lines: string[], { start }: List, room: number): string[] {
+  const above = lines.slice(Math.max(0, start - room), start);
+  const heading = above.findLastIndex((line) => HEADING.test(line));
+  return above.slice(heading >= 0 ? heading : -Math.floor(room / 2));
+}
+
+/**
+ * Folds the start of the last error's properties, and only as much as it takes for that error to fit in
+ * `room` lines. The rest stay, since they may have the cause, as the `stdout` of `execSync` does.
+ */
+export function foldProperties(
+  lines: string[],
+  room: number,
+  fits: (lines: string[]) => boolean,
+): string[] {
+  const list = lastList(lines);
+  if (list === undefined) return lines;
+  const above = linesAbove(lines, list, room);
+  const properties = lines.slice(list.start, list.end);
+  const below = lines.slice(list.end);
+  if (below.length >= room || fits([...above, ...properties, ...below])) return lines;
+
+  const headings = [...properties.entries()].filter(([, line]) => HEADING.test(line));
+  let shown = properties;
+  for (let cut = Math.max(1, properties.length - room); cut <= properties.length; cut++) {
+    const kept = headings.filter(([index]) => index < cut).slice(-KEPT_HEADINGS);
+    const count = cut - kept.length;
+    if (count === 0) continue;
+    const summary = `${list.indent}... ${count} ${count === 1 ? 'line' : 'lines'} of properties`;
+    shown = [...kept.map(([, line]) => line), summary, ...properties.slice(cut)];
+    if (fits([...above, ...shown, ...below])) break;
+  }
+  return [...lines.slice(0, list.start), ...shown, ...below];
 }

@@ -24,8 +24,8 @@ export const endOfBytes =
     return { text: bytes.toString(), isAll: bytes.length < size };
   };
 
-/** A list of properties is known only by its start, so it is folded only if it is shorter than this. */
-const FIRST_READ = 256 * 1024;
+/** How far back the start of an error's properties is looked for, at least. */
+const LONGEST_LIST = 100_000;
 const INDENT = '  ';
 const indented = (lines: string[]): string => INDENT + lines.join(`\n${INDENT}`);
 
@@ -33,25 +33,19 @@ function fits(lines: string[], limits: Limits): boolean {
   return lines.length <= limits.lines && Buffer.byteLength(indented(lines)) <= limits.bytes;
 }
 
-/** Folds the frames, and if that is not enough, each list of properties that takes over a fifth of the room. */
-function fold(lines: string[], limits: Limits): string[] {
-  const folded = foldFrames(lines);
-  if (fits(folded, limits)) return folded;
-  const fifth = { lines: limits.lines / 5, bytes: limits.bytes / 5 };
-  return foldProperties(folded, (list) => fits(list, fifth));
-}
-
-/** The last lines, folded if they are too many. It reads further back only while folding has left room. */
+/** The last lines, folded if they are too many. It reads further back only while folding may make room. */
 function lastLines(read: ReadEnd, limits: Limits): string[] {
   // What has been read may start inside a line, and inside a run of frames. That part must not be shown.
   const spare = KEPT_FRAMES + 2;
   const enough = { lines: limits.lines + spare, bytes: limits.bytes + spare * LONGEST_FRAME };
-  for (let size = FIRST_READ; ; size *= 8) {
+  for (let size = 2 * enough.bytes; ; size *= 8) {
     const { text, isAll } = read(size);
     const lines = stripEscapes(text.replace(/\r\n?/g, '\n')).trimEnd().split('\n');
     if (isAll && fits(lines, limits)) return lines;
-    const folded = fold(lines, limits);
-    if (isAll || !fits(folded, enough)) return folded.slice(-limits.lines);
+    const folded = foldProperties(foldFrames(lines), limits.lines, (part) => fits(part, limits));
+    const last = folded.slice(-limits.lines);
+    const mayEndList = size < LONGEST_LIST && last.includes('}');
+    if (isAll || !(mayEndList || fits(folded, enough))) return last;
   }
 }
 

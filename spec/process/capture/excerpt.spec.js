@@ -131,20 +131,26 @@ describe('the excerpt in a message', () => {
     it(`has the error above a long list of properties, for ${code.slice(0, 50)}`, async () => {
       const { message } = await rejection(node(code));
       for (const cause of causes) expect(message).to.include(cause);
-      expect(message).to.match(/\.\.\. \d+ lines of properties\n {2}\}/);
+      expect(message).to.match(/\.\.\. \d+ lines? of properties\n/);
     });
   }
 
-  it('keeps a short list of properties, and one for which folding the frames makes room', async () => {
-    const frames = numbered(30, () => '    at f (/a.js:1:2)');
-    const error = (count) => [
-      ...frames,
-      `${frames[0]} {`,
-      ...numbered(count, (n) => `  a${n}: 1`),
-      '}',
-    ];
-    expect(await excerptOf([...numbered(30), ...error(4)])).to.include('  a3: 1');
-    expect(await excerptOf(['why', ...error(15)])).to.include.members(['why', '  a14: 1']);
+  it('folds no more of the properties than it takes to show their error', async () => {
+    const properties = (count) => numbered(count, (n) => `  a${n}: 1`);
+    const error = (count) => ['Error: why', '    at f (/a.js:1:2) {', ...properties(count), '}'];
+    expect(await excerptOf([...numbered(30), ...error(17)])).to.eql(error(17));
+    expect(await excerptOf([...numbered(30), ...error(18)])).to.eql([
+      ...error(18).slice(0, 2),
+      '  ... 2 lines of properties',
+      ...error(18).slice(4),
+    ]);
+  });
+
+  it('has what the command of an execSync wrote to its stdout', async () => {
+    const tool = "for (let n = 0; n < 100; n++) console.log('problem', n); process.exitCode = 1";
+    const code = `child_process.execFileSync(process.execPath, [], { input: "${tool}", encoding: 'utf8' })`;
+    const { message } = await rejection(node(code));
+    expect(message).to.include('Error: Command failed').and.include('problem 99');
   });
 
   it('has the error above a very long stack, for waitForOutput of a run', async () => {
