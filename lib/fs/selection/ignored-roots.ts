@@ -20,7 +20,7 @@ function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): strin
   // Patterns do not apply to a file that is named.
   if (statIfPresent(root)?.isFile() || !test(root)) return undefined;
   const entries = tryOr(() => fs.readdirSync(root, { withFileTypes: true }), []);
-  // Where there are no names yet, one stands for those to come. A test that throws for it has shown nothing.
+  // Where there are no names yet, one stands for those to come. A test that reads the disk throws for it.
   const hidesAll =
     entries.length > 0
       ? entries.every(({ name }) => test(join(root, name)))

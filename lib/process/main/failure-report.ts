@@ -24,7 +24,7 @@ function countExcerpts(error: unknown, depth: number): number {
 function reportOf(error: Error, excerpt = ''): string {
   const { name, message, stack } = error;
   // If the script has scrubbed only the message, the stack still has the old one, whose lines could pass for frames.
-  const isStackStale = !message.includes(excerpt) && stack?.includes(excerpt);
+  const isStackStale = !message.includes(excerpt) && !stack?.includes(`${message}\n    at `);
   if (!isProcessError(error) && !isStackStale) return util.inspect(error);
   const site = { stack: stack?.replace(excerpt, ''), message };
   return [isProcessError(error) ? message : `${name}: ${message}`, ...userFrames(site)].join('\n');

@@ -137,6 +137,13 @@ describe('of a command that fails, runMain prints', () => {
     expect(counts).to.eql({ err: 199 });
   });
 
+  it("no token that the script has scrubbed from a timeout's message, if it has edited the stack otherwise", async () => {
+    const scrub = `error.message = error.message.replace('err 285', '***');
+      error.stack = error.stack.replace('err 290', 'short');`;
+    const { stderr } = await reportOf(`edit(timeOut(''), (error) => { ${scrub} })`);
+    expect(stderr).to.include('***').and.not.include('err 285');
+  });
+
   it('at most 32 KiB', async () => {
     const { stderr } = await reportOf(`fail(print('error', '.'.repeat(1000)))`);
     expect(/End of stderr:\n([^]*?)\n {4}at /.exec(stderr)[1]).to.have.length.within(
