@@ -8,24 +8,29 @@ import { promisify, promisifyAll, type View, waitForEvent, waitUntil } from 'awa
 
 const { PORT = '3000', REDIS_URL = 'redis://localhost' } = process.env;
 
+export const redis = createClient(REDIS_URL);
+export const pool = new pg.Pool({ max: 2, connectionTimeoutMillis: 5000 });
+
 // awaitkit listens for errors only during a call, so each client needs a listener of yours.
-export const redis = createClient(REDIS_URL).on('error', console.error);
-export const pool = new pg.Pool({ max: 2 }).on('error', console.error);
+redis.on('error', console.error);
+pool.on('error', console.error);
 pool.on('connect', (client) => client.on('error', console.error));
 
 /** Deletes a lock only for its holder. */
 const UNLOCK = "if redis.call('get', KEYS[1]) == ARGV[1] then redis.call('del', KEYS[1]) end";
 
 async function withLock(key: string, signal: AbortSignal, work: () => Promise<void>) {
-  const scoped = promisifyAll(redis, { signal, label: 'Redis' });
-  const plain = promisifyAll(redis, { label: 'Redis' });
+  // While its server is down, the client queues its calls.
+  const scoped = promisifyAll(redis, { signal, label: 'Redis', timeout: 5000 });
+  const plain = promisifyAll(redis, { label: 'Redis', timeout: 5000 });
   const token = randomUUID();
   try {
     // Inside the try: a call that was cancelled may still take the lock.
     await waitUntil(() => scoped.set(key, token, 'PX', 60_000, 'NX'), { signal, interval: 10 });
     await work();
   } finally {
-    await plain.eval(UNLOCK, 1, key, token);
+    // A failure here must not replace the work's outcome. The lock expires anyway.
+    await plain.eval(UNLOCK, 1, key, token).catch(console.error);
   }
 }
 
@@ -79,10 +84,9 @@ export const server = createServer((request, response) => {
 });
 
 try {
-  await promisify(
-    pool,
-    'query',
-  )('create table if not exists entries (payment uuid, account text, coins int)');
+  await waitForEvent(redis, 'ready', { timeout: 5000 });
+  const query = promisify(pool, 'query');
+  await query('create table if not exists entries (payment uuid, account text, coins int)');
   await waitForEvent(server.listen(Number(PORT), '127.0.0.1'), 'listening');
 } catch (error) {
   redis.end(true);

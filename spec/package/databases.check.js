@@ -7,12 +7,15 @@ import { codeBlocks } from '../support/code-blocks.js';
 import { ROOT, write } from '../support/folders.js';
 import { execute, isAlive } from '../support/processes.js';
 import { IDLE } from '../support/programs.js';
+import { listen, tcpServer, V4 } from '../support/servers.js';
 import { MISSING, startServers } from './databases/servers.js';
 import { NODES } from './nodes.js';
 import { lastingProject } from './project.js';
 
 const recipe = (mark) =>
   codeBlocks('docs/callbacks.md').find(({ code }) => code.includes(mark)).code;
+
+const example = () => fs.readFileSync(join(ROOT, 'build/docs/examples/transaction.js'), 'utf8');
 
 /** Changes a piece of code, which must be there. */
 function edited(code, piece, replacement) {
@@ -109,14 +112,35 @@ const skips = MISSING.length > 0;
           ]);
         });
 
+        it('a statement that fails in a builder fails the script', async () => {
+          const { run, redis } = await setUp();
+          await redis('set', 'exports', 'text');
+          const { code, stderr } = await run(edited(recipe('multi()'), '(2000)', '(60_000)'));
+          expect([code, stderr.includes('not an integer')]).to.eql([1, true]);
+        });
+
+        it('each example exits with an error if its server accepts and never answers', async () => {
+          const port = await listen(tcpServer((socket) => socket.resume()));
+          const mute = { PGHOST: V4, PGPORT: String(port), REDIS_URL: `redis://${V4}:${port}` };
+          const options = { cwd, env: { ...node.env, ...mute, PORT: '0' }, timeout: 60_000 };
+          const scripts = [
+            ...['blpop', 'late.release', 'addOrder', 'multi()'].map(recipe),
+            example(),
+          ];
+          const results = scripts.map((code, index) => {
+            write(join(cwd, `mute-${index}.js`), code);
+            return execute(node.path, [`mute-${index}.js`], options);
+          });
+          for (const { code, stderr } of await Promise.all(results)) {
+            expect(code, stderr).to.equal(1);
+            expect(stderr).to.match(/timeout/i);
+          }
+        });
+
         describe('after 500 aborts at random moments, the example', () => {
           async function resultOf(edit) {
             const { run } = await setUp();
-            const example = fs.readFileSync(
-              join(ROOT, 'build/docs/examples/transaction.js'),
-              'utf8',
-            );
-            const { code, stdout, stderr } = await run(edit(example), 'abort-at-random.js');
+            const { code, stdout, stderr } = await run(edit(example()), 'abort-at-random.js');
             expect(code, stderr).to.equal(0);
             const result = { ...JSON.parse(stdout), stderr };
             expect(result.aborted).to.be.at.least(500);
