@@ -112,10 +112,7 @@ describe('the excerpt in a message', () => {
 
   const WIDE = "Object.fromEntries(Array.from({ length: 3000 }, (_, n) => ['key' + n, 'a value']))";
   for (const [code, ...causes] of [
-    [
-      'assert.deepStrictEqual({ a: [1], b: { c: [2] } }, { a: [1], b: { c: [3] } })',
-      'AssertionError',
-    ],
+    ['assert.deepStrictEqual([1, 2, 3, 4, 5], [1, 2, 3, 4, 6])', 'AssertionError'],
     [
       "child_process.execFileSync(process.execPath, ['-e', 'console.log(process.versions); process.exit(1)'])",
       'Error: Command failed',
