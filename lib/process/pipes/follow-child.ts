@@ -34,16 +34,18 @@ function followFailedSpawn(scope: Scope, child: ChildProcess): void {
 /** The signals that a terminal or a supervisor sends to a whole process group. */
 const GROUP_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 
+/** Whether a child has exited as one of those would make it. The script may be about to receive it too. */
+export function hasDiedOfGroupSignal({ signalCode, exitCode }: ChildProcess): boolean {
+  return GROUP_SIGNALS.some((signal) => signalCode === signal || exitCode === exitCodeFor(signal));
+}
+
 /**
  * Under `runMain`, lets a signal to the script's whole group be handled before the exit that it caused.
  * In the other order, a `finally` block would start its teardown just in time to have that cancelled.
  */
 function afterOwnSignal(scope: Scope, child: ChildProcess, callback: () => void): void {
   if (mainScope.tracker === undefined || mainScope.tracker.isStopping) return callback();
-  const isSuspect = GROUP_SIGNALS.some(
-    (signal) => child.signalCode === signal || child.exitCode === exitCodeFor(signal),
-  );
-  new Alarm(scope).setAfterIo(isSuspect ? SIGNAL_LAG : 0, callback);
+  new Alarm(scope).setAfterIo(hasDiedOfGroupSignal(child) ? SIGNAL_LAG : 0, callback);
 }
 
 /** Calls back when a child has exited and its output has been read. Its errors reject `scope`. */

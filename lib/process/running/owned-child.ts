@@ -3,6 +3,7 @@ import { ignore } from '../../core/cancellable-promise.js';
 import type { Scope } from '../../core/scope.js';
 import { startPart } from '../../core/start-wait.js';
 import { Alarm } from '../../core/timers/alarm.js';
+import { SIGNAL_LAG } from '../../core/timers/exit-lags.js';
 import type { RunSettings } from '../command/run-options.js';
 import { spawnCommand } from '../command/spawn-command.js';
 import { OutputRoutes } from '../forward/output-routes.js';
@@ -10,6 +11,7 @@ import { followTermination } from '../kill/follow-termination.js';
 import { type KillOptions, readKillOptions } from '../kill/kill-options.js';
 import type { Termination } from '../kill/termination.js';
 import { drain, DRAIN_FOR } from '../pipes/drain.js';
+import { hasDiedOfGroupSignal } from '../pipes/follow-child.js';
 import { openPipes } from '../pipes/output-pipes.js';
 import { readSync } from '../pipes/read-sync.js';
 import { sendSignal } from '../platform/platform.js';
@@ -103,7 +105,10 @@ export class OwnedChild implements OwnedRun {
     const tree = this.#tree;
     this.#isReleased = true;
     try {
-      const termination = tree?.terminate(child && endingOf(child, outcome));
+      const how = child && endingOf(child, outcome);
+      const isSuspect = child && how === 'tolerated' && hasDiedOfGroupSignal(child);
+      if (isSuspect && tree?.wouldSignalKillOrphans) await awaitOwnSignal();
+      const termination = tree?.terminate(how);
       if (child && termination) await awaitExit(child, termination);
     } catch (error) {
       // The tree cannot be listed, perhaps because of EMFILE. The child itself can still be killed.
@@ -122,6 +127,13 @@ function endingOf(child: ChildProcess, outcome: Scope['state']): RunEnding['how'
   if (outcome === 'cancelled' || !hasExited(child)) return 'stopped';
   if (outcome === 'rejected') return 'failed';
   return child.exitCode === 0 ? 'succeeded' : 'tolerated';
+}
+
+/** Ctrl-C goes to the whole group, but the script may learn of its child's death first. */
+function awaitOwnSignal(): Promise<void> {
+  return startPart('a signal to the process group', (source) =>
+    new Alarm(source).setAfterIo(SIGNAL_LAG, source.resolve),
+  );
 }
 
 async function awaitExit(child: ChildProcess, termination: Termination): Promise<void> {

@@ -51,6 +51,12 @@ export class OwnedTree implements GuardedTree {
     return this.#termination;
   }
 
+  /** Whether a signal to the script would have orphans killed that `reject: false` now leaves. */
+  get wouldSignalKillOrphans(): boolean {
+    const count = (how: RunEnding['how']): number => this.#verdict(how, this.#kill).killed.length;
+    return count('failed') > count('tolerated');
+  }
+
   /** Forgets a termination that was stopped half-way. */
   abandonTermination(): void {
     this.#termination = undefined;

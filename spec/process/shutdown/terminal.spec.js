@@ -79,6 +79,22 @@ needs('a terminal').describe('at a terminal', () => {
     });
   }
 
+  it('so it does if the script learns of that death before it gets the signal', async () => {
+    const parent = `
+      const { pid } = child_process.spawn('sh', ['-c', 'trap "" HUP; exec sleep 25']);
+      console.log('ready', pid);`;
+    const signalInTurn = `${AFTER_A_SCAN}
+      process.on('SIGINT', () => {});
+      server.child.once('close', () => setImmediate(() => process.kill(process.pid, 'SIGINT')));
+      server.child.kill('SIGINT');`;
+    const options = { grace: 0, reject: false };
+    const script = scriptAtTerminal(owning(['-e', parent], options, signalInTurn));
+    const [pid] = await script.ready();
+    killOnEnd(pid);
+    await script.ending();
+    expect(isAlive(pid)).to.equal(false);
+  });
+
   const companies = {
     alone: '',
     'beside execa': "(await import('execa')).execa('sleep', ['25'], { reject: false });",
