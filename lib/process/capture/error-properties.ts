@@ -49,17 +49,18 @@ export function foldProperties(
   const above = linesAbove(lines, list, room);
   const properties = lines.slice(list.start, list.end);
   const below = lines.slice(list.end);
-  if (below.length >= room || fits([...above, ...properties, ...below])) return lines;
+  if (fits([...above, ...properties, ...below])) return lines;
 
   const headings = [...properties.entries()].filter(([, line]) => HEADING.test(line));
-  let shown = properties;
   for (let cut = Math.max(1, properties.length - room); cut <= properties.length; cut++) {
     const kept = headings.filter(([index]) => index < cut).slice(-KEPT_HEADINGS);
     const count = cut - kept.length;
     if (count === 0) continue;
     const summary = `${list.indent}... ${count} ${count === 1 ? 'line' : 'lines'} of properties`;
-    shown = [...kept.map(([, line]) => line), summary, ...properties.slice(cut)];
-    if (fits([...above, ...shown, ...below])) break;
+    const shown = [...kept.map(([, line]) => line), summary, ...properties.slice(cut)];
+    if (fits([...above, ...shown, ...below])) {
+      return [...lines.slice(0, list.start), ...shown, ...below];
+    }
   }
-  return [...lines.slice(0, list.start), ...shown, ...below];
+  return lines;
 }

@@ -143,6 +143,17 @@ describe('the excerpt in a message', () => {
     ]);
   });
 
+  it('folds no properties if their error would still not fit', async () => {
+    const lines = [
+      `Error: ${'x'.repeat(9000)}`,
+      '    at f (/a.js:1:2) {',
+      '  a: 1,',
+      '  b: 2',
+      '}',
+    ];
+    expect((await excerptOf(lines)).slice(1)).to.eql(lines.slice(1));
+  });
+
   it('has what the command of an execSync wrote to its stdout', async () => {
     const tool = "for (let n = 0; n < 100; n++) console.log('problem', n); process.exitCode = 1";
     const code = `child_process.execFileSync(process.execPath, [], { input: "${tool}", encoding: 'utf8' })`;
