@@ -21,10 +21,14 @@ function countExcerpts(error: unknown, depth: number): number {
   return counts.reduce((sum, count) => sum + count, Number(excerpts.has(error as object)));
 }
 
+/** The message that a stack has between the error's name and its frames. */
+const messageIn = (stack = ''): string =>
+  stack.replace(/^\w*: /, '').replace(/(?:\n {4}at .*)+$/, '');
+
 function reportOf(error: Error, excerpt = ''): string {
   const { name, message, stack } = error;
   // If the script has scrubbed only the message, the stack still has the old one, whose lines could pass for frames.
-  const isStackStale = !message.includes(excerpt) && !stack?.includes(`${message}\n    at `);
+  const isStackStale = !message.includes(excerpt) && !message.includes(messageIn(stack));
   if (!isProcessError(error) && !isStackStale) return util.inspect(error);
   const site = { stack: stack?.replace(excerpt, ''), message };
   return [isProcessError(error) ? message : `${name}: ${message}`, ...userFrames(site)].join('\n');

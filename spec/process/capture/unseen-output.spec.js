@@ -125,12 +125,15 @@ describe('of a command that fails, runMain prints', () => {
     expect((await reportOf(`edit(timeOut(''), (error) => { ${add} })`)).stderr).to.include(
       'the disk',
     );
-    const cut = 'error.message = error.message.slice(0, 20);';
-    expect((await reportOf(`edit(timeOut(''), (error) => { ${cut} })`)).counts).to.eql({});
+    for (const range of ['0, 20', '-7']) {
+      const cut = `error.message = error.message.slice(${range});`;
+      expect((await reportOf(`edit(timeOut(''), (error) => { ${cut} })`)).counts).to.eql({});
+    }
   });
 
   it("the cause of a timeout's error that the script has scrubbed throughout", async () => {
     const scrub = `for (const key of ['message', 'stack', 'stderr']) error[key] = error[key].replace('err 285', '***');
+      error.message += '\\nTry again';
       error.cause = 'the disk';`;
     const { stderr, counts } = await reportOf(`edit(timeOut(''), (error) => { ${scrub} })`);
     expect(stderr).to.include('the disk').and.not.include('err 285');
