@@ -242,9 +242,10 @@ describeBothModes('gitignore', (mode) => {
           'src/b',
         ]);
         write(at(rules), 'out');
-        const expectBatch = follow(at('src'), at('src'), options);
         // So that the rules are newer than the files, by a clock that moves in ticks.
         await sleep(30);
+        // No pause follows: a poll that was half-way would go on with the old rules.
+        const expectBatch = follow(at('src'), at('src'), options);
         write(at(rules), '*.log');
         writing('src/a.log', 'src/b', 'src/out/deep/edited')(at);
         await expectBatch(...seen, 'modified b', 'modified out/deep/edited');
