@@ -52,7 +52,7 @@ function respell(folder: FolderEntry, events: Map<string, NameEvent>): string[] 
 
 /** One path that the caller named: turns kernel events about it into comparisons with its snapshot. */
 export class NamedPath {
-  readonly #path: string;
+  readonly path: string;
   readonly #watches: TreeWatches;
   readonly #snapshot: Snapshot;
   readonly #git: GitIgnore | undefined;
@@ -65,11 +65,11 @@ export class NamedPath {
     const onWork = (): void => {
       if (!this.#snapshot.isFirstScan) shared.onWork(this);
     };
-    this.#path = selection.root;
+    this.path = selection.root;
     this.#onWork = onWork;
     this.#git = settings.gitignore ? this.#followRules(scope) : undefined;
     const listener = { onWork, onEventsLost: () => shared.onEventsLost() };
-    this.#watches = new TreeWatches(selection.root, settings.depth > 1, kernel, listener);
+    this.#watches = new TreeWatches(selection.root, settings, kernel, listener);
     this.#snapshot = new Snapshot(selection, shared, this.#watches, this.#git);
     this.checkPath();
     // Only this first scan blocks. Later scans run in slices.
@@ -137,8 +137,8 @@ export class NamedPath {
 
   /** Compares one path, if it is this one or a known one below it. */
   *compareOne(path: string, withContents: boolean): Generator<void> {
-    if (path === this.#path) return this.checkPath();
-    const names = namesBelow(this.#path, path);
+    if (path === this.path) return this.checkPath();
+    const names = namesBelow(this.path, path);
     const name = names.pop() as string;
     let folder: unknown = this.#snapshot.root;
     for (const each of names) folder = folder instanceof FolderEntry && folder.children.get(each);

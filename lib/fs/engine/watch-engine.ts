@@ -8,7 +8,9 @@ import { KernelWatches } from '../kernel/kernel-watches.js';
 import { MACOS_START_UP } from '../kernel/stream-restarts.js';
 import type { Selection } from '../selection/selection.js';
 import type { ScanSettings } from '../selection/watch-options.js';
-import type { OnChange, StoreState } from '../snapshot/entry-store.js';
+import type { OnChange } from '../snapshot/entries.js';
+import type { StoreState } from '../snapshot/entry-store.js';
+import { Overlaps } from '../snapshot/overlaps.js';
 import { NamedPath, type Shared } from './named-path.js';
 import { FALLBACK, type Pace, PATH_CHECKS, Rescan, SAFETY_NET } from './rescan.js';
 import { SlicedWork } from './scheduler.js';
@@ -86,6 +88,7 @@ export class WatchEngine {
     scope.defer(() => this.#close());
 
     const onWork = (path: NamedPath): void => this.#onWork(path);
+    const roots = selections.map(({ root }) => root);
     const shared: Shared = {
       scope,
       settings,
@@ -93,6 +96,7 @@ export class WatchEngine {
       entries: 0,
       maxEntries,
       onChange,
+      overlaps: new Overlaps(roots, onChange),
       onUnreportedFolder: listener.onUnreportedFolder ?? ignore,
       onUnreadable,
       onWork,
@@ -103,6 +107,8 @@ export class WatchEngine {
       this.#paths.push(path);
       this.#index.add(selection.root, path);
     }
+    // A pass reaches a folder before the paths inside it, whatever the order of the caller's list.
+    this.#paths.sort((a, b) => a.path.length - b.path.length);
 
     if (poll !== undefined) this.#rescanAt({ interval: poll, rest: 0 });
     if (!kernel.enabled) return;

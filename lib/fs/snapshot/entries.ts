@@ -1,5 +1,6 @@
 import type { Stats } from 'node:fs';
 import { sep } from 'node:path';
+import { fs } from '../../core/host/builtins.js';
 import { below } from '../disk/absolute-path.js';
 import { digestOf, isInTick } from '../disk/clock-tick.js';
 import { identityOf } from '../disk/disk.js';
@@ -9,6 +10,14 @@ import type { Selection } from '../selection/selection.js';
 
 /** What is at a path. Anything that is not a folder, a symlink included, counts as a file. */
 export type Kind = 'file' | 'folder';
+
+/** A path went from one kind to another. `undefined` is nothing, and the same kind is a rewrite or a replacement. */
+export type OnChange = (
+  path: string,
+  before: Kind | undefined,
+  after: Kind | undefined,
+  stats?: Stats,
+) => void;
 
 /** Why a file is checked: the kernel named it, or would have, or there are no kernel events. */
 export type CheckReason = 'event' | 'rescan' | 'poll';
@@ -38,6 +47,17 @@ export class FileEntry {
     this.#ctimeMs = stats.ctimeMs;
     this.#nlink = stats.nlink;
     this.#inTick = isInTick(stats) && ((eventsMayBeStale && digestOf(path, stats)) || true);
+  }
+
+  get isLink(): boolean {
+    return (this.#mode & fs.constants.S_IFMT) === fs.constants.S_IFLNK;
+  }
+
+  /** Whether another entry was made from the same state of the same file. */
+  isLike(other: Entry | undefined): boolean {
+    if (!(other instanceof FileEntry) || this.#ino !== other.#ino) return false;
+    const hasSameTimes = this.#mtimeMs === other.#mtimeMs && this.#ctimeMs === other.#ctimeMs;
+    return hasSameTimes && this.#size === other.#size && this.#mode === other.#mode;
   }
 
   hasChanged(path: string, stats: Stats, reason: CheckReason): boolean {
@@ -107,6 +127,11 @@ export class FolderEntry {
     this.unlisted ||= this.identity !== identity || this.real !== real;
     this.real = real;
     this.identity = identity;
+  }
+
+  /** Whether another entry stands for the same folder. */
+  isLike(other: Entry | undefined): boolean {
+    return other instanceof FolderEntry && this.identity === other.identity;
   }
 
   relativeOf(name: string): string {

@@ -2,15 +2,8 @@ import type { Stats } from 'node:fs';
 import { sep } from 'node:path';
 import { withCode } from '../../core/errors.js';
 import { below } from '../disk/absolute-path.js';
-import { type Entry, FolderEntry, type Kind, kindOf } from './entries.js';
-
-/** A path went from one kind to another. `undefined` is nothing, and the same kind is a rewrite or a replacement. */
-export type OnChange = (
-  path: string,
-  before: Kind | undefined,
-  after: Kind | undefined,
-  stats?: Stats,
-) => void;
+import { type Entry, FolderEntry, type Kind, kindOf, type OnChange } from './entries.js';
+import type { Overlaps } from './overlaps.js';
 
 /** What the stores of one engine share. */
 export interface StoreState {
@@ -18,13 +11,20 @@ export interface StoreState {
   entries: number;
   readonly maxEntries: number;
   readonly onChange: OnChange;
+  readonly overlaps: Overlaps;
   readonly onUnreportedFolder: (path: string, exists: boolean) => void;
 }
+
+/** A file is held only if it is wanted. A folder may be held only for what is in it. */
+const isReported = (entry: Entry): boolean =>
+  !(entry instanceof FolderEntry) || entry.selection.reports(true);
 
 /** Adds, replaces and removes the entries below one named path, and reports that as changes. */
 export class EntryStore {
   readonly #root: string;
   readonly #state: StoreState;
+  /** Absent if no other named path overlaps this one. */
+  readonly #overlaps: Overlaps | undefined;
   readonly #onRemove: (folder: FolderEntry) => void;
   /** Folders that have been removed, and whose contents have yet to be. */
   readonly #removals: { folder: FolderEntry; names: Iterator<string>; isDeleted: boolean }[] = [];
@@ -32,6 +32,7 @@ export class EntryStore {
   constructor(root: string, state: StoreState, onRemove: (folder: FolderEntry) => void) {
     this.#root = root;
     this.#state = state;
+    this.#overlaps = state.overlaps.includes(root) ? state.overlaps : undefined;
     this.#onRemove = onRemove;
   }
 
@@ -51,6 +52,7 @@ export class EntryStore {
     } else if (kind === 'file' && stats.ctimeMs >= reportSince) {
       this.#report(parent, name, entry, [kind, kind], stats);
     }
+    this.#overlaps?.hold(this.#pathOf(parent, name), isReported(entry) ? entry : undefined);
   }
 
   replace(parent: FolderEntry, name: string, entry: Entry, stats: Stats): void {
@@ -72,6 +74,7 @@ export class EntryStore {
     parent.children.delete(name);
     this.#state.entries--;
     if (isDeleted) this.#report(parent, name, entry, [kindOf(entry), undefined]);
+    this.#overlaps?.release(this.#pathOf(parent, name));
   }
 
   get hasRemovals(): boolean {
@@ -96,7 +99,6 @@ export class EntryStore {
     return true;
   }
 
-  /** A file is held only if it is wanted. A folder may be held only for what is in it. */
   #report(
     parent: FolderEntry,
     name: string,
@@ -104,10 +106,14 @@ export class EntryStore {
     [before, after]: (Kind | undefined)[],
     stats?: Stats,
   ): void {
+    const path = this.#pathOf(parent, name);
+    if (!isReported(entry)) this.#state.onUnreportedFolder(path, after !== undefined);
+    else if (this.#overlaps) this.#overlaps.report(this, path, entry, [before, after], stats);
+    else this.#state.onChange(path, before, after, stats);
+  }
+
+  #pathOf(parent: FolderEntry, name: string): string {
     const relative = parent.relativeOf(name);
-    const path = below(this.#root, sep === '/' ? relative : relative.replaceAll('/', sep));
-    const isReported = !(entry instanceof FolderEntry) || entry.selection.reports(true);
-    if (isReported) this.#state.onChange(path, before, after, stats);
-    else this.#state.onUnreportedFolder(path, after !== undefined);
+    return below(this.#root, sep === '/' ? relative : relative.replaceAll('/', sep));
   }
 }

@@ -2,7 +2,9 @@ import { sep } from 'node:path';
 import { hasRecursiveWatch, type NameEvent } from '../kernel/folder-watch.js';
 import type { KernelWatches } from '../kernel/kernel-watches.js';
 import { PathWatch } from '../kernel/path-watch.js';
+import type { ScanSettings } from '../selection/watch-options.js';
 import { type CheckReason, FolderEntry } from './entries.js';
+import { LinkCounter } from './link-counter.js';
 
 /** Receives the kernel's events for one named path. */
 export interface EventListener {
@@ -23,11 +25,18 @@ export class TreeWatches {
   readonly #kernel: KernelWatches;
   readonly #listener: EventListener;
   readonly #isDeep: boolean;
+  readonly #links: LinkCounter;
 
-  constructor(path: string, isDeep: boolean, kernel: KernelWatches, listener: EventListener) {
+  constructor(
+    path: string,
+    settings: ScanSettings,
+    kernel: KernelWatches,
+    listener: EventListener,
+  ) {
     this.#kernel = kernel;
     this.#listener = listener;
-    this.#isDeep = isDeep;
+    this.#isDeep = settings.depth > 1;
+    this.#links = new LinkCounter(settings.maxEntries);
     this.pathWatch = new PathWatch(path, kernel, (event) => {
       this.pathEvent = merge(this.pathEvent, event);
       listener.onWork();
@@ -60,7 +69,7 @@ export class TreeWatches {
 
   unwatch(folder: FolderEntry): void {
     folder.subscription?.close();
-    for (const pathWatch of folder.links?.values() ?? []) pathWatch.close();
+    for (const name of folder.links?.keys() ?? []) this.unfollow(folder, name);
   }
 
   /** Returns where a link leads, and watches that until `unfollow`. */
@@ -70,7 +79,8 @@ export class TreeWatches {
     const path = parent.pathOf(name);
     let pathWatch = links.get(name);
     if (pathWatch?.path !== path) {
-      pathWatch?.close();
+      this.unfollow(parent, name);
+      this.#links.add(path);
       pathWatch = new PathWatch(path, this.#kernel, (event) => this.#note(parent, name, event));
       links.set(name, pathWatch);
     }
@@ -83,8 +93,11 @@ export class TreeWatches {
   }
 
   unfollow({ links }: FolderEntry, name: string): void {
-    links?.get(name)?.close();
+    const pathWatch = links?.get(name);
+    if (pathWatch === undefined) return;
+    pathWatch.close();
     links?.delete(name);
+    this.#links.delete(pathWatch.path);
   }
 
   /** Whether an event for a file may report no new write: macOS reports earlier writes, and Windows reads. */

@@ -1,71 +1,14 @@
 import fs from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
+import { relative, sep } from 'node:path';
 import { watchChanges } from 'awaitkit';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { tempFolder } from '../../support/folders.js';
 import { has } from '../../support/needs.js';
-import { sleep, turn, until } from '../../support/promises.js';
+import { until } from '../../support/promises.js';
+import { apply, describeStats, pauseAfter, readTree, step } from '../../support/random-edits.js';
 import { stub } from '../../support/stub.js';
 import { describeBothModes, kernelWatches, shortenSlices } from '../../support/watching.js';
-
-const path = fc
-  .array(fc.constantFrom('a', 'b', 'c'), { minLength: 1, maxLength: 3 })
-  .map((names) => names.join('/'));
-const step = fc.record({
-  kind: fc.constantFrom(
-    'write',
-    'write',
-    'write',
-    'mkdir',
-    'rename',
-    'rename',
-    'delete',
-    'swap',
-    'remake',
-  ),
-  first: path,
-  second: path,
-  pause: fc.constantFrom('none', 'none', 'none', 'turn', 'turn', 1, 5, 20),
-});
-
-/** Applies a step where the tree allows it. Each write has a size of its own. */
-function apply({ kind, first, second }, at, size) {
-  const [a, b] = [at('root', first), at('root', second)];
-  try {
-    if (kind === 'write') {
-      fs.mkdirSync(dirname(a), { recursive: true });
-      fs.writeFileSync(a, '.'.repeat(size));
-    } else if (kind === 'rename') fs.renameSync(a, b);
-    else if (kind === 'swap') {
-      for (const [from, to] of [
-        [a, at(`${size}`)],
-        [b, a],
-        [at(`${size}`), b],
-      ]) {
-        fs.renameSync(from, to);
-      }
-    } else {
-      const target = kind === 'remake' ? dirname(a) : a;
-      if (kind !== 'mkdir') fs.rmSync(target, { recursive: true });
-      if (kind !== 'delete') fs.mkdirSync(target, { recursive: true });
-    }
-  } catch (error) {
-    if (!/ENOENT|ENOTDIR|EISDIR|EEXIST|ENOTEMPTY|EINVAL|EPERM|EBUSY/.test(error.code)) throw error;
-  }
-}
-
-const describeStats = (stats) => (stats.isDirectory() ? 'folder' : stats.size);
-
-function readTree(root) {
-  if (!fs.existsSync(root)) return {};
-  const stats = fs.statSync(root);
-  const names = stats.isDirectory() ? fs.readdirSync(root) : [];
-  return Object.assign(
-    { [root]: describeStats(stats) },
-    ...names.map((name) => readTree(join(root, name))),
-  );
-}
 
 /** Ways to watch, each with the plain test for which paths it is to report. */
 const VIEWS = [
@@ -173,7 +116,7 @@ describeBothModes('waits with any options, that overlap and come and go,', (mode
           }
         }
         apply(each, at, 200 + index);
-        if (each.pause !== 'none') await (each.pause === 'turn' ? turn() : sleep(each.pause));
+        if (each.pause !== 'none') await pauseAfter(each);
       }
       for (const replica of live.values()) await replica.expectTrue();
     } finally {
@@ -234,7 +177,7 @@ describeBothModes('the batches of random changes', (mode) => {
     try {
       for (const [index, each] of steps.entries()) {
         edit(each, at, 200 + index);
-        if (each.pause !== 'none') await (each.pause === 'turn' ? turn() : sleep(each.pause));
+        if (each.pause !== 'none') await pauseAfter(each);
       }
       const disk = readTree(at('root'));
       const differences = () =>

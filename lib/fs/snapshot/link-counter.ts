@@ -1,0 +1,33 @@
+import { withCode } from '../../core/errors.js';
+
+/**
+ * Limits how often links are followed again by another path. A few links between folders can make millions
+ * of paths, and a followed link takes about ten times the memory of a file.
+ */
+export class LinkCounter {
+  /** How many paths lead to each link. */
+  readonly #paths = new Map<string, number>();
+  readonly #mostRepeats: number;
+  #total = 0;
+
+  constructor(maxEntries: number) {
+    this.#mostRepeats = Math.max(50_000, Math.floor(maxEntries / 10));
+  }
+
+  /** Throws `ERR_WATCH_LIMIT` past the limit. */
+  add(link: string): void {
+    this.#paths.set(link, (this.#paths.get(link) ?? 0) + 1);
+    this.#total++;
+    if (this.#total - this.#paths.size <= this.#mostRepeats) return;
+    const problem = `More than ${this.#mostRepeats} paths lead to symlinks that are already followed, such as ${link}`;
+    const advice = `leave some out with \`ignore\`, or raise \`maxEntries\` above ${10 * this.#mostRepeats}`;
+    throw withCode('ERR_WATCH_LIMIT', new Error(`${problem}; ${advice}`));
+  }
+
+  delete(link: string): void {
+    const count = this.#paths.get(link) as number;
+    if (count > 1) this.#paths.set(link, count - 1);
+    else this.#paths.delete(link);
+    this.#total--;
+  }
+}
