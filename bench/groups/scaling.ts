@@ -1,6 +1,6 @@
 // Work that must stay linear: ten times the size may take fifteen times as long at most.
 import fs from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { run, watchChanges } from 'awaitkit';
 import type { Contender, Group } from '../group.js';
 import { check } from '../measure.js';
@@ -50,6 +50,23 @@ function namedFiles(count: number): Contender {
   };
 }
 
+/** How long a watch takes to start, if an option lists each file of the tree, as `git ls-files` would. */
+function listedFiles(count: number, option?: 'include' | 'ignore'): Contender {
+  return async (scratch) => {
+    const folder = fs.mkdtempSync(join(scratch, 'listed-'));
+    const names = Array.from({ length: count }, (_, index) => `src/${index % 40}/${index}.ts`);
+    for (const name of names) {
+      fs.mkdirSync(dirname(join(folder, name)), { recursive: true });
+      fs.writeFileSync(join(folder, name), '');
+    }
+    const started = performance.now();
+    const batches = watchChanges(folder, option && { [option]: names });
+    const ms = performance.now() - started;
+    await batches.return();
+    return ms;
+  };
+}
+
 export const groups: Group[] = [
   {
     name: 'scaling',
@@ -63,5 +80,25 @@ export const groups: Group[] = [
     unit: 'ms',
     rounds: 3,
     contenders: { awaitkit: namedFiles(1000), 'ten times as many': namedFiles(10_000) },
+  },
+  ...(['include', 'ignore'] as const).map((option): Group => ({
+    name: 'scaling',
+    work: `Start a watch with 400 names in \`${option}\``,
+    unit: 'ms',
+    rounds: 3,
+    contenders: {
+      awaitkit: listedFiles(400, option),
+      'ten times as many': listedFiles(4000, option),
+    },
+  })),
+  {
+    name: 'scaling',
+    work: 'Start a watch of 4,000 files',
+    unit: 'ms',
+    rounds: 3,
+    contenders: {
+      awaitkit: listedFiles(4000),
+      'with all of them in `include`': listedFiles(4000, 'include'),
+    },
   },
 ];

@@ -1,7 +1,9 @@
-// Braces as bash expands them, before anything else is read. picomatch turns `{1..10}` into a class.
+// Braces as bash expands them, before anything else is read.
 
 /** The most words that one glob may expand to. */
 export const MOST_WORDS = 10_000;
+/** The most characters that those words may have between them. */
+export const MOST_CHARACTERS = 4_000_000;
 
 const NUMBERS = /^\{([-+]?\d+)\.\.([-+]?\d+)(?:\.\.([-+]?\d+))?\}/;
 const LETTERS = /^\{([a-z])\.\.([a-z])(?:\.\.([-+]?\d+))?\}/i;
@@ -83,12 +85,14 @@ function* wordsOf(text: string): Generator<string> {
   }
 }
 
-/** The words that a text expands to, without repeats; nothing if there are too many. */
+/** The words that a text expands to, without repeats; nothing if they are too many, or too long. */
 export function expandBraces(text: string): string[] | undefined {
   const words: string[] = [];
+  let characters = 0;
   for (const word of wordsOf(text)) {
     words.push(word);
-    if (words.length > MOST_WORDS) return undefined;
+    characters += word.length;
+    if (words.length > MOST_WORDS || characters > MOST_CHARACTERS) return undefined;
   }
   return [...new Set(words)];
 }

@@ -7,6 +7,16 @@ function addOnce(nodes: Node[], node: Node): void {
   if (!nodes.includes(node)) nodes.push(node);
 }
 
+function groupByKey(maps: Map<string, Node>[]): Map<string, Node[]> {
+  const groups = new Map<string, Node[]>();
+  for (const [key, node] of maps.flatMap((map) => [...map])) {
+    const group = groups.get(key);
+    if (group) group.push(node);
+    else groups.set(key, [node]);
+  }
+  return groups;
+}
+
 /** A place in some globs, which share the parts that they start with. */
 class Node {
   readonly literals = new Map<string, Node>();
@@ -21,6 +31,23 @@ class Node {
 
   constructor(isGlobstar = false) {
     this.isGlobstar = isGlobstar;
+  }
+
+  /** One node that stands for several, which are all reached by a `**` or all not. It changes none of them. */
+  static merge(nodes: Node[]): Node {
+    const [first] = nodes as [Node];
+    if (nodes.length === 1) return first;
+    const merged = new Node(first.isGlobstar);
+    for (const [name, same] of groupByKey(nodes.map(({ literals }) => literals))) {
+      merged.literals.set(name, Node.merge(same));
+    }
+    for (const [part, same] of groupByKey(nodes.map(({ wildcards }) => wildcards))) {
+      merged.#addWildcard(part, Node.merge(same));
+    }
+    const globstars = nodes.flatMap(({ globstar }) => globstar ?? []);
+    if (globstars.length > 0) merged.globstar = Node.merge(globstars);
+    for (const { ends } of nodes) if (merged.ends !== 'anything') merged.ends = ends ?? merged.ends;
+    return merged;
   }
 
   /** Adds the nodes that a name leads to from here. */
@@ -42,12 +69,14 @@ class Node {
     const known = name === undefined ? this.wildcards.get(part) : this.literals.get(name);
     if (known) return known;
     const node = new Node();
-    if (name !== undefined) this.literals.set(name, node);
-    else {
-      this.wildcards.set(part, node);
-      this.tests.push({ test: compileName(part), node });
-    }
+    if (name === undefined) this.#addWildcard(part, node);
+    else this.literals.set(name, node);
     return node;
+  }
+
+  #addWildcard(part: string, node: Node): void {
+    this.wildcards.set(part, node);
+    this.tests.push({ test: compileName(part), node });
   }
 }
 
@@ -86,7 +115,11 @@ export class Matcher {
 
   /** Matches what any of some matchers of globs does, or any of some tests. */
   static anyOf(matchers: Matcher[], pathTests?: PathTests): Matcher {
-    const nodes = matchers.flatMap((matcher) => matcher.#nodes);
+    const all = matchers.flatMap((matcher) => matcher.#nodes);
+    // Merged, a list of plain names costs one look-up for each name on the disk, however long it is.
+    const nodes = [all.filter((node) => node.isGlobstar), all.filter((node) => !node.isGlobstar)]
+      .filter((alike) => alike.length > 0)
+      .map((alike) => Node.merge(alike));
     return new Matcher(nodes, pathTests?.tests.length ? pathTests : undefined);
   }
 

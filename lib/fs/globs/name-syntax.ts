@@ -6,10 +6,13 @@ export interface Group {
   choices: Token[][];
 }
 
-/** A character that stands for itself, a wildcard in the form in which picomatch gets it, or a group. */
+/** A character that stands for itself, a wildcard as the source of a RegExp, or a group. */
 export type Token = { letter: string } | { wildcard: string } | Group;
 
-/** The classes of POSIX, as they are in a UTF-8 locale. picomatch has them for ASCII only. */
+/** The wildcard of a `*`. */
+export const STAR = '.*';
+
+/** The classes of POSIX, as they are in a UTF-8 locale. */
 const NAMED_CLASSES: Record<string, string> = {
   alnum: '\\p{Alpha}0-9',
   alpha: '\\p{Alpha}',
@@ -31,7 +34,7 @@ const NAMED_CLASSES: Record<string, string> = {
 const CLASS = /\[([!^]?)((?:\[:\w+:\]|\\.|.)(?:\[:\w+:\]|\\.|[^\]\\])*?)\]/suy;
 const MEMBER = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu;
 
-/** picomatch takes some marks, such as `|`, `+` and `"`, for syntax that bash does not have. */
+/** The source of a RegExp for one character, which is valid inside a class and outside. */
 export function encode(letter: string): string {
   const code = letter.charCodeAt(0);
   return code > 127 || /\w/.test(letter) ? letter : `\\x${code.toString(16).padStart(2, '0')}`;
@@ -44,8 +47,7 @@ function readClass(negation: string, inside: string): string {
     const isInOrder = Number(from.codePointAt(0)) <= Number(to.codePointAt(0));
     return isInOrder ? `${encode(from)}-${encode(to)}` : '';
   });
-  // No name has a null byte, which keeps the class from being empty.
-  return `[${negation && '!'}\\x00${members.join('')}]`;
+  return `[${negation && '^'}${members.join('')}]`;
 }
 
 /** Reads one part of a glob. What is opened and not closed stands for itself. */
@@ -100,7 +102,8 @@ class Reader {
 
   #readSingle(): Token {
     const [whole = '', letter = ''] = this.#take(/\\?(.)/suy) ?? [];
-    return whole === '*' || whole === '?' ? { wildcard: whole } : { letter };
+    if (whole === '*') return { wildcard: STAR };
+    return whole === '?' ? { wildcard: '.' } : { letter };
   }
 }
 

@@ -1,29 +1,17 @@
-// picomatch matches the stretches between stars and groups. Given more, its RegExp can backtrack
-// without bound, and its `!(…)` checks only how a name starts. So the stretches are joined here, by
-// the places in the name at which each can end.
-import picomatch from 'picomatch';
-import { encode, type Group, readTokens, type Token } from './name-syntax.js';
+// A RegExp matches each stretch of a glob that has no group and at most one star. With more, a RegExp
+// can backtrack without bound. So the stretches are joined by the places in the name at which each can end.
+import { encode, type Group, readTokens, STAR, type Token } from './name-syntax.js';
 
 /** Tests one name. */
 export type NameTest = (name: string) => boolean;
 
 type Piece = NameTest | { mark: Group['mark']; choices: Piece[][] };
 
-const OPTIONS = {
-  dot: true,
-  posix: true,
-  windows: false,
-  literalBrackets: false,
-  fastpaths: false,
-  flags: 'su',
-};
-
 function compileStretch(stretch: string): NameTest {
   let regExp: RegExp | undefined;
-  // An `x` goes first, so that picomatch does not apply its rules for the start of a name, such as "not empty".
   return (text) => {
-    regExp ??= picomatch.makeRe(`x${stretch}`, OPTIONS);
-    return regExp.test(`x${text}`);
+    regExp ??= new RegExp(`^${stretch}$`, 'su');
+    return regExp.test(text);
   };
 }
 
@@ -37,8 +25,8 @@ function compile(tokens: Token[]): Piece[] {
     }
     const text = 'letter' in token ? encode(token.letter) : token.wildcard;
     if (typeof last !== 'string') pieces.push(text);
-    else if (text !== '*' || !last.includes('*')) pieces[pieces.length - 1] = last + text;
-    else if (!last.endsWith('*')) pieces.push(text);
+    else if (text !== STAR || !last.includes(STAR)) pieces[pieces.length - 1] = last + text;
+    else if (!last.endsWith(STAR)) pieces.push(text);
   }
   return pieces.map((piece) => (typeof piece === 'string' ? compileStretch(piece) : piece));
 }

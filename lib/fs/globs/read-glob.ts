@@ -1,6 +1,6 @@
 // The one reading of a glob, whether it is written as a path, in `include` or in `ignore`.
 import { invalidValue } from '../../core/arguments/checks.js';
-import { expandBraces, findChoice, MOST_WORDS } from './braces.js';
+import { expandBraces, findChoice, MOST_CHARACTERS, MOST_WORDS } from './braces.js';
 import { isRouteName, literalName, readTokens, type Token } from './name-syntax.js';
 
 /** Each level of these multiplies the work of matching a name. */
@@ -51,7 +51,10 @@ export function readGlob(name: string, text: string): Glob[] {
   };
   if (text.split(/[{(]/).length > MOST_GROUPS + 1) refuse(`with at most ${MOST_GROUPS} of { and (`);
   const words =
-    expandBraces(text) ?? refuse(`whose braces give at most ${MOST_WORDS} paths; use *`);
+    expandBraces(text) ??
+    refuse(
+      `whose braces give at most ${MOST_WORDS} paths, of ${MOST_CHARACTERS} characters in all; use *`,
+    );
   return words.filter(Boolean).map((word) => {
     if (word.includes('(') && hasSlashInExtglob(readTokens(word))) {
       refuse('with no / inside an extglob; use braces, or a pattern that starts with !');
