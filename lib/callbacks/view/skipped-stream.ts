@@ -3,14 +3,16 @@ import { warn } from '../../core/diagnostics/warnings.js';
 import { hasMethod, propertyOf } from '../../core/values/foreign-values.js';
 import type { Callable } from '../calling/promisify-function.js';
 
-/** A method of a Node stream, a web stream, a thenable or an async iterable. */
-const MARKS = ['pipe', 'write', 'getReader', 'getWriter', 'then', Symbol.asyncIterator] as const;
+/** A method of a Node stream, a web stream or an async iterable. */
+const STREAM_MARKS = ['pipe', 'write', 'getReader', 'getWriter', Symbol.asyncIterator] as const;
 
 const warned = new WeakSet<Callable>();
 
+const isStream = (value: unknown): boolean => STREAM_MARKS.some((name) => hasMethod(value, name));
+
 function needsNoCallback(result: unknown): boolean {
   const isTransformStream = hasMethod(propertyOf(result, 'readable'), 'getReader');
-  return isTransformStream || MARKS.some((name) => hasMethod(result, name));
+  return isTransformStream || isStream(result) || hasMethod(result, 'then');
 }
 
 /** Warns, once for each function, if a call of a skipped method seems to have lacked its callback. */
@@ -22,6 +24,8 @@ export function warnIfCallbackIsMissing(
 ): void {
   const hasCallback = args.some((arg) => typeof arg === 'function');
   if (hasCallback || args.length >= fn.length || warned.has(fn) || needsNoCallback(result)) return;
+  // A method that is given a stream, as `addReadStream` of yazl is, has its name from that argument.
+  if (args.some(isStream)) return;
   warned.add(fn);
   warn(
     `promisifyAll() skips ${name} because its name ends in "Stream", but it returned no stream. If it takes a callback, use promisify(object, '${name}'). If not, list it in "exclude" to silence this.`,

@@ -1,4 +1,5 @@
 import { basename, dirname, join } from 'node:path';
+import { workingFolder } from '../../core/host/working-folder.js';
 import { lstatIfVisible } from '../disk/disk.js';
 import { RuleFile } from './rule-file.js';
 
@@ -47,7 +48,7 @@ export class GitIgnore {
   #start: string[] | undefined;
   #isRootIgnored = false;
   /** Outside a repository, this is the top. */
-  readonly #workingFolder = process.cwd();
+  readonly #workingFolder = workingFolder();
   readonly #onChange: () => void;
 
   /** `onChange` is to call `settle` once it has not been called again for a moment. */

@@ -35,7 +35,8 @@ function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): strin
   const isIgnoredByGit = reach.gitignore ? ignoredFolderTest(root) : () => false;
   const isWanted = ({ name }: Dirent): boolean => {
     const child = selection.child(name);
-    if (name.startsWith('.') || !child.isWorthEntering || child.isIgnoredByGlob) return false;
+    if (name.startsWith('.') || name === 'node_modules') return false;
+    if (!child.isWorthEntering || child.isIgnoredByGlob) return false;
     return !isIgnoredByGit(name);
   };
   const isHidden = ({ name }: Dirent): boolean => {
@@ -61,7 +62,7 @@ export function warnOfIgnoredRoots(
       if (hidden === undefined) continue;
       const shown = util.types.isRegExp(pattern) ? String(pattern) : describeValue(pattern);
       warn(
-        `In \`ignore\`, ${shown} matches the watched folder itself, ${selection.root}, and ${hidden}. It is given absolute paths, of folders too; a glob is relative to the folder, and \`include\` selects files.`,
+        `In \`ignore\`, ${shown} matches the watched folder itself, ${selection.root}, and ${hidden}. It is given absolute paths, of folders too; a glob is relative to the folder, and \`include\` selects files. To watch no subfolders, set \`recursive: false\`.`,
       );
       break;
     }

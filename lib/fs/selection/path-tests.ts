@@ -4,6 +4,7 @@ import { invalidType, invalidValue } from '../../core/arguments/checks.js';
 import { warn } from '../../core/diagnostics/warnings.js';
 import { bindContext } from '../../core/host/bind-context.js';
 import { fs, util } from '../../core/host/builtins.js';
+import { workingFolder } from '../../core/host/working-folder.js';
 import { tryOr } from '../../core/values/foreign-values.js';
 import { isThenable } from '../../core/values/thenables.js';
 
@@ -41,8 +42,8 @@ function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean 
  */
 function ignoreTestOf(pattern: RegExp, roots: string[]): PathTest {
   const test = testOf(pattern);
-  const folder = process.cwd();
-  if (!hidesByPlace(test, folder, roots)) return test;
+  const folder = workingFolder();
+  if (folder === undefined || !hidesByPlace(test, folder, roots)) return test;
   // It may make an exception for something that does not exist yet.
   if (pattern.source.includes('(?!')) {
     warn(

@@ -1,7 +1,8 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, isAbsolute } from 'node:path';
 import { invalidValue } from '../../core/arguments/checks.js';
 import { readPathOrUrl } from '../../core/arguments/read-path.js';
 import { warn } from '../../core/diagnostics/warnings.js';
+import { workingFolder } from '../../core/host/working-folder.js';
 import { absolutePath } from '../disk/absolute-path.js';
 import { lstatIfVisible } from '../disk/disk.js';
 import { escapeName } from '../globs/name-syntax.js';
@@ -51,12 +52,12 @@ function countLiteral(parts: string[], isGlob: (text: string) => boolean): numbe
 
 /** Moves the plain folders at the start of a glob to the path that it starts at. */
 function toTarget(start: string, glob: Glob): [path: string, glob: Glob] {
-  const { parts, isAbsolute } = glob;
+  const { parts } = glob;
   const first = parts.findIndex((part) => hasGlobSyntax(part.replace(/\\./gs, '_')));
   const names = parts
     .slice(0, first < 0 ? undefined : first)
     .map((part) => part.replace(/\\(.)/gs, '$1'));
-  const isRooted = start === '' && isAbsolute && !/^[a-z]:$/i.test(String(parts[0]));
+  const isRooted = start === '' && glob.isAbsolute && !/^[a-z]:$/i.test(String(parts[0]));
   const path = absolutePath(`${isRooted ? '/' : start}${names.map((name) => `${name}/`).join('')}`);
   if (first >= 0) return [path, { ...glob, parts: parts.slice(first) }];
   return [dirname(path), { ...glob, parts: [escapeName(basename(path))] }];
@@ -105,6 +106,13 @@ export function readPath(given: unknown, name = 'path'): GivenPath {
   return { text, targets: readTargets(name, text, text !== given) };
 }
 
+/** The targets of a path that starts with `!`, given without that mark. */
+function readUnwanted(path: string, name: string): Target[] {
+  if (isAbsolute(path) || workingFolder() !== undefined) return readPath(path, name).targets;
+  // Nothing is left in a deleted working folder, but a leading `**` applies to every folder.
+  return path.startsWith('**') ? readPath(`/${path}`, name).targets : [];
+}
+
 /** Checks one path or several, and returns those to watch and those that a `!` takes away. @internal */
 export function readPaths(paths: unknown): { wanted: GivenPath[]; unwanted: Target[] } {
   if (!Array.isArray(paths)) return { wanted: [readPath(paths)], unwanted: [] };
@@ -115,10 +123,13 @@ export function readPaths(paths: unknown): { wanted: GivenPath[]; unwanted: Targ
   const wanted = new Map<string, GivenPath>();
   const unwanted: Target[] = [];
   for (const [index, path] of paths.entries()) {
-    const isUnwanted = hasWanted && takesAway(path);
-    const read = readPath(isUnwanted ? path.slice(1) : path, `paths[${index}]`);
-    if (isUnwanted) unwanted.push(...read.targets);
-    else wanted.set(JSON.stringify(read.targets), read);
+    const name = `paths[${index}]`;
+    if (hasWanted && takesAway(path)) {
+      unwanted.push(...readUnwanted(path.slice(1), name));
+    } else {
+      const read = readPath(path, name);
+      wanted.set(JSON.stringify(read.targets), read);
+    }
   }
   return { wanted: [...wanted.values()], unwanted };
 }

@@ -1,5 +1,6 @@
 import { isAbsolute, join, posix, relative } from 'node:path';
 import { checkText, invalidValue } from '../../core/arguments/checks.js';
+import { workingFolder } from '../../core/host/working-folder.js';
 import { realSpelling } from '../disk/absolute-path.js';
 import { lstatIfVisible } from '../disk/disk.js';
 import { Matcher } from '../globs/matcher.js';
@@ -31,10 +32,15 @@ function restAfter(root: string, text: string): string | undefined {
   return fold(`${text}/`).startsWith(fold(folder)) ? `./${text.slice(folder.length)}` : undefined;
 }
 
+/** The names on the way from the working folder to `root`. There are none if the working folder has been deleted. */
+function wayTo(root: string): string[] {
+  return namesIn(withSlashes(relative(workingFolder() ?? root, root)));
+}
+
 /** Whether a glob repeats the way from the working folder to `root`, as `src/gen` does for `src`. */
 export function isFromWorkingFolder({ parts }: Glob, root: string): boolean {
   const [first] = literalStart(parts);
-  const way = namesIn(withSlashes(relative(process.cwd(), root)));
+  const way = wayTo(root);
   if (first === undefined || first !== way[0]) return false;
   const goesInside = parts.length > way.length || parts.includes('**');
   return goesInside && (first === '..' || !lstatIfVisible(join(root, first)));
@@ -73,7 +79,7 @@ function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
     return Matcher.anyOf([
       inside,
       absolute.below(namesIn(withSlashes(root))),
-      matcherOf(repeating).below(namesIn(withSlashes(relative(process.cwd(), root)))),
+      matcherOf(repeating).below(wayTo(root)),
     ]);
   });
 }

@@ -1,4 +1,5 @@
 import { invalidValue } from '../../core/arguments/checks.js';
+import { workingFolder } from '../../core/host/working-folder.js';
 import { namesBelow } from '../disk/absolute-path.js';
 import { PathIndex } from '../disk/path-index.js';
 import { Matcher } from '../globs/matcher.js';
@@ -28,7 +29,7 @@ function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined
   // One that starts with `**` is meant for every level, also of a folder outside the working one.
   const anywhere = withContents(
     unwanted.flatMap(({ path, globs = [] }) =>
-      globs.filter(({ parts }) => path === process.cwd() && parts[0] === '**'),
+      globs.filter(({ parts }) => path === workingFolder() && parts[0] === '**'),
     ),
   );
   return (root) => Matcher.anyOf([absolute.below(namesOf(root)), anywhere]);

@@ -22,6 +22,7 @@ describe('a *Stream method that a view skips', () => {
   const SILENT = {
     'has all of its arguments': { args: [{}, {}] },
     'is given a function': { args: [() => {}] },
+    'is given a stream': { args: [new Readable()] },
     'is excluded': { options: { exclude: [/Stream$/] } },
     'is left out by include': { options: { include: ['other'] } },
     'returns a Readable': { result: new Readable() },

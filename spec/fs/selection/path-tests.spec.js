@@ -86,6 +86,7 @@ describe('an ignore that matches the watched folder', () => {
     ['has an exception only for a name at any depth', 1, { ignore: [notTs, '!**/package.json'] }],
     ['has an exception inside a folder', 0, { ignore: [notTs, '!src/a.ts'] }],
     ['matches all, though a file has an exception', 1, { ignore: [() => true, '!index.ts'] }],
+    ['hides only node_modules', 0, { ignore: notTs }, { files: ['index.ts', 'node_modules/a.js'] }],
     ['has an exception', 0, { ignore: [notTs, '!src'] }],
     ['hides folders that are not entered anyway', 0, { ignore: notTs, recursive: false }],
     ['hides folders that the glob does not enter', 0, { ignore: notTs }, { path: '*.ts' }],
@@ -116,11 +117,11 @@ it('an ignore that reads the disk gives a warning for an empty folder that it ma
 });
 
 it('a hidden folder gives a warning only if git does not ignore it anyway', async () => {
-  const at = tempFolder(['index.ts', '.git/HEAD', 'node_modules/a.js']);
+  const at = tempFolder(['index.ts', '.git/HEAD', 'vendor/a.js']);
   const options = { ignore: (path) => !path.endsWith('.ts'), gitignore: true };
   waitForChange(at(), options).cancel();
   expect(await takeWarnings()).to.have.length(1);
-  write(at('.gitignore'), 'node_modules/\n');
+  write(at('.gitignore'), 'vendor/\n');
   waitForChange(at(), options).cancel();
   expect(await takeWarnings()).to.eql([]);
 });
@@ -129,7 +130,9 @@ it('the warning of hidden folders says that a `!` still takes files back', async
   const at = tempFolder(['package.json', 'src/a.ts']);
   waitForChange(at(), { ignore: [(path) => !path.endsWith('.json'), '!**/*.ts'] }).cancel();
   const [{ message }] = await takeWarnings();
-  expect(message).to.include('hides the folders in it, but for what a `!` takes back');
+  expect(message)
+    .to.include('hides the folders in it, but for what a `!` takes back')
+    .and.include('`recursive: false`');
 });
 
 needs('symlinks').it('"all but src" gives no warning if src is a link', async () => {

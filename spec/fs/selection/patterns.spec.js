@@ -1,12 +1,20 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import fs from 'node:fs';
 import { sep } from 'node:path';
 import { waitForChange } from 'awaitkit';
 import { expect } from 'chai';
 import { itRejects, VALUE } from '../../support/bad-arguments.js';
 import { tempFolder, workIn, write } from '../../support/folders.js';
 import { takeWarnings } from '../../support/leak-guard.js';
+import { needs } from '../../support/needs.js';
 import { rejection, throwing } from '../../support/promises.js';
-import { describeBothModes, firstBatch, recordCalls, writing } from '../../support/watching.js';
+import {
+  describeBothModes,
+  firstBatch,
+  recordCalls,
+  show,
+  writing,
+} from '../../support/watching.js';
 
 const FILES = [
   ...['a.ts', 'app/(shop)/[...id]/page.ts', 'app/shop/page.ts', 'node_modules/mine/a.js'],
@@ -137,4 +145,24 @@ describe('a pattern that cannot match', () => {
     [VALUE, 'options.include', () => waitForChange('a', { include: '+('.repeat(51) })],
     [VALUE, 'options.ignore', () => waitForChange('a', { ignore: '!(src/gen)' })],
   ]);
+});
+
+needs('POSIX files').describe('after the working folder has been deleted', () => {
+  for (const [name, options, unwanted = []] of [
+    ['a glob in ignore', { ignore: '*.log' }],
+    ['a RegExp in ignore', { ignore: /\.log$/ }],
+    ['include', { include: '*.ts' }],
+    ['gitignore', { gitignore: true }],
+    ['paths that start with !', {}, ['!**/*.log', '!a.ts']],
+  ]) {
+    it(`an absolute path is watched with ${name}`, async () => {
+      const at = tempFolder(['gone/keep']);
+      write(at('.gitignore'), '*.log');
+      workIn(at('gone'));
+      fs.rmSync(at('gone'), { recursive: true });
+      const changed = waitForChange([at(), ...unwanted], options);
+      writing('a.log', 'a.ts')(at);
+      expect(show(await changed, at())).to.eql(['created a.ts']);
+    });
+  }
 });
