@@ -1,7 +1,7 @@
 import { checkFunction } from '../core/arguments/checks.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
-import { AbortError } from '../core/errors.js';
+import { abortAfter, AbortError } from '../core/errors.js';
 import { createSource, startWait } from '../core/start-wait.js';
 import { Alarm } from '../core/timers/alarm.js';
 import { EXIT_LAG } from '../core/timers/exit-lags.js';
@@ -17,7 +17,7 @@ export interface WhileRunningOptions extends WaitOptions {
 }
 
 const failed = (cause: unknown): Error =>
-  new AbortError('The job or one of its services has failed', { cause });
+  abortAfter(cause, 'The job or one of its services has failed');
 
 /** Why the job's signal aborts. Unlike that of other jobs, it also does after a success. */
 function reasonForAnyOutcome({ state, outcome }: CompletionSource<unknown>): unknown {

@@ -36,6 +36,16 @@ export class AbortError extends Error {
   }
 }
 
+/** Other installed copies read this mark too. */
+const FOLLOWS_FAILURE = Symbol.for('awaitkit.followsFailure');
+
+/** The reason with which awaitkit cancels other work after a failure. That failure is reported by itself. */
+export function abortAfter(cause: unknown, message: string): AbortError {
+  return Object.defineProperty(new AbortError(message, { cause }), FOLLOWS_FAILURE, {
+    value: true,
+  });
+}
+
 /**
  * The rejection of a wait that outlived its `timeout`.
  *
@@ -86,7 +96,7 @@ function isTeardownTimeout(cause: unknown): boolean {
 
 /** Whether a thrown value only reports an abort for `reason`, perhaps wrapped, and no failure of its own. */
 export function isCausedByAbort(error: unknown, reason: unknown, depth = 0): boolean {
-  if (error === reason || tryOr(() => error instanceof AbortError, false)) return true;
+  if (error === reason || propertyOf(error, FOLLOWS_FAILURE) === true) return true;
   const cause = propertyOf(error, 'cause');
   if (isAbortError(error)) return cause === reason || !isTeardownTimeout(cause);
   if (depth === DEEPEST_CAUSE) return false;

@@ -52,12 +52,12 @@ export function waitForOutput(
 
   return startWait<RegExpExecArray>(label, options, (source) => {
     const { partial = false, from = 'both' } = options;
-    const regExp = readPattern(pattern);
+    const wantedLine = readPattern(pattern);
     checkBoolean('options.partial', partial);
     origin = readOrigin(target, from);
     const { run, child, streams } = origin;
     const readers = streams.map(([, stream]) => LineReader.of(stream));
-    const search = new LineSearch(source, regExp, readers);
+    const search = new LineSearch(source, wantedLine, readers);
 
     const giveUp = (): void => {
       if (search.tryUnfinishedLines()) return;

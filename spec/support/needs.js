@@ -51,6 +51,8 @@ export const AS_INIT = ['-Urpf', '--mount-proc', '--kill-child'];
 
 /** What Linux lacks, or may: containers and some distributions forbid namespaces. */
 const OPTIONAL = {
+  zsh: () => !isWindows && canRun('zsh'),
+  fish: () => !isWindows && canRun('fish'),
   'the file events of macOS': () => process.platform === 'darwin',
   'PID namespaces': () => isLinux && spawnSync('unshare', [...AS_INIT, 'true']).status === 0,
 };

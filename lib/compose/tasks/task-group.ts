@@ -6,7 +6,7 @@ import {
   waitsOn,
 } from '../../core/cleanup/abort-subscription.js';
 import { listPending } from '../../core/diagnostics/label.js';
-import { AbortError, isCausedByAbort } from '../../core/errors.js';
+import { abortAfter, isCausedByAbort } from '../../core/errors.js';
 import { mainScope } from '../../core/main-scope.js';
 import { cleanupOf, wasCancelled } from '../../core/wait-state.js';
 import { AbortedJobs, type Grace } from './aborted-jobs.js';
@@ -17,7 +17,7 @@ import { type Task, TaskList } from './task-list.js';
 function reasonIfFailed({ state, outcome }: Owner): unknown {
   if (outcome?.status !== 'rejected') return undefined;
   if (state === 'cancelled') return outcome.reason;
-  return new AbortError('The job that this was a part of has failed', { cause: outcome.reason });
+  return abortAfter(outcome.reason, 'The job that this was a part of has failed');
 }
 
 /** The work that one wait owns: the signal for its jobs, and the tasks that are still pending. */

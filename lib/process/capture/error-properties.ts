@@ -6,6 +6,8 @@ const OPENING = /^( *) {4}(?:at |\.\.\. \d+ ).* \{$/;
 const HEADING = /^ *(?:\[?cause\]?: |\w*(?:Error|Exception)(?: \[\w+\])?: |error: )/;
 /** How many headings of inner errors stay where a list is folded. */
 const KEPT_HEADINGS = 2;
+/** The properties by which programs tell errors apart, if their value is short and on one line. */
+const IDENTIFYING = /^(?:code|status): .{0,99}[^[{(+]$/;
 
 /** Where the lines of a list lie, and what they start with. */
 interface List {
@@ -52,11 +54,16 @@ export function foldProperties(
   if (fits([...above, ...properties, ...below])) return lines;
 
   const headings = [...properties.entries()].filter(([, line]) => HEADING.test(line));
+  const identifying = properties
+    .map((line, index) => ({ index, text: line.slice(list.indent.length) }))
+    .filter(({ text }) => IDENTIFYING.test(text));
   for (let cut = Math.max(1, properties.length - room); cut <= properties.length; cut++) {
     const kept = headings.filter(([index]) => index < cut).slice(-KEPT_HEADINGS);
-    const count = cut - kept.length;
+    // These share the line of the summary, so that they never push out the error's heading.
+    const named = identifying.filter(({ index }) => index < cut).map(({ text }) => `${text} `);
+    const count = cut - kept.length - named.length;
     if (count === 0) continue;
-    const summary = `${list.indent}... ${count} ${count === 1 ? 'line' : 'lines'} of properties`;
+    const summary = `${list.indent}${named.join('')}... ${count} ${count === 1 ? 'line' : 'lines'} of properties`;
     const shown = [...kept.map(([, line]) => line), summary, ...properties.slice(cut)];
     if (fits([...above, ...shown, ...below])) {
       return [...lines.slice(0, list.start), ...shown, ...below];

@@ -26,6 +26,8 @@ export const endOfBytes =
 
 /** How far back the start of an error's properties is looked for, at least. */
 const LONGEST_LIST = 100_000;
+/** How far back an excerpt reaches at most, however much folding would make room for. */
+const LONGEST_READ = 4 * 1024 * 1024;
 const INDENT = '  ';
 const indented = (lines: string[]): string => INDENT + lines.join(`\n${INDENT}`);
 
@@ -33,19 +35,28 @@ function fits(lines: string[], limits: Limits): boolean {
   return lines.length <= limits.lines && Buffer.byteLength(indented(lines)) <= limits.bytes;
 }
 
+/** A line without the text that a carriage return has overwritten, such as the earlier states of a progress bar. */
+function lastStateOf(line: string): string {
+  let end = line.length;
+  while (line[end - 1] === '\r') end--;
+  return line.slice(line.lastIndexOf('\r', end - 1) + 1, end);
+}
+
 /** The last lines, folded if they are too many. It reads further back only while folding may make room. */
 function lastLines(read: ReadEnd, limits: Limits): string[] {
   // What has been read may start inside a line, and inside a run of frames. That part must not be shown.
   const spare = KEPT_FRAMES + 2;
   const enough = { lines: limits.lines + spare, bytes: limits.bytes + spare * LONGEST_FRAME };
-  for (let size = 2 * enough.bytes; ; size *= 8) {
+  for (let size = 2 * enough.bytes; ; size = Math.min(8 * size, LONGEST_READ)) {
     const { text, isAll } = read(size);
-    const lines = stripEscapes(text.replace(/\r\n?/g, '\n')).trimEnd().split('\n');
+    const lines = stripEscapes(text).trimEnd().split('\n').map(lastStateOf);
+    const isLastRead = isAll || size === LONGEST_READ;
+    if (isLastRead && !isAll && lines.length > 1) lines.shift();
     if (isAll && fits(lines, limits)) return lines;
     const folded = foldProperties(foldFrames(lines), limits.lines, (part) => fits(part, limits));
     const last = folded.slice(-limits.lines);
     const mayEndList = size < LONGEST_LIST && last.includes('}');
-    if (isAll || !(mayEndList || fits(folded, enough))) return last;
+    if (isLastRead || !(mayEndList || fits(folded, enough))) return last;
   }
 }
 

@@ -38,7 +38,7 @@ function spawn({ command, args, spawn: options }: RunSettings): ChildProcess {
     const requirement = 'empty with a shell on Windows, which has no safe quoting; drop `shell`';
     throw invalidValue('args', requirement, args);
   }
-  return childProcess().spawn(withArguments(command, args), [], options);
+  return childProcess().spawn(withArguments(command, args, options.shell), [], options);
 }
 
 function problemWith(cwd: string | URL): string | undefined {

@@ -4,24 +4,37 @@ import { util } from '../../core/host/builtins.js';
 import type { Block, SharedLineReader } from '../../core/host/protocol.js';
 import { stripEscapes } from '../capture/escapes.js';
 
-/** Checks a pattern, and returns a RegExp that has no memory between lines. */
-export function readPattern(pattern: unknown): RegExp {
-  if (typeof pattern === 'string') {
-    return new RegExp(pattern.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&'));
-  }
-  if (util.types.isRegExp(pattern)) return new RegExp(pattern, pattern.flags.replace(/[gy]/g, ''));
-  throw invalidType('pattern', 'a string or a RegExp', pattern);
+/** Returns the match of a pattern in one line. */
+type Search = (line: string) => RegExpExecArray | null;
+
+/** Checks a pattern, and returns a search that has no memory between lines. */
+export function readPattern(pattern: unknown): Search {
+  // A string is not made into a RegExp, since V8 limits the size of those.
+  if (typeof pattern === 'string') return (line) => findText(pattern, line);
+  if (!util.types.isRegExp(pattern)) throw invalidType('pattern', 'a string or a RegExp', pattern);
+  const regExp = new RegExp(pattern, pattern.flags.replace(/[gy]/g, ''));
+  return (line) => regExp.exec(line);
+}
+
+function findText(text: string, input: string): RegExpExecArray | null {
+  const index = input.indexOf(text);
+  if (index < 0) return null;
+  return Object.assign([text] as [string], {
+    index,
+    input,
+    groups: undefined,
+  }) as unknown as RegExpExecArray;
 }
 
 /** One wait's search through some readers' lines. The first match resolves the source. */
 export class LineSearch {
   readonly #source: CompletionSource<RegExpExecArray>;
-  readonly #pattern: RegExp;
+  readonly #pattern: Search;
   readonly #readers: SharedLineReader[];
 
   constructor(
     source: CompletionSource<RegExpExecArray>,
-    pattern: RegExp,
+    pattern: Search,
     readers: SharedLineReader[],
   ) {
     this.#source = source;
@@ -52,10 +65,20 @@ export class LineSearch {
     return this.#readers.some((reader) => this.#tryUnfinished(reader, reader.unfinished));
   }
 
+  /** V8 compiles a RegExp when it is first used, and throws then if it is too large. */
+  #match(line: string): RegExpExecArray | null {
+    try {
+      return this.#pattern(line);
+    } catch (error) {
+      this.#source.reject(error);
+      return null;
+    }
+  }
+
   #tryBlock(reader: SharedLineReader, block: Block, from: number): boolean {
     const { text } = block;
     for (let start = from, end; (end = text.indexOf('\n', start)) >= 0; start = end + 1) {
-      const match = this.#pattern.exec(text.slice(start, end));
+      const match = this.#match(text.slice(start, end));
       if (match === null) continue;
       reader.consume(block, end + 1);
       return this.#source.resolve(match);
@@ -64,7 +87,7 @@ export class LineSearch {
   }
 
   #tryUnfinished(reader: SharedLineReader, line: string): boolean {
-    const match = line === '' ? null : this.#pattern.exec(stripEscapes(line));
+    const match = line === '' ? null : this.#match(stripEscapes(line));
     if (match === null) return false;
     reader.consumeAll();
     return this.#source.resolve(match);

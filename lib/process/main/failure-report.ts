@@ -1,6 +1,7 @@
 import { userFrames } from '../../core/diagnostics/call-site.js';
 import { innerErrorsOf } from '../../core/errors.js';
 import { util } from '../../core/host/builtins.js';
+import type { SharedExcerpt } from '../../core/host/protocol.js';
 import { tryOr, describeValue, stringAt } from '../../core/values/foreign-values.js';
 import { excerpts } from '../capture/unseen-output.js';
 import { ProcessError } from '../process-error.js';
@@ -25,21 +26,45 @@ function countExcerpts(error: unknown, depth: number): number {
 const messageIn = (stack = ''): string =>
   stack.replace(/^\w*: /, '').replace(/(?:\n {4}at .*)+$/, '');
 
-function reportOf(error: Error, excerpt = ''): string {
+/** A run's error without its output, and with a stack that has nothing which was taken out of its message. */
+function withoutOutput(error: Error, excerpt: string): Error {
   const { name, message, stack } = error;
+  const {
+    stdout: _out,
+    stderr: _err,
+    all: _all,
+    ...others
+  } = Object.getOwnPropertyDescriptors(error);
   // If the script has scrubbed only the message, the stack still has the old one, whose lines could pass for frames.
-  const isStackStale = !message.includes(excerpt) && !message.includes(messageIn(stack));
-  if (!isProcessError(error) && !isStackStale) return util.inspect(error);
+  const freshStack = (): string => [`${name}: ${message}`, ...framesOf(error, excerpt)].join('\n');
+  const value = message.includes(messageIn(stack)) ? stack : freshStack();
+  const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error) as object) as Error;
+  return Object.defineProperties(copy, { ...others, stack: { value, writable: true } });
+}
+
+function framesOf({ message, stack }: Error, excerpt = ''): string[] {
   const site = { stack: stack?.replace(excerpt, ''), message };
-  return [isProcessError(error) ? message : `${name}: ${message}`, ...userFrames(site)].join('\n');
+  return userFrames(site);
+}
+
+/** Prints a run's timeout. It stays an object if there is no output to add, so that a logger gets its fields. */
+function printTimeout(error: Error, excerpt: SharedExcerpt, share: number): void {
+  // A logger would print the output, which may have what the script has taken out of the message.
+  const shown = error.message.includes(excerpt.text) ? error : withoutOutput(error, excerpt.text);
+  const report = util.inspect(shown);
+  const expanded = excerpt.expand(error, report, share);
+  if (expanded === report) console.error(shown);
+  else console.error('%s', expanded);
 }
 
 function print(error: unknown, depth: number, share: number): void {
   const failures = failuresOf(error, depth);
   const excerpt = excerpts.get(error as object);
-  if (excerpt || isProcessError(error)) {
-    const report = reportOf(error as Error, excerpt?.text);
-    console.error('%s', excerpt?.expand(error as object, report, share) ?? report);
+  if (isProcessError(error)) {
+    const report = [error.message, ...framesOf(error, excerpt?.text)].join('\n');
+    console.error('%s', excerpt?.expand(error, report, share) ?? report);
+  } else if (excerpt) {
+    printTimeout(error as Error, excerpt, share);
   } else if (failures.length > 0) {
     console.error('%s', stringAt(error, 'message') || `${failures.length} failures`);
     for (const failure of failures) printFailure(failure, depth + 1, share);

@@ -1,7 +1,7 @@
 import { ignore, markHandled } from '../../core/cancellable-promise.js';
 import { createController } from '../../core/cleanup/abort-subscription.js';
 import type { CompletionSource } from '../../core/completion-source.js';
-import { AbortError, isCausedByAbort } from '../../core/errors.js';
+import { abortAfter, AbortError, isCausedByAbort } from '../../core/errors.js';
 import { mainRealm } from '../../core/host/realms.js';
 import { mainScope } from '../../core/main-scope.js';
 import { openSource } from '../../core/start-wait.js';
@@ -147,7 +147,7 @@ export class MainScript<T> {
     const reason =
       'signal' in cause
         ? new AbortError(`The script is stopping on ${cause.signal}`)
-        : new AbortError('The script is stopping after a failure', { cause: cause.error });
+        : abortAfter(cause.error, 'The script is stopping after a failure');
     this.#cause = cause;
     this.#abortReasons.push(reason);
     this.#limits.resolve();

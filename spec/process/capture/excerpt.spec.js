@@ -143,6 +143,26 @@ describe('the excerpt in a message', () => {
     ]);
   });
 
+  it("keeps an error's own code and status where its properties are folded", async () => {
+    const own =
+      "{ code: 'E42', inner: { code: 'INNER', text: 'x'.repeat(80) }, status: 503, a: 1, b: 2 }";
+    const code = `throw Object.assign(new Error('top' + '\\nmore'.repeat(12)), ${own}, ${WIDE})`;
+    const { message } = await rejection(node(code));
+    expect(message).to.include('Error: top\n').and.include("code: 'E42', status: 503, ...");
+    expect(shownIn({ message }).stderr.join()).not.to.include('INNER');
+  });
+
+  it('has only the last state of a line that carriage returns have overwritten', async () => {
+    const bar = numbered(50_000, (n) => `\r\x1b[K${n} files`).join('');
+    expect(await excerptOf(['first\r', bar, '10%\r99%\r\r', '\r', 'why\r'])).to.eql([
+      'first',
+      '49999 files',
+      '99%',
+      '',
+      'why',
+    ]);
+  });
+
   it('folds no properties if their error would still not fit', async () => {
     const lines = [
       `Error: ${'x'.repeat(9000)}`,
@@ -181,8 +201,13 @@ describe('the excerpt in a message', () => {
       4000,
       4096,
     );
-    const frames = await fail("'why\\n' + '    at f (/app/a.js:1:2)\\n'.repeat(1e6)");
-    expect(shownIn(frames).stderr).to.include.members(['why', '    ... 999998 more stack frames']);
+    const frames = (count) => fail(`'why\\n' + '    at f (/app/a.js:1:2)\\n'.repeat(${count})`);
+    expect(shownIn(await frames(1e5)).stderr).to.include.members([
+      'why',
+      '    ... 99998 more stack frames',
+    ]);
+    // Only the last 4 MiB are read, and they have this many whole frames.
+    expect(shownIn(await frames(1e6)).stderr.at(-1)).to.equal('    ... 167770 more stack frames');
   });
 
   it('[heavy] keeps none of the output alive', async () => {

@@ -7,13 +7,13 @@ const before = `
   const print = (method, word, count = 300) =>
     'for (let n = 1; n <= ' + count + '; n++) console.' + method + '("' + word + '", n);';
   const fail = (code, options) => node(code + 'process.exitCode = 3', options);
-  const timeOut = async (code) => {
+  const timeOut = async (code, count = 300) => {
     const { setTimeout } = globalThis;
     let expire;
     globalThis.setTimeout = (callback) => (expire = callback);
-    const running = node(code + print('error', 'err') + 'setTimeout(() => {}, 25_000)', { timeout: 9000 });
+    const running = node(code + print('error', 'err', count) + 'setTimeout(() => {}, 25_000)', { timeout: 9000 });
     globalThis.setTimeout = setTimeout;
-    await kit.waitForOutput(running, 'err 300');
+    await kit.waitForOutput(running, 'err ' + count);
     expire();
     await running;
   };
@@ -145,6 +145,39 @@ describe('of a command that fails, runMain prints', () => {
       error.stack = error.stack.replace('err 290', 'short');`;
     const { stderr } = await reportOf(`edit(timeOut(''), (error) => { ${scrub} })`);
     expect(stderr).to.include('***').and.not.include('err 285');
+  });
+
+  it("the cause and the properties of a timeout's error that has a new message", async () => {
+    const change = "Object.assign(error, { message: 'No build', cause: 'the disk', step: 'link' })";
+    const { stderr, counts } = await reportOf(`edit(timeOut(''), (error) => ${change})`);
+    expect(stderr).to.include('TimeoutError: No build').and.include('the disk').and.include('link');
+    expect(counts).to.eql({});
+  });
+
+  const LOGGER = `console.error = (first) =>
+    process.stderr.write(typeof first + JSON.stringify({ ...first, message: first.message, stack: first.stack }))`;
+
+  it("a timeout's error as an object, if it has no output to add", async () => {
+    const { stderr } = await reportOf(`(${LOGGER}, timeOut('', 3))`);
+    expect(stderr).to.match(/^object.*"code":"ETIMEDOUT".*"stderr":"err 1/);
+  });
+
+  for (const keys of [['message'], ['message', 'stack']]) {
+    it(`no token to a logger that the script has scrubbed from ${keys.join(' and ')}`, async () => {
+      const scrub = keys.map((key) => `error.${key} = error.${key}.replace('err 2', '***');`);
+      const { stderr } = await reportOf(
+        `(${LOGGER}, edit(timeOut('', 3), (error) => { ${scrub.join('')} }))`,
+      );
+      expect(stderr)
+        .to.match(/^object.*"code":"ETIMEDOUT".*\*\*\*/)
+        .and.not.include('err 2');
+    });
+  }
+
+  it('one line of a progress bar', async () => {
+    const draw =
+      'for (let n = 1; n <= 500; n++) process.stderr.write(String.fromCharCode(13) + "bar " + n);';
+    expect((await reportOf(`fail('${draw}')`)).counts).to.eql({ bar: 1 });
   });
 
   it('at most 32 KiB', async () => {

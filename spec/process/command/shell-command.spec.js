@@ -45,6 +45,25 @@ needs('a POSIX shell').describe('a shell command with arguments', () => {
     expect(stdout).to.equal('b\n');
   });
 
+  needs('zsh').it(
+    'runs if it has a flag of a glob in zsh, and is refused for a comment there',
+    async () => {
+      const options = { shell: 'zsh', cwd: tempFolder(['README'])() };
+      const { stdout } = await run('setopt extendedglob\necho (#i)readme', ['b'], options);
+      expect(stdout).to.equal('README b\n');
+      expect((await rejection(run('echo # a', ['b'], options))).message).to.include('comment');
+    },
+  );
+
+  needs('fish').it(
+    'runs if it escapes a quote in fish, where the arguments stay text too',
+    async () => {
+      const args = ['a\\', '; echo run; #', "\\'", '\\\\'];
+      const { stdout } = await run("printf '%s\\n' 'it\\'s'", args, { shell: 'fish' });
+      expect(stdout).to.equal(["it's", ...args, ''].join('\n'));
+    },
+  );
+
   for (const [command, args, stdout] of [
     ['echo a\n', [], 'a\n'],
     ['echo a # b', [], 'a\n'],

@@ -36,3 +36,15 @@ it("runMain prints only its timeout, if the stop's AbortError ends a job that wa
   const { status, stderr } = await outcomeOf(body, { options: '{ timeout: 100 }' });
   expect([status, stderr.match(/\w*(Error|Warning)\b(?=:)/g)]).to.eql([1, ['TimeoutError']]);
 });
+
+it("runMain prints an AbortError of the script's own, if a timeout during the stop has caused it", async () => {
+  const { status, stderr } = await outcomeOf(`
+    try {
+      await Promise.all([kit.delay(9000), Promise.resolve().then(() => setImmediate(() => { throw 'first'; }))]);
+    } finally {
+      const cause = await kit.delay(9000, { timeout: 1 }).catch((error) => error);
+      throw new kit.AbortError('gave up', { cause });
+    }`);
+  expect(status).to.equal(1);
+  expect(stderr).to.match(/^first\n[^]*gave up/);
+});
