@@ -95,6 +95,7 @@ function buildForBundlers(library: BuildOptions): void {
     'process/run-main',
     'process/terminate',
     'process/wait-for-exit',
+    'process/wait-for-output',
     'fs/watch-changes',
     'net/wait-for-url',
   ];

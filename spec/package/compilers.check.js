@@ -47,29 +47,4 @@ describe('the tarball', () => {
       expect(await run('node', 'out/readme.js'), module).to.match(README_OUTPUT);
     }
   });
-
-  it('is bundled without the adapters that are not imported', async () => {
-    const { at, run } = await newProject(await tarball());
-    const marks = {
-      waitForEvent: 'rejectionEvents',
-      promisify: 'onLateResult',
-      run: 'SIGKILL',
-      waitForChange: 'ERR_WATCH_LIMIT',
-      waitForUrl: 'node:tls',
-    };
-    for (const [name, mark] of Object.entries(marks)) {
-      write(at('one.mjs'), `import { ${name} } from 'awaitkit'; console.log(${name});`);
-      const code = await run(
-        tool('.bin/esbuild'),
-        'one.mjs',
-        '--bundle',
-        '--platform=node',
-        '--minify',
-      );
-      expect(Object.values(marks).filter((each) => code.includes(each))).to.eql([mark]);
-      expect(code.includes('pattern to be a non-empty string'), 'picomatch').to.equal(
-        name === 'waitForChange',
-      );
-    }
-  });
 });

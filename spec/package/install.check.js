@@ -68,7 +68,7 @@ describe('installed outside the checkout', () => {
     await expectTour(project);
 
     const code = readmeCode();
-    // With a glob, so that each form has to find picomatch.
+    // With a glob, so that each form has to match one.
     const withGlob = code.replace(
       "waitForChange('notes')",
       "waitForChange('notes', { include: '*.txt' })",
@@ -114,6 +114,7 @@ describe('installed outside the checkout', () => {
       mapAll: 22_000,
       terminate: 30_000,
       waitForExit: 27_000,
+      waitForOutput: 36_000,
     })) {
       write(at('one.mjs'), `import { ${name} } from 'awaitkit'; console.log(${name});`);
       const bundle = await run(

@@ -3,6 +3,7 @@ import { delay } from 'awaitkit';
 import { expect } from 'chai';
 import { anotherCopy } from '../../support/copies.js';
 import { fakeClock } from '../../support/fake-clock.js';
+import { tempFolder } from '../../support/folders.js';
 import { resultOfScript } from '../../support/processes.js';
 
 const TIMERS = ['setTimeout', 'clearTimeout', 'setImmediate', 'clearImmediate'];
@@ -35,6 +36,21 @@ describe('first loaded under fake timers, the package', () => {
       mock.timers.reset();
       console.log((await copy.run(process.execPath, ['-v'])).exitCode);`;
     expect(await resultOfScript(code)).to.equal(0);
+  });
+
+  it('finishes a file wait once those of node:test are gone', async () => {
+    const at = tempFolder();
+    const code = `
+      import fs from 'node:fs';
+      import { mock } from 'node:test';
+      import { anotherCopy } from './spec/support/copies.js';
+      mock.timers.enable();
+      const copy = anotherCopy();
+      mock.timers.reset();
+      const changed = copy.waitForChange(${JSON.stringify(at())}, { timeout: 10_000 });
+      fs.writeFileSync(${JSON.stringify(at('file'))}, '');
+      console.log((await changed).length);`;
+    expect(await resultOfScript(code)).to.equal(1);
   });
 });
 
