@@ -28,6 +28,8 @@ class Node {
   readonly isGlobstar: boolean;
   /** What a glob that ends here matches. */
   ends: 'anything' | 'folder' | undefined;
+  /** The test of the wildcard that leads here. Merged nodes share it, so it is compiled once. */
+  #test: NameTest | undefined;
 
   constructor(isGlobstar = false) {
     this.isGlobstar = isGlobstar;
@@ -38,6 +40,7 @@ class Node {
     const [first] = nodes as [Node];
     if (nodes.length === 1) return first;
     const merged = new Node(first.isGlobstar);
+    merged.#test = first.#test;
     for (const [name, same] of groupByKey(nodes.map(({ literals }) => literals))) {
       merged.literals.set(name, Node.merge(same));
     }
@@ -76,7 +79,8 @@ class Node {
 
   #addWildcard(part: string, node: Node): void {
     this.wildcards.set(part, node);
-    this.tests.push({ test: compileName(part), node });
+    node.#test ??= compileName(part);
+    this.tests.push({ test: node.#test, node });
   }
 }
 

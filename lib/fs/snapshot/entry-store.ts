@@ -108,8 +108,9 @@ export class EntryStore {
   ): void {
     const path = this.#pathOf(parent, name);
     if (!isReported(entry)) this.#state.onUnreportedFolder(path, after !== undefined);
-    else if (this.#overlaps) this.#overlaps.report(this, path, entry, [before, after], stats);
-    else this.#state.onChange(path, before, after, stats);
+    else if (this.#overlaps?.isShared(path)) {
+      this.#overlaps.report(this, path, entry, [before, after], stats);
+    } else this.#state.onChange(path, before, after, stats);
   }
 
   #pathOf(parent: FolderEntry, name: string): string {

@@ -20,6 +20,8 @@ const isLink = (entry: Entry | undefined): boolean => entry instanceof FileEntry
 /** Turns the reports of overlapping snapshots into those of a single one. The first to find a change reports it. */
 export class Overlaps {
   readonly #roots = new Set<string>();
+  /** The named paths that lie inside another, or are named twice. */
+  readonly #inner = new PathIndex<string>();
   readonly #known = new Map<string, Known>();
   readonly #onChange: OnChange;
 
@@ -29,7 +31,9 @@ export class Overlaps {
     for (const root of roots) index.add(root, root);
     for (const root of new Set(roots)) {
       const nested = index.atOrAbove(root);
-      if (nested.length > 1) for (const each of nested) this.#roots.add(each);
+      if (nested.length === 1) continue;
+      this.#inner.add(root, root);
+      for (const each of nested) this.#roots.add(each);
     }
   }
 
@@ -38,8 +42,14 @@ export class Overlaps {
     return this.#roots.has(root);
   }
 
+  /** Whether more than one snapshot can have an entry for a path. */
+  isShared(path: string): boolean {
+    return this.#inner.atOrAbove(path).length > 0;
+  }
+
   /** Notes that one more snapshot has an entry for a path. `entry` is left out if that snapshot does not select it. */
   hold(path: string, entry: Entry | undefined): void {
+    if (!this.isShared(path)) return;
     const known = this.#knownAt(path);
     known.holders++;
     if (known.entry === undefined || isLink(entry)) known.entry = entry;
@@ -47,7 +57,8 @@ export class Overlaps {
 
   /** Undoes `hold`. */
   release(path: string): void {
-    const known = this.#knownAt(path);
+    const known = this.#known.get(path);
+    if (known === undefined) return;
     known.holders--;
     if (known.holders === 0) this.#known.delete(path);
   }
@@ -62,7 +73,7 @@ export class Overlaps {
   ): void {
     const known = this.#knownAt(path);
     const last = kindOf(known.entry);
-    if (after === undefined ? last !== before : isRepeat(known, reporter, entry)) return;
+    if (after === undefined ? isGone(known, entry) : isRepeat(known, reporter, entry)) return;
     // With `initial`, one snapshot reports as created what another has taken in without a report.
     const previous = known.reporter === undefined ? before : last;
     known.entry = after && entry;
@@ -77,6 +88,11 @@ export class Overlaps {
     this.#known.set(path, known);
     return known;
   }
+}
+
+/** Whether the listener already knows that an entry is gone, or that another folder has replaced it. */
+function isGone(known: Known, entry: Entry): boolean {
+  return entry instanceof FileEntry ? kindOf(known.entry) !== 'file' : !entry.isLike(known.entry);
 }
 
 function isRepeat(known: Known, reporter: object, entry: Entry): boolean {

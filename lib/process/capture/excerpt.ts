@@ -1,5 +1,5 @@
 import { foldProperties } from './error-properties.js';
-import { stripEscapes } from './escapes.js';
+import { asOnTerminal } from './redrawn-lines.js';
 import { foldFrames, KEPT_FRAMES, LONGEST_FRAME } from './stack-frames.js';
 
 /** Returns the last `size` bytes or characters of a stream, as text; `isAll` if it has no more. */
@@ -35,13 +35,6 @@ function fits(lines: string[], limits: Limits): boolean {
   return lines.length <= limits.lines && Buffer.byteLength(indented(lines)) <= limits.bytes;
 }
 
-/** A line without the text that a carriage return has overwritten, such as the earlier states of a progress bar. */
-function lastStateOf(line: string): string {
-  let end = line.length;
-  while (line[end - 1] === '\r') end--;
-  return line.slice(line.lastIndexOf('\r', end - 1) + 1, end);
-}
-
 /** The last lines, folded if they are too many. It reads further back only while folding may make room. */
 function lastLines(read: ReadEnd, limits: Limits): string[] {
   // What has been read may start inside a line, and inside a run of frames. That part must not be shown.
@@ -49,7 +42,7 @@ function lastLines(read: ReadEnd, limits: Limits): string[] {
   const enough = { lines: limits.lines + spare, bytes: limits.bytes + spare * LONGEST_FRAME };
   for (let size = 2 * enough.bytes; ; size = Math.min(8 * size, LONGEST_READ)) {
     const { text, isAll } = read(size);
-    const lines = stripEscapes(text).trimEnd().split('\n').map(lastStateOf);
+    const lines = asOnTerminal(text).trimEnd().split('\n');
     const isLastRead = isAll || size === LONGEST_READ;
     if (isLastRead && !isAll && lines.length > 1) lines.shift();
     if (isAll && fits(lines, limits)) return lines;

@@ -64,13 +64,16 @@ function badEndingOf(command: string, shell: string | true): keyof typeof ADVICE
   return last === '\n' ? 'newline' : undefined;
 }
 
-/** Quotes and backslashes go outside the quotes, where fish reads them as a POSIX shell does. */
-const quote = (word: string): string => `'${word.replace(/['\\]/g, "'\\$&'")}'`;
+/** A quote goes outside the quotes. For fish so does a backslash, which is an escape inside them. */
+function quote(word: string, shell: string | true): string {
+  const special = /\bfish$/.test(String(shell)) ? /['\\]/g : /'/g;
+  return `'${word.replace(special, "'\\$&'")}'`;
+}
 
 /** A command for a POSIX shell with its arguments, which stay text. Node would join them as they are. */
 export function withArguments(command: string, args: string[], shell: string | true): string {
   const ending = args.length > 0 ? badEndingOf(command, shell) : undefined;
-  if (ending === undefined) return [command, ...args.map(quote)].join(' ');
+  if (ending === undefined) return [command, ...args.map((arg) => quote(arg, shell))].join(' ');
   const requirement = `shell code that arguments can follow, or one could run as code. So it may not ${ADVICE[ending]}`;
   throw invalidValue('command', requirement, command);
 }

@@ -54,6 +54,17 @@ describeBothModes('paths that overlap', (mode) => {
     await expectBatch('created src/lib', 'created src/lib/a.ts');
   });
 
+  needs('symlinks').it(
+    'do not report a folder as deleted that one of them still sees',
+    async () => {
+      const at = tempFolder(['src/lib/a.ts', 'other/b.ts']);
+      const expectBatch = followBothOrders(at, ['src/lib', 'src/*/'], { ...mode, debounce: 200 });
+      fs.renameSync(at('src/lib'), at('old'));
+      fs.symlinkSync(at('other'), at('src/lib'), 'dir');
+      await expectBatch('deleted src/lib/a.ts', 'created src/lib/b.ts');
+    },
+  );
+
   needs('symlinks').it('still follow a link that one of them names', async () => {
     const at = tempFolder(['src/a.ts', 'v1/b.ts', 'v2/c.ts', 'settings']);
     fs.symlinkSync(at('v1'), at('src/lib'), 'dir');

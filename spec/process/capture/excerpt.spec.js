@@ -163,6 +163,11 @@ describe('the excerpt in a message', () => {
     ]);
   });
 
+  it('keeps what a shorter text has not covered, unless the line was erased', async () => {
+    const lines = ["cannot open 'a.txt\r'", 'a long state\x1b[2K\rok', 'a long state\rok\x1b[K'];
+    expect(await excerptOf(lines)).to.eql(["'annot open 'a.txt", 'ok', 'ok']);
+  });
+
   it('folds no properties if their error would still not fit', async () => {
     const lines = [
       `Error: ${'x'.repeat(9000)}`,

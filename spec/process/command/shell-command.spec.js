@@ -55,6 +55,15 @@ needs('a POSIX shell').describe('a shell command with arguments', () => {
     },
   );
 
+  needs('a POSIX shell').it(
+    'leaves a backslash inside the quotes for any other shell',
+    async () => {
+      // As a shell, echo shows the command that it was given.
+      const { stdout } = await run('tool', ['CORP\\bob'], { shell: '/bin/echo' });
+      expect(stdout).to.equal("-c tool 'CORP\\bob'\n");
+    },
+  );
+
   needs('fish').it(
     'runs if it escapes a quote in fish, where the arguments stay text too',
     async () => {
