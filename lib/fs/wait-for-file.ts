@@ -6,6 +6,7 @@ import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { statIfPresent } from './disk/disk.js';
+import { retryingDeletes } from './disk/pending-delete.js';
 import { WatchEngine } from './engine/watch-engine.js';
 import { FirstStable } from './existence/first-stable.js';
 import { matchFinder, watchExistence, watchMatches } from './existence/watch-existence.js';
@@ -43,11 +44,11 @@ function resolveIfPresent(source: Source, path: string): boolean {
 function awaitMatch(source: Source, targets: Target[], options: FileOptions): void {
   const matches = new Set<string>();
   // A link that dangles is a match, and does not exist.
-  const onScan = (): void => {
+  const onScan = retryingDeletes(source, () => {
     for (const path of [...matches].sort()) {
       if (resolveIfPresent(source, path)) return;
     }
-  };
+  });
   watchMatches(source, targets, options, {
     onChange(path, _, after) {
       if (after) matches.add(path);

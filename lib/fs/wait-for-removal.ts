@@ -4,6 +4,7 @@ import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { lstatIfPresent, statIfPresent } from './disk/disk.js';
+import { retryingDeletes } from './disk/pending-delete.js';
 import { watchExistence, watchMatches } from './existence/watch-existence.js';
 import { REMOVAL_OPTIONS } from './selection/known-options.js';
 import { describePaths, type PathLike, readPath, type Target } from './selection/paths.js';
@@ -13,12 +14,15 @@ function awaitNoMatch(source: CompletionSource, targets: Target[], options: Poll
   const matches = new Set<string>();
   let unreadable: unknown;
   let isConfirming = false;
+  const decide = retryingDeletes(source, (error: unknown) => {
+    if (matches.size > 0) return;
+    // What may not be read may be a match, or hold one.
+    if (error) throw error;
+    source.resolve();
+  });
   const conclude = (): void => {
     isConfirming = false;
-    if (matches.size > 0) return;
-    // A folder that may not be read may hold a match.
-    if (unreadable) source.reject(unreadable);
-    else source.resolve();
+    decide(unreadable);
   };
   const engine = watchMatches(source, targets, options, {
     onChange(path, _, after) {
@@ -57,8 +61,9 @@ export function waitForRemoval(
     const [{ path: absolute, globs }] = targets as [Target];
     if (globs) return awaitNoMatch(source, targets, options);
     // Some programs lock with a link that leads nowhere. Then the link is what must go.
-    const stat = statIfPresent(absolute) ? statIfPresent : lstatIfPresent;
+    let stat: typeof statIfPresent | undefined;
     watchExistence(source, absolute, options, () => {
+      stat ??= statIfPresent(absolute) ? statIfPresent : lstatIfPresent;
       if (stat(absolute) === undefined) source.resolve();
     });
   });

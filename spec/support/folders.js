@@ -15,7 +15,7 @@ export function write(path, text = 'text') {
 
 /** Makes a folder with these files for the length of the spec. Returns a function to join paths to it. */
 export function tempFolder(files = []) {
-  const folder = fs.mkdtempSync(join(fs.realpathSync(tmpdir()), 'awaitkit-'));
+  const folder = fs.mkdtempSync(join(fs.realpathSync.native(tmpdir()), 'awaitkit-'));
   onEnd(() => fs.rmSync(folder, { recursive: true, force: true }));
   for (const file of files) write(join(folder, file));
   return (...names) => join(folder, ...names);

@@ -53,6 +53,7 @@ export const AS_INIT = ['-Urpf', '--mount-proc', '--kill-child'];
 const OPTIONAL = {
   zsh: () => !isWindows && canRun('zsh'),
   fish: () => !isWindows && canRun('fish'),
+  'drive letters': () => isWindows,
   'the file events of macOS': () => process.platform === 'darwin',
   'PID namespaces': () => isLinux && spawnSync('unshare', [...AS_INIT, 'true']).status === 0,
 };

@@ -4,6 +4,7 @@ import { waitForChange, watchChanges } from 'awaitkit';
 import { expect } from 'chai';
 import { tempFolder, write } from './folders.js';
 import { onEnd } from './leak-guard.js';
+import { isWindows } from './needs.js';
 import { stub } from './stub.js';
 
 /** Runs a suite with kernel events and again with polling. `body` gets the options for that. */
@@ -83,9 +84,10 @@ export const writing =
   (at) =>
     names.forEach((name) => write(at(name), 'new text'));
 
-/** Points a link elsewhere in one step. */
+/** Points a link elsewhere: in one step, except on Windows, which cannot rename over a link to a folder. */
 export function retarget(link, target) {
   fs.symlinkSync(target, `${link}.new`);
+  if (isWindows) fs.rmSync(link, { force: true });
   fs.renameSync(`${link}.new`, link);
 }
 

@@ -1,5 +1,6 @@
 import { basename, dirname, isAbsolute, resolve, sep } from 'node:path';
 import { fs } from '../../core/host/builtins.js';
+import { pathKey } from '../../core/host/path-key.js';
 import { tryOr } from '../../core/values/foreign-values.js';
 import { lstatIfVisible } from './disk.js';
 
@@ -9,10 +10,16 @@ export function below(folder: string, names: string): string {
   return folder.endsWith(sep) ? folder + names : folder + sep + names;
 }
 
-/** The reverse: the names on the way from a folder down to a path; none if it is not below that. */
-export function namesBelow(folder: string, path: string): string[] {
+/** The reverse: the rest of a path after a folder, or `undefined` if the path is not at or below it. */
+export function restBelow(folder: string, path: string): string | undefined {
   const start = folder.endsWith(sep) ? folder : folder + sep;
-  return path.startsWith(start) ? path.slice(start.length).split(sep) : [];
+  return pathKey(path + sep).startsWith(pathKey(start)) ? path.slice(start.length) : undefined;
+}
+
+/** The names on the way from a folder down to a path. There are none if the path is not below it. */
+export function namesBelow(folder: string, path: string): string[] {
+  const rest = restBelow(folder, path);
+  return rest ? rest.split(sep) : [];
 }
 
 /**

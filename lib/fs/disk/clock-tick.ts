@@ -5,12 +5,25 @@ import { wallClock } from '../../core/timers/wall-clock.js';
 
 /** Linux ticks every 10 ms at worst, and Windows every 16. FAT keeps every other second. */
 const FINE_TICK = 25;
-const COARSE_TICK = 2000 + FINE_TICK;
+export const COARSE_TICK: number = 2000 + FINE_TICK;
 const LARGEST_DIGEST = 1024 * 1024;
+/** FAT and exFAT keep no ctime. On Windows, libuv turns the zero that it gets into this date. */
+const NO_CTIME = 1_240_428_288_000;
+
+/** When a file last changed, on the clock of its file system. */
+export function changeTimeOf({ ctimeMs, mtimeMs }: Stats): number {
+  return ctimeMs === NO_CTIME ? mtimeMs : ctimeMs;
+}
+
+/** Whether a file system keeps its times in whole seconds. */
+export function hasCoarseTicks({ ctimeMs }: Stats): boolean {
+  return ctimeMs % 1000 === 0;
+}
 
 /** Whether a write could still go unseen in a stat that has just been taken. */
-export function isInTick({ ctimeMs }: Stats): boolean {
-  return ctimeMs === 0 || wallClock() - ctimeMs < (ctimeMs % 1000 === 0 ? COARSE_TICK : FINE_TICK);
+export function isInTick(stats: Stats): boolean {
+  const tick = hasCoarseTicks(stats) ? COARSE_TICK : FINE_TICK;
+  return stats.ctimeMs === 0 || wallClock() - changeTimeOf(stats) < tick;
 }
 
 /** A fingerprint of a small file's contents. */

@@ -21,6 +21,14 @@ export function meansFencedOff(error: unknown): boolean {
   return codeOf(error) === 'ERR_ACCESS_DENIED';
 }
 
+/**
+ * Whether a failed stat may only mean that the path is being deleted. Windows keeps the name of a
+ * deleted file until every program has closed it, and refuses all access meanwhile.
+ */
+export function meansDeletePending(error: unknown): boolean {
+  return process.platform === 'win32' && codeOf(error) === 'EPERM';
+}
+
 /** What is at a path, without following a link there. Behind a loop of links there is nothing. */
 export function lstatIfPresent(path: string): Stats | undefined {
   try {
@@ -56,7 +64,8 @@ export function checkReadable(path: string): void {
   try {
     fs.accessSync(path, fs.statSync(path).isDirectory() ? R_OK | X_OK : R_OK);
   } catch (error) {
-    if (!meansAbsent(error) && codeOf(error) !== 'ELOOP') throw error;
+    if (meansAbsent(error) || meansDeletePending(error) || codeOf(error) === 'ELOOP') return;
+    throw error;
   }
 }
 

@@ -4,6 +4,7 @@ import { guard, type Scope } from '../../core/scope.js';
 import { Alarm } from '../../core/timers/alarm.js';
 import { namesBelow } from '../disk/absolute-path.js';
 import { fold, ignoresCase } from '../disk/letter-case.js';
+import { retryingDeletes } from '../disk/pending-delete.js';
 import type { NameEvent } from '../kernel/folder-watch.js';
 import type { KernelWatches } from '../kernel/kernel-watches.js';
 import type { PathWatch } from '../kernel/path-watch.js';
@@ -53,6 +54,8 @@ function respell(folder: FolderEntry, events: Map<string, NameEvent>): string[] 
 /** One path that the caller named: turns kernel events about it into comparisons with its snapshot. */
 export class NamedPath {
   readonly path: string;
+  /** Follows the path again and compares what is there. What is inside it is left to `handleEvents`. */
+  readonly checkPath: () => void;
   readonly #watches: TreeWatches;
   readonly #snapshot: Snapshot;
   readonly #git: GitIgnore | undefined;
@@ -71,6 +74,7 @@ export class NamedPath {
     const listener = { onWork, onEventsLost: () => shared.onEventsLost() };
     this.#watches = new TreeWatches(selection.root, settings, kernel, listener);
     this.#snapshot = new Snapshot(selection, shared, this.#watches, this.#git);
+    this.checkPath = retryingDeletes(scope, () => this.#checkPath());
     this.checkPath();
     // Only this first scan blocks. Later scans run in slices.
     const steps = this.#scanQueued();
@@ -91,18 +95,6 @@ export class NamedPath {
 
   get pathWatch(): PathWatch {
     return this.#watches.pathWatch;
-  }
-
-  /** Follows the path again and compares what is there. What is inside it is left to `handleEvents`. */
-  checkPath(): void {
-    const watches = this.#watches;
-    const snapshot = this.#snapshot;
-    const { touched = false, moved = false } = watches.pathEvent ?? {};
-    watches.pathEvent = undefined;
-    snapshot.compareRoot(watches.pathWatch.follow(), touched ? 'event' : watches.routineReason);
-    const { root } = snapshot;
-    this.#queue(root, moved, root && this.#readRulesAbove(root.real));
-    if (snapshot.hasRemovals) this.#onWork();
   }
 
   /** Compares everything below the path, in steps. */
@@ -146,6 +138,17 @@ export class NamedPath {
     const subfolder = this.#snapshot.compare(folder, name, this.#watches.routineReason);
     if (subfolder && withContents) yield* this.#snapshot.scan(subfolder, false);
     else this.#queue(subfolder, false);
+  }
+
+  #checkPath(): void {
+    const watches = this.#watches;
+    const snapshot = this.#snapshot;
+    const { touched = false, moved = false } = watches.pathEvent ?? {};
+    watches.pathEvent = undefined;
+    snapshot.compareRoot(watches.pathWatch.follow(), touched ? 'event' : watches.routineReason);
+    const { root } = snapshot;
+    this.#queue(root, moved, root && this.#readRulesAbove(root.real));
+    if (snapshot.hasRemovals) this.#onWork();
   }
 
   /** Returns whether they have changed. */

@@ -11,6 +11,7 @@ import type { ScanSettings } from '../selection/watch-options.js';
 import type { OnChange } from '../snapshot/entries.js';
 import type { StoreState } from '../snapshot/entry-store.js';
 import { Overlaps } from '../snapshot/overlaps.js';
+import { TickTimer } from '../snapshot/tick-timer.js';
 import { NamedPath, type Shared } from './named-path.js';
 import { FALLBACK, type Pace, PATH_CHECKS, Rescan, SAFETY_NET } from './rescan.js';
 import { SlicedWork } from './scheduler.js';
@@ -93,6 +94,7 @@ export class WatchEngine {
       scope,
       settings,
       kernel,
+      ticks: new TickTimer(scope, (done) => this.catchUp(done)),
       entries: 0,
       maxEntries,
       onChange,

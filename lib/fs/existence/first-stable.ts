@@ -2,6 +2,7 @@ import type { Stats } from 'node:fs';
 import type { Scope } from '../../core/scope.js';
 import { now } from '../../core/timers/alarm.js';
 import { statIfPresent } from '../disk/disk.js';
+import { retryingDeletes } from '../disk/pending-delete.js';
 import { QuietPaths } from '../engine/quiet-paths.js';
 import type { WatchEngine } from '../engine/watch-engine.js';
 
@@ -14,7 +15,8 @@ export class FirstStable {
   #engine: WatchEngine | undefined;
 
   constructor(scope: Scope, ms: number, onStable: (path: string, stats: Stats) => void) {
-    this.#quiet = new QuietPaths(scope, ms, (done) => this.#confirmFirst(done));
+    const confirm = retryingDeletes(scope, (done: () => void) => this.#confirmFirst(done));
+    this.#quiet = new QuietPaths(scope, ms, confirm);
     this.#onStable = onStable;
   }
 

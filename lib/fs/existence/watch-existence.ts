@@ -1,6 +1,7 @@
 import type { Scope } from '../../core/scope.js';
 import { below, namesBelow } from '../disk/absolute-path.js';
 import { PathIndex } from '../disk/path-index.js';
+import { retryingDeletes } from '../disk/pending-delete.js';
 import { type EngineListener, WatchEngine } from '../engine/watch-engine.js';
 import { Matcher } from '../globs/matcher.js';
 import type { Glob } from '../globs/read-glob.js';
@@ -19,9 +20,9 @@ export function watchExistence(
   check: () => void,
 ): void {
   const settings = { ...readScanSettings({ poll }), depth: 0 };
-  const onScan = (): void => {
+  const onScan = retryingDeletes(scope, () => {
     if (scope.state === 'pending') check();
-  };
+  });
   onScan();
   if (scope.state !== 'pending') return;
   // oxlint-disable-next-line no-new

@@ -3,6 +3,7 @@ import { basename, isAbsolute, sep } from 'node:path';
 import { codeOf } from '../../core/errors.js';
 import { fs } from '../../core/host/builtins.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
+import { tryOr } from '../../core/values/foreign-values.js';
 import { meansExhausted } from '../disk/disk.js';
 import { fold } from '../disk/letter-case.js';
 
@@ -35,13 +36,20 @@ const PATH_PROBLEMS = new Set([
   ...['EACCES', 'EPERM', 'ERR_ACCESS_DENIED'],
 ]);
 const UNKNOWN: NameEvent = { touched: false, moved: true };
-/** How long a flooding watch is closed for. It doubles while the flood goes on. */
+/** How long a watch that floods or fails is closed for. It doubles while that goes on. */
 const SHORTEST_REST = 100;
 const LONGEST_REST = 1000;
+/** A watch that fails this often in quick succession, as on some network shares, is given up. */
+const MOST_FAILURES = 5;
 
 /** Whether one watch covers a whole tree. On Linux Node only emulates that, and loses folders. */
 export function hasRecursiveWatch(): boolean {
   return process.platform === 'darwin' || process.platform === 'win32';
+}
+
+/** Some versions of Node abort on an event below a short (8.3) path. A RAM disk may not know the long one. */
+function longSpelling(path: string): string {
+  return process.platform === 'win32' ? tryOr(() => fs.realpathSync.native(path), path) : path;
 }
 
 /** The one kernel watch on a folder, which hands its events out by name. */
@@ -56,8 +64,10 @@ export class FolderWatch {
   readonly #listeners = new Map<string, Set<Listener>>();
   #watcher: FSWatcher | undefined;
   #identity = '';
-  /** macOS says only afterwards that it could not start a watch. Another try would fail in the same way. */
+  /** An error that came after the watch was opened, and that another try would only repeat. */
   #refusal: Error | undefined;
+  #openedAt = 0;
+  #failures = 0;
   #rest: { alarm: Alarm; ms: number; until: number } | undefined;
 
   constructor(path: string, recursive: boolean, host: WatchHost) {
@@ -71,9 +81,9 @@ export class FolderWatch {
     return this.#watcher !== undefined;
   }
 
-  /** Whether the system has said, after the watch was opened, that it could not start it. */
+  /** Whether macOS has said, after the watch was opened, that it could not start it. */
   get wasRefused(): boolean {
-    return this.#refusal !== undefined;
+    return meansExhausted(this.#refusal);
   }
 
   add(listener: Listener): void {
@@ -102,22 +112,19 @@ export class FolderWatch {
     const mustReopen = this.mayBeStale && !hasRecursiveWatch();
     if (this.#watcher && identity === this.#identity && !mustReopen) return;
     if (this.#rest && now() < this.#rest.until) return;
+    if (identity !== this.#identity) this.#failures = 0;
     this.#identity = identity;
+    this.#openedAt = now();
     this.mayBeStale = false;
     // Bun gives two watchers of a folder one kernel watch, which it removes when either is closed.
     // So there the old one goes first, and the listeners rescan for what fell in the gap.
     if (this.#watcher && 'bun' in process.versions) this.#fail();
     let watcher: FSWatcher | undefined;
     try {
-      // Some versions of Node abort on an event below a short (8.3) path.
-      const path = process.platform === 'win32' ? fs.realpathSync.native(this.#path) : this.#path;
-      watcher = fs.watch(path, { recursive: this.#recursive }, (type, name) =>
+      watcher = fs.watch(longSpelling(this.#path), { recursive: this.#recursive }, (type, name) =>
         this.#onEvent(type, name),
       );
-      watcher.on('error', (error) => {
-        if (meansExhausted(error)) this.#refusal = error;
-        this.#fail();
-      });
+      watcher.on('error', (error) => this.#onError(error));
       this.#host.onOpenOrClose();
     } catch (error) {
       if (!PATH_PROBLEMS.has(String(codeOf(error)))) throw error;
@@ -151,6 +158,13 @@ export class FolderWatch {
     for (const listener of this.#listeners.get(fold(name)) ?? []) {
       listener.onEvent(path, { touched: listener.name === path, moved });
     }
+  }
+
+  #onError(error: Error): void {
+    this.#failures = now() < this.#openedAt + LONGEST_REST ? this.#failures + 1 : 1;
+    if (meansExhausted(error) || this.#failures === MOST_FAILURES) this.#refusal = error;
+    if (this.#refusal || this.#failures === 1) this.#fail();
+    else this.#takeRest();
   }
 
   #notifyAll(isConcerned: (listener: Listener) => boolean = () => true): void {

@@ -1,5 +1,6 @@
 import { warn } from '../../core/diagnostics/warnings.js';
 import { codeOf } from '../../core/errors.js';
+import { pathKey } from '../../core/host/path-key.js';
 import { Alarm } from '../../core/timers/alarm.js';
 import { EventCounter } from './event-counter.js';
 import { FolderWatch, type Listener, type WatchHost } from './folder-watch.js';
@@ -95,7 +96,7 @@ export class KernelWatches {
   /** Joins the watch on a folder. Events come once `ensure` has been called. */
   subscribe(path: string, recursive: boolean, listener: Listener): Subscription | undefined {
     if (!this.enabled) return undefined;
-    const key = recursive ? `${path}\0` : path;
+    const key = pathKey(recursive ? `${path}\0` : path);
     const watch = watches.get(key) ?? new FolderWatch(path, recursive, host);
     const subscription: Subscription = {
       path,

@@ -1,5 +1,7 @@
 import { basename, dirname, join } from 'node:path';
+import { pathKey } from '../../core/host/path-key.js';
 import { workingFolder } from '../../core/host/working-folder.js';
+import { changeTimeOf } from '../disk/clock-tick.js';
 import { lstatIfVisible } from '../disk/disk.js';
 import { RuleFile } from './rule-file.js';
 
@@ -48,7 +50,7 @@ export class GitIgnore {
   #start: string[] | undefined;
   #isRootIgnored = false;
   /** Outside a repository, this is the top. */
-  readonly #workingFolder = workingFolder();
+  readonly #workingFolder = pathKey(workingFolder() ?? '');
   readonly #onChange: () => void;
 
   /** `onChange` is to call `settle` once it has not been called again for a moment. */
@@ -83,7 +85,7 @@ export class GitIgnore {
   readAbove(root: string): boolean {
     const folders =
       foldersAbove(root, hasGit) ??
-      foldersAbove(root, (folder) => folder === this.#workingFolder) ??
+      foldersAbove(root, (folder) => pathKey(folder) === this.#workingFolder) ??
       [];
     const start = [...folders, root].slice(1).map((folder) => basename(folder));
     const isNew = start.join('/') !== this.#start?.join('/');
@@ -142,7 +144,8 @@ export class GitIgnore {
     }
     if (rules === known) return false;
     // Removing the file was a change to its folder.
-    this.changedAt = rules?.changedAt ?? lstatIfVisible(folder)?.ctimeMs ?? 0;
+    const stats = rules ? undefined : lstatIfVisible(folder);
+    this.changedAt = rules?.changedAt ?? (stats ? changeTimeOf(stats) : 0);
     return true;
   }
 }

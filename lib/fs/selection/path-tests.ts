@@ -7,15 +7,19 @@ import { fs, util } from '../../core/host/builtins.js';
 import { workingFolder } from '../../core/host/working-folder.js';
 import { tryOr } from '../../core/values/foreign-values.js';
 import { isThenable } from '../../core/values/thenables.js';
+import { restBelow } from '../disk/absolute-path.js';
+import { withSlashes } from '../globs/read-glob.js';
 
 /** Whether a pattern matches an absolute path. */
 export type PathTest = (path: string) => boolean;
 
-/** Unlike `test`, `search` ignores the position that a global RegExp remembers. */
-const testOf =
-  (pattern: RegExp): PathTest =>
-  (path) =>
-    path.search(pattern) >= 0;
+/** A RegExp that has a slash and no backslash was written for paths with slashes, and gets them on Windows too. */
+function testOf(pattern: RegExp): PathTest {
+  const { source } = pattern;
+  const wantsSlashes = source.includes('/') && !/\\(\\|x5c|u005c)/i.test(source);
+  // Unlike `test`, `search` ignores the position that a global RegExp remembers.
+  return (path) => (wantsSlashes ? withSlashes(path) : path).search(pattern) >= 0;
+}
 
 /** Whether a test passes for all that is in a folder now. */
 function hidesAllIn(folder: string, test: PathTest): boolean {
@@ -28,7 +32,7 @@ function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean 
   // A name is hidden here that would not be in a project with no folders above it.
   const isHiddenHere = (name: string): boolean =>
     test(join(folder, name)) && !test(join(parse(folder).root, name));
-  const inside = roots.filter((root) => root.startsWith(folder + sep));
+  const inside = roots.filter((root) => restBelow(folder, root));
   return (
     ['x', 'x.x'].some(isHiddenHere) &&
     inside.every(test) &&
@@ -50,12 +54,12 @@ function ignoreTestOf(pattern: RegExp, roots: string[]): PathTest {
       `In \`ignore\`, ${String(pattern)} matches all that is in the working folder, so it is tested on paths relative to that. If it is meant for absolute paths, use a function.`,
     );
   }
-  const start = folder + sep;
   // One such as /\/\./ expects a separator before each name, even the first.
   const maySeekSeparator = !pattern.source.startsWith('^');
   return (path) => {
-    if (!path.startsWith(start)) return path !== folder && test(path);
-    const relative = path.slice(start.length);
+    const relative = restBelow(folder, path);
+    if (relative === undefined) return test(path);
+    if (relative === '') return false;
     return test(relative) || (maySeekSeparator && test(sep + relative));
   };
 }

@@ -3,8 +3,9 @@ import { invalidValue } from '../../core/arguments/checks.js';
 import { readPathOrUrl } from '../../core/arguments/read-path.js';
 import { warn } from '../../core/diagnostics/warnings.js';
 import { workingFolder } from '../../core/host/working-folder.js';
-import { absolutePath } from '../disk/absolute-path.js';
+import { absolutePath, below, restBelow } from '../disk/absolute-path.js';
 import { lstatIfVisible } from '../disk/disk.js';
+import { PathIndex } from '../disk/path-index.js';
 import { escapeName } from '../globs/name-syntax.js';
 import { type Glob, hasGlobSyntax, namesIn, readGlob, withSlashes } from '../globs/read-glob.js';
 
@@ -113,6 +114,16 @@ function readUnwanted(path: string, name: string): Target[] {
   return path.startsWith('**') ? readPath(`/${path}`, name).targets : [];
 }
 
+/** Gives a target that lies inside another the drive letter of that one, so that a file has one name. */
+function spellAlike(targets: Target[]): void {
+  const index = new PathIndex<string>();
+  for (const { path } of targets) index.add(path, path);
+  for (const target of targets) {
+    const outermost = index.atOrAbove(target.path).at(-1) as string;
+    target.path = below(outermost, restBelow(outermost, target.path) as string);
+  }
+}
+
 /** Checks one path or several, and returns those to watch and those that a `!` takes away. @internal */
 export function readPaths(paths: unknown): { wanted: GivenPath[]; unwanted: Target[] } {
   if (!Array.isArray(paths)) return { wanted: [readPath(paths)], unwanted: [] };
@@ -131,6 +142,7 @@ export function readPaths(paths: unknown): { wanted: GivenPath[]; unwanted: Targ
       wanted.set(JSON.stringify(read.targets), read);
     }
   }
+  spellAlike([...wanted.values()].flatMap(({ targets }) => targets));
   return { wanted: [...wanted.values()], unwanted };
 }
 

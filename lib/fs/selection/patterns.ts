@@ -1,5 +1,6 @@
 import { isAbsolute, join, posix, relative } from 'node:path';
 import { checkText, invalidValue } from '../../core/arguments/checks.js';
+import { pathKey } from '../../core/host/path-key.js';
 import { workingFolder } from '../../core/host/working-folder.js';
 import { realSpelling } from '../disk/absolute-path.js';
 import { lstatIfVisible } from '../disk/disk.js';
@@ -24,6 +25,11 @@ const INSIDE = 'relative to the watched folder, or absolute, and inside it';
 /** A glob whose last part has no `*` or `?` stands for the contents of that folder too. */
 const matcherOf = (globs: Glob[]): Matcher =>
   Matcher.of(globs, ({ parts }) => !/[*?]/.test(parts.at(-1) ?? ''));
+
+/** An absolute glob whose drive letter can be compared with that of a `pathKey`. */
+function withDriveKey(glob: Glob): Glob {
+  return { ...glob, parts: glob.parts.map((part, index) => (index === 0 ? pathKey(part) : part)) };
+}
 
 /** What follows a folder in an absolute pattern, if the pattern starts with that folder as it is spelled. */
 function restAfter(root: string, text: string): string | undefined {
@@ -65,7 +71,8 @@ function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
     const inside = matcherOf(
       globs.filter(({ isAbsolute, parts }) => !isAbsolute && parts[0] !== '..'),
     );
-    return { globs, inside, absolute: matcherOf(globs.filter(({ isAbsolute }) => isAbsolute)) };
+    const absolute = matcherOf(globs.filter(({ isAbsolute }) => isAbsolute).map(withDriveKey));
+    return { globs, inside, absolute };
   };
   return roots.map((root) => {
     // The folder's own name is literal, whatever marks it has.
@@ -78,7 +85,7 @@ function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
     const repeating = globs.filter((glob) => !glob.isAbsolute && isFromWorkingFolder(glob, root));
     return Matcher.anyOf([
       inside,
-      absolute.below(namesIn(withSlashes(root))),
+      absolute.below(namesIn(withSlashes(pathKey(root)))),
       matcherOf(repeating).below(wayTo(root)),
     ]);
   });

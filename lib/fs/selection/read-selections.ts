@@ -1,5 +1,6 @@
 import { invalidValue } from '../../core/arguments/checks.js';
-import { workingFolder } from '../../core/host/working-folder.js';
+import { pathKey } from '../../core/host/path-key.js';
+import { isWorkingFolder } from '../../core/host/working-folder.js';
 import { namesBelow } from '../disk/absolute-path.js';
 import { PathIndex } from '../disk/path-index.js';
 import { Matcher } from '../globs/matcher.js';
@@ -13,7 +14,7 @@ import { readPatterns } from './patterns.js';
 import { Selection } from './selection.js';
 import type { ChangeOptions } from './watch-options.js';
 
-const namesOf = (path: string): string[] => namesIn(withSlashes(path));
+const namesOf = (path: string): string[] => namesIn(withSlashes(pathKey(path)));
 
 /** As a named folder stands for its contents, so does one that a glob names. */
 const withContents = (globs: Glob[]): Matcher => Matcher.of(globs, () => true);
@@ -29,7 +30,7 @@ function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined
   // One that starts with `**` is meant for every level, also of a folder outside the working one.
   const anywhere = withContents(
     unwanted.flatMap(({ path, globs = [] }) =>
-      globs.filter(({ parts }) => path === workingFolder() && parts[0] === '**'),
+      globs.filter(({ parts }) => isWorkingFolder(path) && parts[0] === '**'),
     ),
   );
   return (root) => Matcher.anyOf([absolute.below(namesOf(root)), anywhere]);

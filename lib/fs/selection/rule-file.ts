@@ -1,6 +1,8 @@
+import type { Stats } from 'node:fs';
 import { join } from 'node:path';
 import { warn } from '../../core/diagnostics/warnings.js';
 import { fs } from '../../core/host/builtins.js';
+import { changeTimeOf, isInTick } from '../disk/clock-tick.js';
 import { lstatIfVisible } from '../disk/disk.js';
 import { ignoresCase } from '../disk/letter-case.js';
 import ignore, { type Ignore } from 'ignore';
@@ -21,25 +23,36 @@ export class RuleFile {
   readonly #options: { ignorecase: boolean; allowRelativePaths: boolean };
   #byDepth: Ignore[] = [];
   #tests = 0;
+  /** Identifies the state of the file that was read, unless a write could leave its stat as it was. */
+  #version: string | undefined;
 
   /** The rules of a folder, which are `known` if they are unchanged. Like git, it follows no link. */
   static read(folder: string, known: RuleFile | undefined): RuleFile | undefined {
     const path = join(folder, '.gitignore');
     const stats = lstatIfVisible(path);
     if (!stats?.isFile()) return undefined;
+    // On Windows a read is an event, and makes a save fail if the editor does not share the file.
+    const version = `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
+    if (known && known.#version === version) return known;
+    const isSettled = !isInTick(stats);
     let text: string;
     try {
       text = fs.readFileSync(path, 'utf8');
     } catch {
       return known;
     }
-    if (text === known?.text) return known;
+    const rules = text === known?.text ? known : RuleFile.#parse(path, text, stats);
+    rules.#version = isSettled ? version : undefined;
+    return rules;
+  }
+
+  static #parse(path: string, text: string, stats: Stats): RuleFile {
     const misread = text.split(/\r?\n/).findIndex((line) => MISREAD.test(line));
     if (misread >= 0) {
       const problem = `Line ${misread + 1} of ${path} is not UTF-8, or ends in a lone CR`;
       warn(`${problem}, so neither git nor awaitkit reads it as it was meant. Save it as UTF-8.`);
     }
-    return new RuleFile(text, stats.ctimeMs, ignoresCase(path, stats.dev));
+    return new RuleFile(text, changeTimeOf(stats), ignoresCase(path, stats.dev));
   }
 
   private constructor(text: string, changedAt: number, ignorecase: boolean) {

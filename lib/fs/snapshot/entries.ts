@@ -1,12 +1,12 @@
 import type { Stats } from 'node:fs';
-import { sep } from 'node:path';
 import { fs } from '../../core/host/builtins.js';
-import { below } from '../disk/absolute-path.js';
+import { below, restBelow } from '../disk/absolute-path.js';
 import { digestOf, isInTick } from '../disk/clock-tick.js';
 import { identityOf } from '../disk/disk.js';
 import type { Subscription } from '../kernel/kernel-watches.js';
 import type { PathWatch } from '../kernel/path-watch.js';
 import type { Selection } from '../selection/selection.js';
+import type { TickTimer } from './tick-timer.js';
 
 /** What is at a path. Anything that is not a folder, a symlink included, counts as a file. */
 export type Kind = 'file' | 'folder';
@@ -22,6 +22,13 @@ export type OnChange = (
 /** Why a file is checked: the kernel named it, or would have, or there are no kernel events. */
 export type CheckReason = 'event' | 'rescan' | 'poll';
 
+/**
+ * How to notice a write that leaves a stat as it is. A string is a digest to compare the contents
+ * with. A number is the time until which any event for the file counts as a write.
+ */
+export type Doubt = string | number;
+export const NO_DOUBT = 0;
+
 /** What the snapshot knows of a file. */
 export class FileEntry {
   readonly #ino: number;
@@ -31,14 +38,9 @@ export class FileEntry {
   readonly #birthtimeMs: number;
   #ctimeMs: number;
   #nlink: number;
-  /**
-   * `true` if a write could still leave the stat as it is; or a digest, if the contents must
-   * decide.
-   */
-  #inTick: boolean | string;
+  #doubt: Doubt;
 
-  /** `eventsMayBeStale`: an event may report a write from before this stat, or a read, so the contents are hashed. */
-  constructor(path: string, stats: Stats, eventsMayBeStale: boolean) {
+  constructor(stats: Stats, doubt: Doubt) {
     this.#ino = stats.ino;
     this.#size = stats.size;
     this.#mode = stats.mode;
@@ -46,7 +48,7 @@ export class FileEntry {
     this.#birthtimeMs = stats.birthtimeMs;
     this.#ctimeMs = stats.ctimeMs;
     this.#nlink = stats.nlink;
-    this.#inTick = isInTick(stats) && ((eventsMayBeStale && digestOf(path, stats)) || true);
+    this.#doubt = doubt;
   }
 
   get isLink(): boolean {
@@ -60,7 +62,7 @@ export class FileEntry {
     return hasSameTimes && this.#size === other.#size && this.#mode === other.#mode;
   }
 
-  hasChanged(path: string, stats: Stats, reason: CheckReason): boolean {
+  hasChanged(path: string, stats: Stats, reason: CheckReason, ticks: TickTimer): boolean {
     const { ino, size, mode, mtimeMs, birthtimeMs, ctimeMs, nlink } = stats;
     if (this.#mtimeMs !== mtimeMs || this.#size !== size) return true;
     if (this.#ino !== ino || this.#mode !== mode) return true;
@@ -76,11 +78,13 @@ export class FileEntry {
         this.#birthtimeMs !== birthtimeMs && (nlink === 1 || birthtimeMs !== ctimeMs);
       return isReborn || reason === 'event' || (reason === 'poll' && nlink === 1);
     }
-    if (typeof this.#inTick === 'boolean') return this.#inTick && reason === 'event';
+    if (typeof this.#doubt === 'number') {
+      return reason === 'event' && ticks.handledUntil < this.#doubt;
+    }
     // Also without an event, which macOS drops while its stream starts.
     const isSettled = !isInTick(stats);
-    if (digestOf(path, stats) !== this.#inTick) return true;
-    if (isSettled) this.#inTick = false;
+    if (digestOf(path, stats) !== this.#doubt) return true;
+    if (isSettled) this.#doubt = NO_DOUBT;
     return false;
   }
 }
@@ -144,11 +148,8 @@ export class FolderEntry {
 
   /** Whether entering a path from here would lead back to here. */
   isAtOrBelow(real: string): boolean {
-    const prefix = real.endsWith(sep) ? real : real + sep;
-    return (
-      this.depth >= 0 &&
-      ((this.real + sep).startsWith(prefix) || Boolean(this.parent?.isAtOrBelow(real)))
-    );
+    if (this.depth < 0) return false;
+    return restBelow(real, this.real) !== undefined || Boolean(this.parent?.isAtOrBelow(real));
   }
 }
 

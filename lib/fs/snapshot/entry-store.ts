@@ -2,6 +2,7 @@ import type { Stats } from 'node:fs';
 import { sep } from 'node:path';
 import { withCode } from '../../core/errors.js';
 import { below } from '../disk/absolute-path.js';
+import { changeTimeOf } from '../disk/clock-tick.js';
 import { type Entry, FolderEntry, type Kind, kindOf, type OnChange } from './entries.js';
 import type { Overlaps } from './overlaps.js';
 
@@ -49,7 +50,7 @@ export class EntryStore {
     const kind = kindOf(entry);
     if (reportSince === undefined || stats.birthtimeMs >= reportSince) {
       this.#report(parent, name, entry, [undefined, kind], stats);
-    } else if (kind === 'file' && stats.ctimeMs >= reportSince) {
+    } else if (kind === 'file' && changeTimeOf(stats) >= reportSince) {
       this.#report(parent, name, entry, [kind, kind], stats);
     }
     this.#overlaps?.hold(this.#pathOf(parent, name), isReported(entry) ? entry : undefined);

@@ -1,17 +1,27 @@
 import type { Dirent, Stats } from 'node:fs';
 import { codeOf } from '../../core/errors.js';
 import { fs } from '../../core/host/builtins.js';
+import { digestOf, isInTick } from '../disk/clock-tick.js';
 import { lstatIfPresent, lstatIfVisible, meansAbsent, meansExhausted } from '../disk/disk.js';
 import type { GitIgnore } from '../selection/gitignore.js';
 import type { Selection } from '../selection/selection.js';
 import type { ScanSettings } from '../selection/watch-options.js';
-import { type CheckReason, FileEntry, FolderEntry, kindOf } from './entries.js';
+import {
+  type CheckReason,
+  type Doubt,
+  FileEntry,
+  FolderEntry,
+  kindOf,
+  NO_DOUBT,
+} from './entries.js';
 import { EntryStore, type StoreState } from './entry-store.js';
+import type { TickTimer } from './tick-timer.js';
 import type { TreeWatches } from './tree-watches.js';
 
 /** What the snapshots of one engine share. */
 export interface SnapshotContext extends StoreState {
   readonly settings: ScanSettings;
+  readonly ticks: TickTimer;
   /** A folder or an entry could not be read, and is passed over. */
   onUnreadable(error: unknown): void;
 }
@@ -196,7 +206,10 @@ export class Snapshot {
     } catch (error) {
       // A first scan with a hole in it would later report old files as new.
       if (this.isFirstScan && meansExhausted(error)) throw error;
-      if (folder.depth === 0 && codeOf(error) === 'EACCES') throw error;
+      // EPERM is how Windows and the privacy settings of macOS refuse. Later it may be a pending delete.
+      const code = codeOf(error);
+      const isForbidden = code === 'EACCES' || (code === 'EPERM' && this.isFirstScan);
+      if (folder.depth === 0 && isForbidden) throw error;
       if (!meansAbsent(error)) this.#context.onUnreadable(error);
       return [];
     }
@@ -227,6 +240,13 @@ export class Snapshot {
     return stats ? { path: path as string, stats } : link;
   }
 
+  /** How to notice a write that leaves the stat of a file as it is now. */
+  #doubtOf(parent: FolderEntry, name: string, { path, stats }: Found): Doubt {
+    if (!isInTick(stats)) return NO_DOUBT;
+    const needsDigest = this.#watches.needsDigest(parent, name, stats, this.isFirstScan);
+    return (needsDigest && digestOf(path, stats)) || this.#context.ticks.endOfTick(stats);
+  }
+
   #update(
     parent: FolderEntry,
     name: string,
@@ -243,12 +263,11 @@ export class Snapshot {
 
     const { path, stats } = found;
     if (kind === 'file') {
-      if (entry instanceof FileEntry && !entry.hasChanged(path, stats, reason)) return undefined;
-      const file = new FileEntry(
-        path,
-        stats,
-        this.#watches.eventsMayBeStale(parent, name, this.isFirstScan),
-      );
+      const { ticks } = this.#context;
+      if (entry instanceof FileEntry && !entry.hasChanged(path, stats, reason, ticks)) {
+        return undefined;
+      }
+      const file = new FileEntry(stats, this.#doubtOf(parent, name, found));
       if (entry) this.#store.replace(parent, name, file, stats);
       else this.#store.add(parent, name, file, stats, reportSince);
       return undefined;

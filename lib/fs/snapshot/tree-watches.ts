@@ -1,4 +1,6 @@
+import type { Stats } from 'node:fs';
 import { sep } from 'node:path';
+import { hasCoarseTicks } from '../disk/clock-tick.js';
 import { hasRecursiveWatch, type NameEvent } from '../kernel/folder-watch.js';
 import type { KernelWatches } from '../kernel/kernel-watches.js';
 import { PathWatch } from '../kernel/path-watch.js';
@@ -100,9 +102,15 @@ export class TreeWatches {
     this.#links.delete(pathWatch.path);
   }
 
-  /** Whether an event for a file may report no new write: macOS reports earlier writes, and Windows reads. */
-  eventsMayBeStale(parent: FolderEntry, name: string, isFirstScan: boolean): boolean {
-    if (hasRecursiveWatch()) return this.#kernel.enabled;
+  /** Whether the contents of a file that has just changed must decide if a later event is a write. */
+  needsDigest(parent: FolderEntry, name: string, stats: Stats, isFirstScan: boolean): boolean {
+    if (!this.#kernel.enabled) return false;
+    // macOS reports writes from before the stat.
+    if (process.platform === 'darwin') return true;
+    // Windows reports reads. But while we read a file, a writer that does not share it gets EBUSY.
+    // So we read it only where an extra event would not just join the change that is being reported.
+    if (process.platform === 'win32') return isFirstScan || hasCoarseTicks(stats);
+    // On Linux, a watch that was open before may still hold the events of earlier writes.
     const source =
       parent.depth < 0 ? this.pathWatch : (parent.links?.get(name) ?? parent.subscription);
     return isFirstScan && source?.isShared === true;
