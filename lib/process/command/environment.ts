@@ -2,23 +2,14 @@ import type { SpawnOptions } from 'node:child_process';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import { argumentError } from '../../core/arguments/checks.js';
 import { fs } from '../../core/host/builtins.js';
+import { pathKey } from '../../core/host/path-key.js';
 import { colourLevel } from '../forward/own-output.js';
+import { keysOf, variableOf } from '../platform/variables.js';
 
 type Env = NodeJS.ProcessEnv;
 
 /** Where a command is looked for if its environment has no PATH. */
 const DEFAULT_PATH = '/usr/bin:/bin';
-
-/** The names under which an environment has a variable. Windows ignores their case. */
-function keysOf(env: Env, name: string): string[] {
-  if (process.platform !== 'win32') return name in env ? [name] : [];
-  return Object.keys(env).filter((key) => key.toUpperCase() === name.toUpperCase());
-}
-
-/** A variable, as a child with this environment would see it. Of several spellings, Node keeps the lowest. */
-export function variableOf(env: Env, name: string): string | undefined {
-  return env[keysOf(env, name).sort()[0] ?? name];
-}
 
 function merge(...layers: (Env | undefined)[]): Env {
   const merged: Env = {};
@@ -37,6 +28,13 @@ function localBins(folder: string): string[] {
   const above = dirname(folder) === folder ? [] : localBins(dirname(folder));
   // PATH has no way to quote its delimiter, and the pieces would name other folders.
   return folder.includes(delimiter) ? above : [join(folder, 'node_modules', '.bin'), ...above];
+}
+
+/** Moves folders to the front of a PATH. Nested runs must not make it grow: cmd.exe drops a long one. */
+function withFoldersFirst(folders: string[], path: string | undefined): string {
+  const first = new Set(folders.map(pathKey));
+  const rest = path ? path.split(delimiter).filter((folder) => !first.has(pathKey(folder))) : [];
+  return [...folders, ...rest].join(delimiter);
 }
 
 /** An environment in which a child keeps the colours of the script's terminal, unless it says otherwise. */
@@ -63,9 +61,9 @@ export function readEnvironment(
   const extended = env && extendEnv ? merge(process.env, env) : env;
   if (!preferLocal) return extended;
   const base = merge(extended ?? process.env);
-  const fallback = process.platform === 'win32' ? process.env['PATH'] : DEFAULT_PATH;
-  const folders = [...localBins(resolve(cwd)), variableOf(base, 'PATH') ?? fallback];
-  return merge(base, { PATH: folders.filter(Boolean).join(delimiter) });
+  const fallback = process.platform === 'win32' ? variableOf(process.env, 'PATH') : DEFAULT_PATH;
+  const path = variableOf(base, 'PATH') ?? fallback;
+  return merge(base, { PATH: withFoldersFirst(localBins(resolve(cwd)), path) });
 }
 
 /** Whether an environment leaves a command without a PATH. On Windows it then gets the script's. */

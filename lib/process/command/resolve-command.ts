@@ -2,9 +2,9 @@
 import type { SpawnOptions } from 'node:child_process';
 import { basename, delimiter, extname, resolve } from 'node:path';
 import { fs } from '../../core/host/builtins.js';
-import { batchArguments } from '../platform/batch-file.js';
+import { batchArguments, warnOfUncFolder } from '../platform/batch-file.js';
+import { variableOf } from '../platform/variables.js';
 import { systemProgram } from '../platform/windows.js';
-import { variableOf } from './environment.js';
 
 /** A call of `spawn`. */
 export interface Launch {
@@ -28,13 +28,15 @@ function isFile(path: string): boolean {
 
 function findFile(command: string, { cwd = '', env = process.env }: SpawnOptions): string {
   // As in `spawn`, a child that is given no PATH gets the script's.
-  const variable = (name: string): string | undefined => variableOf(env, name) ?? process.env[name];
+  const variable = (name: string): string | undefined =>
+    variableOf(env, name) ?? variableOf(process.env, name);
   const onPath = (variable('PATH') ?? '')
     .split(delimiter)
     .map((folder) => folder.replaceAll('"', ''));
   const folders = /[\\/:]/.test(command) ? [''] : [...onPath.filter(Boolean), ''];
   const endings = (variable('PATHEXT') ?? '.com;.exe;.bat;.cmd').toLowerCase().split(';');
-  const suffixed = endings
+  // PowerShell may leave a PATHEXT of only `.CPL`.
+  const suffixed = [...new Set([...endings, '.com', '.exe'])]
     .filter((each) => PROGRAM.test(each) || BATCH_FILE.test(each))
     .map((each) => command + each);
   // Beside each `.cmd` shim npm puts a script for sh with the bare name, so that is the last resort.
@@ -42,7 +44,9 @@ function findFile(command: string, { cwd = '', env = process.env }: SpawnOptions
     const file = folders
       .flatMap((folder) => names.map((name) => resolve(String(cwd), folder, name)))
       .find(isFile);
-    if (file !== undefined) return file;
+    if (file === undefined) continue;
+    const isScript = !PROGRAM.test(file) && !BATCH_FILE.test(file);
+    return isScript && isFile(`${file}.cmd`) ? `${file}.cmd` : file;
   }
   const syscall = `spawn ${command}`;
   throw Object.assign(new Error(`${syscall} ENOENT`), {
@@ -78,6 +82,7 @@ export function resolveCommand(
 ): Launch {
   const file = findFile(command, options);
   if (BATCH_FILE.test(file)) {
+    warnOfUncFolder(options.cwd);
     const verbatim = { ...options, argv0: undefined, windowsVerbatimArguments: true };
     return { file: systemProgram('cmd.exe'), args: batchArguments(file, args), options: verbatim };
   }

@@ -3,6 +3,7 @@ import { invalidValue } from '../../core/arguments/checks.js';
 import { needsCaller } from '../../core/diagnostics/call-site.js';
 import { codeOf } from '../../core/errors.js';
 import { childProcess, fs } from '../../core/host/builtins.js';
+import { warnOfUncFolder } from '../platform/batch-file.js';
 import { showCommand } from '../targets/command-line.js';
 import { isOnPath } from './environment.js';
 import { openInheritedStreams } from './inherited-streams.js';
@@ -38,6 +39,8 @@ function spawn({ command, args, spawn: options }: RunSettings): ChildProcess {
     const requirement = 'empty with a shell on Windows, which has no safe quoting; drop `shell`';
     throw invalidValue('args', requirement, args);
   }
+  const usesCmd = options.shell === true || /\bcmd(\.exe)?$/i.test(options.shell);
+  if (isWindows && usesCmd) warnOfUncFolder(options.cwd);
   return childProcess().spawn(withArguments(command, args, options.shell), [], options);
 }
 
@@ -51,28 +54,49 @@ function problemWith(cwd: string | URL): string | undefined {
   }
 }
 
+const NO_PROGRAM = 'the file is no program, and has no #! line';
 const CAUSES: Record<string, string> = {
   ENOENT: 'the command, or the interpreter that it names, was not found',
   EACCES: 'the command may not be executed',
   ENOTDIR: 'a part of its path is not a folder',
-  EFTYPE: 'the file is no program, and has no #! line',
+  EFTYPE: NO_PROGRAM,
+  // macOS does not hand such a file to sh, as Linux does. Node has no names for some of its codes.
+  ENOEXEC: NO_PROGRAM,
+  'Unknown system error -8': NO_PROGRAM,
+  'Unknown system error -86': 'the program is for another processor, and needs Rosetta',
   E2BIG: 'the arguments and environment are too long',
   EMFILE: 'this process has too many open files (see ulimit -n)',
 };
 
-function causeOf(code: string, { command, spawn: options }: RunSettings): string | undefined {
+function causeOf(
+  { code, path = '' }: NodeJS.ErrnoException,
+  { command, spawn: options }: RunSettings,
+): string | undefined {
   // The search of PATH reports a folder that it could not enter, in place of "not found".
   const isSearched = !options.shell && !command.includes('/') && process.platform !== 'win32';
   if (code === 'EACCES' && isSearched && !isOnPath(command, options)) {
     return 'the command was not found, and a folder on PATH may not be read';
   }
-  return CAUSES[code];
+  if (code === 'ENAMETOOLONG' && process.platform === 'win32') {
+    return 'the command line is too long. Windows allows 32,767 characters, and 8,191 for a .cmd file';
+  }
+  // On Windows we look up the interpreter ourselves, by its bare name.
+  const isInterpreter = process.platform === 'win32' && path !== command && /^[^\\/]+$/.test(path);
+  if (code === 'ENOENT' && isInterpreter && !options.shell) {
+    return `${showCommand(path)}, which its #! line names, was not found`;
+  }
+  return CAUSES[String(code)];
 }
+
+const CMD_BUILT_IN = /^(cd|cls|copy|del|dir|echo|md|mkdir|mklink|move|rd|ren|rmdir|start|type)$/i;
 
 /** What to add to the message if a command was not found. */
 export function hintForNotFound({ command, lacksPath, spawn: { shell } }: RunSettings): string {
   if (!shell && /\s/.test(command) && !fs.existsSync(command)) {
     return ". Arguments go in the array: run('git', ['status'])";
+  }
+  if (process.platform === 'win32' && CMD_BUILT_IN.test(command)) {
+    return ". On Windows it is built into cmd.exe, so it needs a shell: run('echo hi', { shell: true })";
   }
   return lacksPath
     ? '. "env" replaces the whole environment, and has no PATH; to add to it, set "extendEnv: true"'
@@ -84,9 +108,7 @@ function explainSpawnError(error: NodeJS.ErrnoException, settings: RunSettings):
   if (!error.syscall?.startsWith('spawn')) return;
   const { cwd } = settings.spawn;
   const problem = cwd && problemWith(cwd);
-  const cause = problem
-    ? `the working folder ${String(cwd)} ${problem}`
-    : causeOf(String(error.code), settings);
+  const cause = problem ? `the working folder ${String(cwd)} ${problem}` : causeOf(error, settings);
   const hint = error.code === 'ENOENT' && !problem ? hintForNotFound(settings) : '';
   const message = `Could not start ${showCommand(settings.command)}: ${cause ?? 'the system refused'} (${error.code})${hint}`;
   error.stack = String(error.stack).replace(error.message, () => message);

@@ -23,15 +23,24 @@ export type KillSettings = Pick<KillOptions, 'grace'> & {
 
 const DEFAULTS: KillSettings = { killSignal: 'SIGTERM', forceAfter: 5000, tree: true };
 
+/** The signals of Linux and macOS that Node does not know on Windows. */
+const POSIX_ONLY =
+  /^SIG(ALRM|BUS|CHLD|CONT|INFO|IO|IOT|PIPE|POLL|PROF|PWR|QUIT|STKFLT|STOP|SYS|TRAP|TSTP|TTIN|TTOU|URG|USR[12]|VTALRM|XCPU|XFSZ)$/;
+
+function isSignal(signal: NodeJS.Signals | number): boolean {
+  const { signals } = os().constants;
+  if (Object.hasOwn(signals, signal) || Object.values(signals).includes(signal as number)) {
+    return true;
+  }
+  // Windows uses no `killSignal`, and one script should run on all systems.
+  return process.platform === 'win32' && POSIX_ONLY.test(String(signal));
+}
+
 /** Checks `KillOptions`, and fills in the defaults. */
 export function readKillOptions(options: KillOptions, defaults = DEFAULTS): KillSettings {
   const { killSignal = defaults.killSignal, forceAfter = defaults.forceAfter } = options;
   const { tree = defaults.tree, grace = defaults.grace } = options;
-  const { signals } = os().constants;
-  if (
-    !Object.hasOwn(signals, killSignal) &&
-    !Object.values(signals).includes(killSignal as number)
-  ) {
+  if (!isSignal(killSignal)) {
     throw invalidValue('options.killSignal', "a signal such as 'SIGTERM'", killSignal);
   }
   checkDuration('options.forceAfter', forceAfter);

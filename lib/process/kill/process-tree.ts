@@ -5,6 +5,8 @@ export interface Root {
   pid: number;
   /** The pid is also that of a group of its descendants, even once it has exited. */
   detached?: boolean | undefined;
+  /** On Windows: it is not on the script's console, and so gets no Ctrl-C. */
+  isOffConsole?: boolean;
   /** For a child of this process: whether the pid itself may be someone else's by now. */
   isReaped?: () => boolean;
   /** The members of a termination that another process began. */

@@ -39,7 +39,8 @@ export class WindowsTermination extends Termination {
     const whole: Parts = { trees: [this.#root.pid], singles: [] };
     // The end of a taskkill that is under way would never be reported.
     if (isExiting && this.#stage === 'killing') this.#stage = 'waiting';
-    if (!this.#isAlive || this.#stage !== 'waiting' || now() < this.schedule.ctrlCGraceEnd) return;
+    const isInGrace = !this.#root.isOffConsole && now() < this.schedule.ctrlCGraceEnd;
+    if (!this.#isAlive || this.#stage !== 'waiting' || isInGrace) return;
     this.#stage = 'killing';
     const kill = (parts: Parts): void =>
       killTrees(parts.trees, (outcome) => this.#finish(parts, outcome));

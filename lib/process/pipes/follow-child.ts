@@ -34,8 +34,12 @@ function followFailedSpawn(scope: Scope, child: ChildProcess): void {
 /** The signals that a terminal or a supervisor sends to a whole process group. */
 const GROUP_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 
+/** How a process on Windows reports Ctrl-C. */
+const STATUS_CONTROL_C_EXIT = 0xc000013a;
+
 /** Whether a child has exited as one of those would make it. The script may be about to receive it too. */
 export function hasDiedOfGroupSignal({ signalCode, exitCode }: ChildProcess): boolean {
+  if (exitCode === STATUS_CONTROL_C_EXIT) return true;
   return GROUP_SIGNALS.some((signal) => signalCode === signal || exitCode === exitCodeFor(signal));
 }
 

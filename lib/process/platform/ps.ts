@@ -1,8 +1,14 @@
 import { ignore } from '../../core/cancellable-promise.js';
 import { codeOf } from '../../core/errors.js';
 import { childProcess } from '../../core/host/builtins.js';
+import { tryOr } from '../../core/values/foreign-values.js';
 import { fullTable } from './full-table.js';
-import type { Platform, ProcessTable } from './platform.js';
+import {
+  isScriptRunnerName,
+  type Platform,
+  type ProcessEntry,
+  type ProcessTable,
+} from './platform.js';
 import { opaqueTableWithGroups, warnOfNoList } from './unlisted.js';
 
 const COLUMNS = ['pid', 'ppid', 'pgid', 'stat', 'lstart', 'comm'].flatMap((name) => [
@@ -36,7 +42,14 @@ function parse(stdout: string): ProcessTable {
     stopped: String(state).startsWith('T'),
     leadsSession: String(state).includes('s'),
   }));
-  return fullTable(entries);
+  return { ...fullTable(entries), isScriptRunner };
+}
+
+/** npm sets its title. pnpm is listed as Node, and only the arguments show the path of its script. */
+function isScriptRunner({ pid, name }: ProcessEntry): boolean {
+  if (!/(^|\/)node$/.test(name)) return isScriptRunnerName(name);
+  const words = tryOr(() => runPs(['-ww', '-o', 'args=', '-p', String(pid)]), '').split(/\s/);
+  return words.some((word) => word.includes('/') && isScriptRunnerName(word));
 }
 
 /** The table to go on with if `ps` may not be run at all. */
@@ -47,14 +60,10 @@ function tableAfter(error: unknown): ProcessTable | undefined {
   return opaqueTableWithGroups();
 }
 
-function runPs(selection: string[], tries = 1): string {
-  const { error, signal, stdout, stderr } = childProcess().spawnSync(
-    PS,
-    [...COLUMNS, ...selection],
-    OPTIONS,
-  );
+function runPs(args: string[], tries = 1): string {
+  const { error, signal, stdout, stderr } = childProcess().spawnSync(PS, args, OPTIONS);
   if (error) throw error;
-  if (signal && tries < MOST_TRIES) return runPs(selection, tries + 1);
+  if (signal && tries < MOST_TRIES) return runPs(args, tries + 1);
   // The exit code is no guide, since it is also 1 when none of the processes exists.
   if (signal || (stderr && !stdout)) throw new Error(`ps failed: ${signal ?? stderr.trim()}`);
   return stdout;
@@ -66,7 +75,8 @@ export const ps: Platform = {
 
   list(only) {
     try {
-      return parse(runPs(only === undefined || only > HIGHEST_PID ? ['-A'] : ['-p', String(only)]));
+      const selection = only === undefined || only > HIGHEST_PID ? ['-A'] : ['-p', String(only)];
+      return parse(runPs([...COLUMNS, ...selection]));
     } catch (error) {
       const table = tableAfter(error);
       if (table === undefined) throw error;

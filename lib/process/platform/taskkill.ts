@@ -1,4 +1,5 @@
 // On Windows only `taskkill` finds a process's descendants, and it takes a good part of a second.
+import type { ChildProcess } from 'node:child_process';
 import { codeOf } from '../../core/errors.js';
 import { childProcess } from '../../core/host/builtins.js';
 import { systemProgram } from './windows.js';
@@ -13,6 +14,20 @@ const argumentsFor = (pids: number[]): string[] => [
   '/t',
 ];
 
+/** Runs one of the system's programs. If a policy blocks it, Node throws at once; `done` gets that too. */
+function runSystemProgram(
+  name: string,
+  args: string[],
+  done: (error: Error | null, stdout: string) => void,
+): ChildProcess | undefined {
+  try {
+    return childProcess().execFile(systemProgram(name), args, HIDDEN, done);
+  } catch (error) {
+    done(error as Error, '');
+    return undefined;
+  }
+}
+
 /** Whether taskkill did its work and, if it could not even start, why. */
 export interface Outcome {
   succeeded: boolean;
@@ -22,7 +37,7 @@ export interface Outcome {
 /** Kills some trees. */
 export function killTrees(pids: number[], done: (outcome: Outcome) => void): void {
   if (pids.length === 0) return done({ succeeded: true });
-  childProcess().execFile(systemProgram('taskkill.exe'), argumentsFor(pids), HIDDEN, (error) => {
+  runSystemProgram('taskkill.exe', argumentsFor(pids), (error) => {
     // If taskkill did start, `code` is its exit code, and no errno.
     const couldNotStart = codeOf(error) !== undefined;
     done({ succeeded: !error, error: couldNotStart ? (error as Error) : undefined });
@@ -68,9 +83,8 @@ function splitAroundCaller(root: number, listing: string): Parts {
 /** Finds how to kill a tree that the caller may be in. Without PowerShell, it knows only its own parent. */
 export function findParts(root: number, done: (parts: Parts) => void): void {
   const args = ['-NoProfile', '-NonInteractive', '-Command', LIST_PROCESSES];
-  const powershell = systemProgram('WindowsPowerShell\\v1.0\\powershell.exe');
-  const child = childProcess().execFile(powershell, args, HIDDEN, (_, listing) =>
+  const child = runSystemProgram('WindowsPowerShell\\v1.0\\powershell.exe', args, (_, listing) =>
     done(splitAroundCaller(root, listing)),
   );
-  child.stdin?.end();
+  child?.stdin?.end();
 }

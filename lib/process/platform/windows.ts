@@ -1,10 +1,22 @@
+import type { SpawnOptions } from 'node:child_process';
 import { win32 } from 'node:path';
 import type { Platform } from './platform.js';
 import { opaqueTable } from './unlisted.js';
+import { variableOf } from './variables.js';
 
 /** One of the system's own programs, by its full path: Windows would look in the working folder first. */
 export function systemProgram(name: string): string {
-  return win32.join(process.env['SystemRoot'] ?? 'C:\\Windows', 'System32', name);
+  return win32.join(variableOf(process.env, 'SystemRoot') ?? 'C:\\Windows', 'System32', name);
+}
+
+/**
+ * Whether Windows starts a child off the script's console. A `detached` child gets no console, and
+ * a hidden one gets its own unless it inherits a stream.
+ */
+export function isOffConsole({ detached, windowsHide, stdio }: SpawnOptions): boolean {
+  const isOwn = (entry: unknown): boolean =>
+    entry !== 'inherit' && typeof (entry ?? 'pipe') === 'string';
+  return Boolean(detached) || (windowsHide === true && [stdio].flat().every(isOwn));
 }
 
 /** All that Node can tell of a process on Windows is whether it exists. */

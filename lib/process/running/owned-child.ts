@@ -17,6 +17,7 @@ import { readSync } from '../pipes/read-sync.js';
 import { sendSignal } from '../platform/platform.js';
 import type { OwnedRun } from '../shutdown/kill-all.js';
 import { joinExitHook, leaveExitHook } from '../shutdown/exit-hook.js';
+import { isOffConsole } from '../platform/windows.js';
 import { OwnedTree } from '../shutdown/owned-tree.js';
 import type { RunEnding } from '../shutdown/who-is-killed.js';
 import { describeTarget, hasExited } from '../targets/process-target.js';
@@ -55,7 +56,12 @@ export class OwnedChild implements OwnedRun {
     if (child.pid === undefined) return child;
     const isReaped = (): boolean => hasExited(child);
     this.#tree = new OwnedTree(
-      { pid: child.pid, detached: Boolean(spawn.detached), isReaped },
+      {
+        pid: child.pid,
+        detached: Boolean(spawn.detached),
+        isOffConsole: isOffConsole(spawn),
+        isReaped,
+      },
       kill,
       cleanup,
     );

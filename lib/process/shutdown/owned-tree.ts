@@ -23,7 +23,7 @@ function needsGuardianAtOnce(): boolean {
 }
 
 /** The root of a tree that is a child of this process. */
-type ChildRoot = Required<Pick<Root, 'pid' | 'detached' | 'isReaped'>>;
+type ChildRoot = Required<Pick<Root, 'pid' | 'detached' | 'isOffConsole' | 'isReaped'>>;
 
 /** The processes of one run: its child, and the descendants that scans have found. */
 export class OwnedTree implements GuardedTree {

@@ -56,6 +56,23 @@ needs('a POSIX shell', 'signals').describe('a process is asked once, and gets it
     },
   );
 
+  it('behind pnpm with SIGINT, which its shell does not pass on', async () => {
+    const at = tempFolder();
+    write(
+      at('server.cjs'),
+      `const fs = require('fs'); process.argv.splice(1, 1); ${STUBBORN_SERVER}`,
+    );
+    // Like the real one, it is listed as Node, and signals only its shell.
+    write(
+      at('Application Support/pnpm.cjs'),
+      `process.on('SIGINT', () => shell.kill('SIGINT'));
+      const shell = require('child_process').spawn('sh', ['-c', 'node server.cjs log; true'], { stdio: 'inherit' });`,
+    );
+    const options = { cwd: at(), killSignal: 'SIGINT', forceAfter: 10_000, grace: 10_000 };
+    await cancelWhenReady(run(process.execPath, [at('Application Support/pnpm.cjs')], options));
+    expect(fs.readFileSync(at('log'), 'utf8')).to.equal('SIGINT saved');
+  });
+
   it('but the shell of a draining server is left alone for the grace, after SIGINT too', async () => {
     const server = `
       process.on('SIGINT', () => setTimeout(() => job.stdin.end(), 1000));

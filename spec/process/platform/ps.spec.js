@@ -62,3 +62,21 @@ needs('a POSIX shell').describe('where ps lists the processes', () => {
     expect(isAlive(pid)).to.equal(false);
   });
 });
+
+describe('on macOS, a program that cannot start', () => {
+  // libuv uses posix_spawn there, and has no name for EBADARCH, nor for ENOEXEC before 1.50.
+  const causes = {
+    ENOEXEC: '#! line',
+    'Unknown system error -8': '#! line',
+    'Unknown system error -86': 'Rosetta',
+  };
+  for (const [code, cause] of Object.entries(causes)) {
+    it(`gets the cause of "${code}"`, async () => {
+      stub(process, 'platform', () => 'darwin');
+      stub(childProcess, 'spawn', () => () => {
+        throw Object.assign(systemError(code), { syscall: 'spawn' });
+      });
+      expect((await rejection(run('./tool'))).message).to.include(cause);
+    });
+  }
+});
