@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { all, waitForEvent } from 'awaitkit';
 
-const folder = fs.mkdtempSync(join(tmpdir(), 'awaitkit-'));
+// On Windows, a raw fs.watch can abort Node if its path has a short (8.3) name.
+const folder = fs.mkdtempSync(join(fs.realpathSync.native(tmpdir()), 'awaitkit-'));
 
 async function save(): Promise<void> {
   fs.writeFileSync(join(folder, 'other.txt'), '');

@@ -79,7 +79,7 @@ describe('waitForExit', () => {
     });
 
     needs('a POSIX shell').it('does not wait for a grandchild that floods the pipe', async () => {
-      const child = shell('timeout 25 yes &');
+      const child = shell(`perl -e 'alarm 25; exec "yes"' &`);
       child.stdout.resume();
       expect((await waitForExit(child)).exitCode).to.equal(0);
       expect(child.stdout.readable).to.equal(true);

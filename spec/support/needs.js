@@ -26,6 +26,7 @@ function canLink() {
 const FACILITIES = {
   'a POSIX shell': () => !isWindows,
   'POSIX files': () => !isWindows,
+  'renaming a folder above a watch': () => !isWindows,
   signals: () => !isWindows,
   '/proc': () => false,
   // That of macOS is 3.2.

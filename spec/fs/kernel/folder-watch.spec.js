@@ -35,7 +35,7 @@ describe('the watches of a process', () => {
     },
   );
 
-  needs('symlinks').it(
+  needs('symlinks', 'renaming a folder above a watch').it(
     'are, above a path, on the nearest folder and on those with a link on the way',
     async () => {
       const at = tempFolder(['a/b/keep', 'c/d/e/keep']);
