@@ -1,15 +1,16 @@
 import { checkFunction } from '../core/arguments/checks.js';
-import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
 import { stringAt } from '../core/values/foreign-values.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { createDone, type Done, trackHandle } from './calling/call-legacy.js';
 import {
-  CALLBACK_OPTIONS,
   type CallbackOptions,
   checkCallbackOptions,
+  optionsOfCall,
 } from './calling/callback-options.js';
+
+const KNOWN_OPTIONS = optionsOfCall('fromCallback');
 
 /**
  * Makes one call of a callback API, and resolves with its result. Rejects with the callback's
@@ -30,22 +31,26 @@ export function fromCallback<T extends unknown[] = unknown[], H = unknown>(
   options: CallbackOptions<T, H> & { multiArgs: true },
 ): CancellablePromise<T>;
 export function fromCallback<T = unknown, H = unknown>(
-  start: (done: (result?: T) => void) => H,
+  start: (done: (result?: T | PromiseLike<T>) => void) => H,
   options: CallbackOptions<T, H> & { errorFirst: false },
 ): CancellablePromise<T>;
 export function fromCallback<T = unknown, H = unknown>(
-  start: (done: (error?: unknown, result?: T) => void) => H,
+  start: (done: (error?: unknown, result?: T | PromiseLike<T>) => void) => H,
   options?: CallbackOptions<T, H>,
 ): CancellablePromise<T>;
 export function fromCallback(
   start: (done: Done) => unknown,
   options: CallbackOptions<never, never> = NO_OPTIONS,
 ): CancellablePromise<unknown> {
-  return startWait<unknown>(stringAt(options, 'label') ?? 'a callback', options, (source) => {
-    checkFunction('start', start);
-    checkCallbackOptions(options);
-    warnOfUnknownOptions('fromCallback', options, CALLBACK_OPTIONS);
-    const convention = options as CallbackOptions;
-    trackHandle(source, start(createDone(source, convention)), convention);
-  });
+  return startWait<unknown>(
+    KNOWN_OPTIONS,
+    stringAt(options, 'label') ?? 'a callback',
+    options,
+    (source) => {
+      checkFunction('start', start);
+      checkCallbackOptions(options);
+      const convention = options as CallbackOptions;
+      trackHandle(source, start(createDone(source, convention)), convention);
+    },
+  );
 }

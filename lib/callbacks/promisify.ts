@@ -3,12 +3,14 @@ import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import { isObject } from '../core/values/foreign-values.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import {
-  CALLBACK_OPTIONS,
   type CallbackOptions,
   checkCallbackOptions,
+  optionsOfCall,
 } from './calling/callback-options.js';
 import { type Callable, promisifyFunction } from './calling/promisify-function.js';
 import type { Promisified, PromisifyOptions } from './types/promisified-types.js';
+
+const KNOWN_OPTIONS = optionsOfCall('promisify');
 
 /**
  * Turns a callback function, or a method bound to its object, into one that returns cancellable
@@ -39,7 +41,7 @@ export function promisify(target: unknown, second?: unknown, third?: unknown): u
   const given = isMethod ? third : second;
   const options = (given === undefined ? NO_OPTIONS : given) as CallbackOptions;
   checkCallbackOptions(options);
-  warnOfUnknownOptions('promisify', options, CALLBACK_OPTIONS);
+  warnOfUnknownOptions(KNOWN_OPTIONS, options);
   if (!isMethod) {
     checkFunction('fn', target);
     return promisifyFunction(target as Callable, options);

@@ -1,5 +1,5 @@
 import { checkBoolean } from '../core/arguments/checks.js';
-import { type KnownOptions, warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { Collection } from './collection.js';
@@ -12,10 +12,9 @@ export interface AllOptions extends InputOptions {
   aggregate?: boolean | undefined;
 }
 
-const KNOWN_OPTIONS: KnownOptions = {
-  own: ['signal', 'timeout', 'cancelInputs', 'aggregate'],
-  foreign: { concurrency: 'Its inputs have all started; mapAll() starts a few at a time' },
-};
+const KNOWN_OPTIONS = optionsOfWait('all', ['cancelInputs', 'aggregate'], {
+  concurrency: 'Its inputs have all started; mapAll() starts a few at a time',
+});
 
 /**
  * Resolves with the values of all inputs: an array for an iterable, and a record for a record. The first
@@ -43,34 +42,39 @@ export function all(
 ): CancellablePromise<unknown> {
   const collection = new Collection(inputs);
   const list = collection.values;
-  return startOwningWait<unknown>('all of its inputs', list, options, (source, followed) => {
-    const { aggregate = false } = options;
-    collection.check();
-    collection.warnOfNonWaits('all');
-    warnOfUnknownOptions('all', options, KNOWN_OPTIONS);
-    checkBoolean('options.aggregate', aggregate);
+  return startOwningWait<unknown>(
+    KNOWN_OPTIONS,
+    'all of its inputs',
+    list,
+    options,
+    (source, followed) => {
+      const { aggregate = false } = options;
+      collection.check();
+      collection.warnOfNonWaits('all');
+      checkBoolean('options.aggregate', aggregate);
 
-    const values = Array.from({ length: list.length });
-    const failures = new Failures();
-    let remaining = list.length;
-    const concludeIfDone = (): void => {
-      if (remaining-- > 0) return;
-      const failure = failures.conclude(list.length);
-      if (failure) source.reject(failure.error);
-      else source.resolve(collection.shape(values));
-    };
-    followed.onValue = (value, index) => {
-      values[index] = value;
-      concludeIfDone();
-    };
-    followed.onError = (error, index) => {
-      if (aggregate) {
-        failures.add(index, error, list[index]);
+      const values = Array.from({ length: list.length });
+      const failures = new Failures();
+      let remaining = list.length;
+      const concludeIfDone = (): void => {
+        if (remaining-- > 0) return;
+        const failure = failures.conclude(list.length);
+        if (failure) source.reject(failure.error);
+        else source.resolve(collection.shape(values));
+      };
+      followed.onValue = (value, index) => {
+        values[index] = value;
         concludeIfDone();
-      } else {
-        source.reject(error);
-      }
-    };
-    concludeIfDone();
-  });
+      };
+      followed.onError = (error, index) => {
+        if (aggregate) {
+          failures.add(index, error, list[index]);
+          concludeIfDone();
+        } else {
+          source.reject(error);
+        }
+      };
+      concludeIfDone();
+    },
+  );
 }

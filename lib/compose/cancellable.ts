@@ -1,4 +1,5 @@
 import { invalidType } from '../core/arguments/checks.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { isThenable } from '../core/values/thenables.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
@@ -8,6 +9,8 @@ export interface CancellableOptions extends InputOptions {
   /** Real ms to wait, after the abort, for the job to finish. Default: 0. */
   grace?: number | undefined;
 }
+
+const KNOWN_OPTIONS = optionsOfWait('cancellable', ['cancelInputs', 'grace']);
 
 /**
  * Makes a thenable or a multi-step job cancellable, and rejects as it does. A job gets a signal that
@@ -25,12 +28,19 @@ export function cancellable<T>(
   options?: CancellableOptions,
 ): CancellablePromise<T> {
   const started = isThenable(input) ? [input] : [];
-  return startOwningWait<T>('a cancellable job', started, options, (source, inputs) => {
-    inputs.onValue = (value) => source.resolve(value as T);
-    inputs.onError = source.reject;
-    inputs.group.allowGrace('The job of cancellable()', options?.grace, 0);
-    if (isThenable(input)) return;
-    if (typeof input !== 'function') throw invalidType('input', 'a thenable or a function', input);
-    inputs.addJob(input);
-  });
+  return startOwningWait<T>(
+    KNOWN_OPTIONS,
+    'a cancellable job',
+    started,
+    options,
+    (source, inputs) => {
+      inputs.onValue = (value) => source.resolve(value as T);
+      inputs.onError = source.reject;
+      inputs.group.allowGrace('The job of cancellable()', options?.grace, 0);
+      if (isThenable(input)) return;
+      if (typeof input !== 'function')
+        {throw invalidType('input', 'a thenable or a function', input);}
+      inputs.addJob(input);
+    },
+  );
 }

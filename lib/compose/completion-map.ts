@@ -1,9 +1,12 @@
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { withCode } from '../core/errors.js';
 import { startWait } from '../core/start-wait.js';
 import { describeValue } from '../core/values/foreign-values.js';
 import type { WaitOptions } from '../core/wait-options.js';
+
+const KNOWN_OPTIONS = optionsOfWait('wait');
 
 /**
  * Matches replies to requests by key. A key is forgotten as soon as its wait ends.
@@ -29,7 +32,7 @@ export class CompletionMap<K = unknown, V = unknown> {
   /** Waits for the reply to `key`. Rejects with `ERR_DUPLICATE_KEY` if that is being waited for. */
   wait(key: K, options?: WaitOptions): CancellablePromise<V> {
     const label = (): string => `the reply to key ${describeValue(key)}`;
-    return startWait<V>(label, options, (source) => {
+    return startWait<V>(KNOWN_OPTIONS, label, options, (source) => {
       if (this.#sources.has(key)) {
         const message = `Already waiting for ${label()}; give each request a key of its own`;
         throw withCode('ERR_DUPLICATE_KEY', new Error(message));

@@ -1,8 +1,11 @@
 import { checkDuration } from '../core/arguments/checks.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
 import { startTimer } from '../core/timers/start-timer.js';
 import type { WaitOptions } from '../core/wait-options.js';
+
+const KNOWN_OPTIONS = optionsOfWait('delay');
 
 /**
  * Resolves after `ms` milliseconds. Rejects only if it is cancelled or times out first.
@@ -12,7 +15,7 @@ import type { WaitOptions } from '../core/wait-options.js';
  */
 export function delay(ms: number, options?: WaitOptions): CancellablePromise<void> {
   const label = (): string => `a delay of ${ms} ms`;
-  return startWait(label, options, (source) => {
+  return startWait(KNOWN_OPTIONS, label, options, (source) => {
     checkDuration('ms', ms);
     source.defer(startTimer(ms, source.resolve));
   });

@@ -1,4 +1,5 @@
 import { checkBoolean } from '../core/arguments/checks.js';
+import type { KnownOptions } from '../core/arguments/unknown-options.js';
 import { type CancellablePromise, ignore } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { offerRefund, type Refund, takeRefund } from '../core/iteration/refund.js';
@@ -100,6 +101,7 @@ export class Inputs<T> implements Refund {
  * @internal
  */
 export function startOwningWait<T>(
+  known: KnownOptions,
   label: string,
   list: readonly unknown[],
   options: InputOptions | undefined,
@@ -114,5 +116,5 @@ export function startOwningWait<T>(
     checkBoolean('options.cancelInputs', cancelInputs);
     start(source, inputs);
   };
-  return startWait(() => label + inputs.group.describe(), options, checkAndStart, source);
+  return startWait(known, () => label + inputs.group.describe(), options, checkAndStart, source);
 }

@@ -1,5 +1,5 @@
 import { checkBoolean, checkCount, checkFunction } from '../core/arguments/checks.js';
-import { type KnownOptions, warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { runUserCleanup } from '../core/cleanup/user-cleanup.js';
 import { createSource, startWait } from '../core/start-wait.js';
@@ -18,14 +18,11 @@ export interface MapOptions extends WaitOptions {
   grace?: number | undefined;
 }
 
-const KNOWN_OPTIONS: KnownOptions = {
-  own: ['signal', 'timeout', 'concurrency', 'aggregate', 'grace'],
-  foreign: {
-    stopOnError: 'Use "aggregate: true" to go on after a failure',
-    backpressure: 'An item is taken only when there is room for it',
-    limit: 'Use "concurrency"',
-  },
-};
+const KNOWN_OPTIONS = optionsOfWait('mapAll', ['concurrency', 'aggregate', 'grace'], {
+  stopOnError: 'Use "aggregate: true" to go on after a failure',
+  backpressure: 'An item is taken only when there is room for it',
+  limit: 'Use "concurrency"',
+});
 
 /**
  * Resolves with the results of `mapper` in the order of the items, with at most `concurrency` calls under way.
@@ -59,7 +56,6 @@ export function mapAll(
   let pool: Pool | undefined;
   const start = (): void => {
     const { concurrency = Infinity, aggregate = false, grace } = options;
-    warnOfUnknownOptions('mapAll', options, KNOWN_OPTIONS);
     checkFunction('mapper', mapper);
     checkCount('options.concurrency', concurrency, 1);
     checkBoolean('options.aggregate', aggregate);
@@ -67,5 +63,5 @@ export function mapAll(
     closingGrace = Math.max(grace ?? 0, DEFAULT_GRACE);
     pool.fill();
   };
-  return startWait(() => pool?.describe() ?? 'mapAll', options, start, source);
+  return startWait(KNOWN_OPTIONS, () => pool?.describe() ?? 'mapAll', options, start, source);
 }

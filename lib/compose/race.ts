@@ -1,4 +1,5 @@
 import { outOfRange } from '../core/arguments/checks.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { Collection } from './collection.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
@@ -14,6 +15,8 @@ export type RaceWinner<T> = {
       }
     : never;
 }[keyof T];
+
+const KNOWN_OPTIONS = optionsOfWait('race', ['cancelInputs']);
 
 /**
  * Settles as the first input does, and cancels the others. For an iterable it resolves with the value, and
@@ -37,11 +40,18 @@ export function race<T extends object>(
 export function race(inputs: unknown, options?: InputOptions): CancellablePromise<unknown> {
   const collection = new Collection(inputs);
   const { keys, values } = collection;
-  return startOwningWait('the first input of a race', values, options, (source, followed) => {
-    collection.check();
-    collection.warnOfNonWaits('race');
-    if (values.length === 0) throw outOfRange('inputs', 'at least one input', inputs);
-    followed.onValue = (value, index) => source.resolve(keys ? { key: keys[index], value } : value);
-    followed.onError = source.reject;
-  });
+  return startOwningWait(
+    KNOWN_OPTIONS,
+    'the first input of a race',
+    values,
+    options,
+    (source, followed) => {
+      collection.check();
+      collection.warnOfNonWaits('race');
+      if (values.length === 0) throw outOfRange('inputs', 'at least one input', inputs);
+      followed.onValue = (value, index) =>
+        source.resolve(keys ? { key: keys[index], value } : value);
+      followed.onError = source.reject;
+    },
+  );
 }

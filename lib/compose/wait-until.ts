@@ -1,4 +1,5 @@
 import { checkDuration, checkFunction } from '../core/arguments/checks.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { isCausedByAbort } from '../core/errors.js';
 import { fail } from '../core/scope.js';
@@ -19,6 +20,8 @@ export interface WaitUntilOptions extends WaitOptions {
 /** `T` without its falsy values. */
 export type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined>;
 
+const KNOWN_OPTIONS = optionsOfWait('waitUntil', ['interval']);
+
 /**
  * Calls `probe` at once, and again `interval` ms after each answer, until it returns a truthy value.
  * What the probe throws rejects the wait.
@@ -31,7 +34,7 @@ export function waitUntil<T>(
   options?: WaitUntilOptions,
 ): CancellablePromise<Truthy<T>> {
   const label = (): string => `${stringAt(probe, 'name') || 'a probe'} to give a truthy answer`;
-  return startWait<Truthy<T>>(label, options, (source) => {
+  return startWait<Truthy<T>>(KNOWN_OPTIONS, label, options, (source) => {
     const { interval = 100 } = options ?? {};
     checkFunction('probe', probe);
     checkDuration('options.interval', interval);

@@ -1,4 +1,5 @@
 import { checkFunction } from '../core/arguments/checks.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { abortAfter, AbortError } from '../core/errors.js';
@@ -24,6 +25,8 @@ function reasonForAnyOutcome({ state, outcome }: CompletionSource<unknown>): unk
   if (outcome?.status !== 'rejected') return new AbortError('The job has finished');
   return state === 'cancelled' ? outcome.reason : failed(outcome.reason);
 }
+
+const KNOWN_OPTIONS = optionsOfWait('whileRunning', ['grace']);
 
 /**
  * Resolves with the result of `job(signal)`, for which some services must keep running. However it ends, the
@@ -83,5 +86,11 @@ export function whileRunning(
     group.allowGrace('The job of whileRunning()', options?.grace, DEFAULT_GRACE);
     inputs.addJob(job);
   };
-  return startWait(() => `the job of whileRunning${group.describe()}`, options, start, source);
+  return startWait(
+    KNOWN_OPTIONS,
+    () => `the job of whileRunning${group.describe()}`,
+    options,
+    start,
+    source,
+  );
 }

@@ -1,5 +1,10 @@
 import type { InspectOptions } from 'node:util';
 import { checkFunction, checkString } from './arguments/checks.js';
+import {
+  type KnownOptions,
+  optionsOfWait,
+  warnOfUnknownOptions,
+} from './arguments/unknown-options.js';
 import { type CancellablePromise, makeCancellable, markHandled } from './cancellable-promise.js';
 import { abort, AbortSubscription, createController } from './cleanup/abort-subscription.js';
 import { CallCleanup, type Cleanup } from './cleanup/cleanup.js';
@@ -8,7 +13,7 @@ import { UserCleanup } from './cleanup/user-cleanup.js';
 import { lacksCaller, needsCaller } from './diagnostics/call-site.js';
 import { debugging, trackWait, untrackWait } from './diagnostics/debug.js';
 import { deliverLater, isQueueing, siteOf } from './diagnostics/delivery.js';
-import { type Label, textOf } from './diagnostics/label.js';
+import { type Label, textOf, withName } from './diagnostics/label.js';
 import { addCaller, withLazyStack } from './diagnostics/lazy-stack.js';
 import { warnLate } from './diagnostics/warnings.js';
 import { AbortError, TimeoutError } from './errors.js';
@@ -28,6 +33,8 @@ export const configure = Symbol('configure');
 
 /** In the place of the options, for a source of the library's own. Its maker calls `configure`. */
 export const OURS: WaitOptions = {};
+
+const KNOWN_OPTIONS: KnownOptions = { ...optionsOfWait('CompletionSource'), labelReplaces: true };
 
 /**
  * A promise together with the means to settle it, cancel it and clean up after it.
@@ -136,10 +143,10 @@ export class CompletionSource<T = void> {
   }
 
   /** @internal */
-  [configure](label: Label, options: WaitOptions): void {
+  [configure](known: KnownOptions, label: Label, options: WaitOptions): void {
     this.#label = label;
-    if (options !== NO_OPTIONS) this.#applyOptions(options);
-    if (debugging && this.#state === 'pending') trackWait(this.promise, label);
+    if (options !== NO_OPTIONS) this.#applyOptions(known, options);
+    if (debugging && this.#state === 'pending') trackWait(this.promise, this.#label);
   }
 
   /** @internal */
@@ -156,15 +163,17 @@ export class CompletionSource<T = void> {
     return `CompletionSource ${util.inspect(fields, options)}`;
   }
 
-  #configureAsGiven(options: WaitOptions & { label?: string | undefined }): void {
+  #configureAsGiven(options: WaitOptions): void {
     const label = options?.label;
     if (label !== undefined) checkString('options.label', label);
-    this[configure](label ?? this.#label, options);
+    this[configure](KNOWN_OPTIONS, label ?? this.#label, options);
   }
 
-  #applyOptions(options: WaitOptions): void {
+  #applyOptions(known: KnownOptions, options: WaitOptions): void {
     checkWaitOptions(options);
-    const { signal, timeout = Infinity } = options;
+    warnOfUnknownOptions(known, options);
+    const { signal, timeout = Infinity, label } = options;
+    if (label !== undefined && !known.labelReplaces) this.#label = withName(label, this.#label);
     if (signal?.aborted) {
       this.cancel(signal.reason);
       return;

@@ -55,6 +55,8 @@ export function abortAfter(cause: unknown, message: string): AbortError {
 export class TimeoutError<Output extends string | Buffer = string | Buffer> extends Error {
   /** A socket's own timeout has this code too. `instanceof` tells them apart. */
   readonly code = 'ETIMEDOUT';
+  /** Set by `run`: the absolute path of the folder that the command ran in. */
+  declare readonly cwd?: string;
   /** Set by `run`: what the command had written to stdout. */
   declare readonly stdout?: Output;
   /** Set by `run`: what the command had written to stderr. */

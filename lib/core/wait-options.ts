@@ -12,6 +12,8 @@ export interface WaitOptions {
   signal?: AbortSignal | undefined;
   /** Milliseconds until the wait rejects with a `TimeoutError`. Default: `Infinity`. */
   timeout?: number | undefined;
+  /** Your own name for the wait. A timeout shows it, and so does a list of pending waits. */
+  label?: string | undefined;
 }
 
 /** Marks options whose `timeout` does not keep the process alive. */

@@ -1,4 +1,5 @@
 import { checkFunction, invalidType } from '../core/arguments/checks.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { UserCleanup } from '../core/cleanup/user-cleanup.js';
 import { DISPOSE, mainRealm } from '../core/host/realms.js';
@@ -29,6 +30,8 @@ function toCleanup(teardown: unknown): () => unknown {
   throw invalidType('the result of subscribe', requirement, teardown);
 }
 
+const KNOWN_OPTIONS = optionsOfWait('fromSubscription', ['filter']);
+
 /**
  * Resolves with the first value of a store, observable or editor-style event, and unsubscribes.
  * Rejects with what is passed to `fail`, and with what `subscribe` or `filter` throws.
@@ -48,10 +51,12 @@ export function fromSubscription(
   subscribe: Subscribe<unknown>,
   options?: SubscriptionOptions<unknown>,
 ): CancellablePromise<unknown> {
-  return startWait<unknown>('a value from a subscription', options, (source) => {
+  let orderedFilter: OrderedFilter;
+  const label = (): string => `a value from a subscription${orderedFilter?.note ?? ''}`;
+  return startWait<unknown>(KNOWN_OPTIONS, label, options, (source) => {
     const { filter = () => true } = options ?? {};
     checkFunction('subscribe', subscribe);
-    const orderedFilter = new OrderedFilter(filter, source, source.resolve);
+    orderedFilter = new OrderedFilter(filter, source, source.resolve);
 
     // A store calls `next` before there is a teardown. Such calls are held until it is deferred, so
     // that the wait covers the teardown's duration and its failure.

@@ -1,4 +1,3 @@
-import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import { type EventIterator, FeedIterator } from '../core/iteration/feed-iterator.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { type BufferOptions, EventBuffer } from './buffering/event-buffer.js';
@@ -77,9 +76,8 @@ export function iterateEvents(
 ): EventIterator<unknown> {
   const emitter = target as Emitter;
   const label = (): string => `an iteration over ${describeEvents(emitter, name)}`;
-  return new FeedIterator(label, options, (lifetime, wake) => {
+  return new FeedIterator(ITERATE_OPTIONS, label, options, (lifetime, wake) => {
     const { resolutionEvents = [] } = options;
-    warnOfUnknownOptions('iterateEvents', options, ITERATE_OPTIONS);
     const { names, rejections, valueOf } = readEventSettings(emitter, name, options);
     const resolutions = readNameList('options.resolutionEvents', resolutionEvents);
     const buffer = new EventBuffer(emitter, names, options, lifetime, wake);

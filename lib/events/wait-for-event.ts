@@ -4,6 +4,7 @@ import { NO_OPTIONS } from '../core/wait-options.js';
 import type { Emitter, EventName } from './listening/emitter.js';
 import type { EventOptions } from './listening/event-options.js';
 import { EventWait } from './listening/event-wait.js';
+import { EVENT_OPTIONS } from './listening/known-options.js';
 import type { EmitterLike, EventsOf, EventValue } from './types/event-types.js';
 
 /**
@@ -62,5 +63,5 @@ export function waitForEvent(
   options: EventOptions<never> = NO_OPTIONS,
 ): CancellablePromise<unknown> {
   const wait = new EventWait(emitter as Emitter, name);
-  return startWait<unknown>(wait, options, (source) => wait.listen(source, options));
+  return startWait<unknown>(EVENT_OPTIONS, wait, options, (source) => wait.listen(source, options));
 }

@@ -1,4 +1,3 @@
-import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
@@ -20,8 +19,7 @@ export function waitForChange(
   options: ChangeOptions = NO_OPTIONS,
 ): CancellablePromise<FileChange[]> {
   const label = (): string => `a change in ${describePaths(paths)}`;
-  return startWait<FileChange[]>(label, options, (source) => {
-    warnOfUnknownOptions('waitForChange', options, CHANGE_OPTIONS);
+  return startWait<FileChange[]>(CHANGE_OPTIONS, label, options, (source) => {
     const batches = startBatches(source, paths, options, () => source.resolve(batches.take()));
     batches.demand();
   });

@@ -1,6 +1,5 @@
 import type { Stats } from 'node:fs';
 import { checkDuration } from '../core/arguments/checks.js';
-import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
@@ -107,9 +106,8 @@ export function waitForFile(
 ): CancellablePromise<FoundFile> {
   const label = (): string =>
     `${describePaths(path)} to exist${options.stableFor ? ' and be stable' : ''}`;
-  return startWait<FoundFile>(label, options, (source) => {
+  return startWait<FoundFile>(FILE_OPTIONS, label, options, (source) => {
     const { stableFor = 0 } = options;
-    warnOfUnknownOptions('waitForFile', options, FILE_OPTIONS);
     const { targets } = readPath(path);
     const [{ path: absolute, globs }] = targets as [Target];
     checkDuration('options.stableFor', stableFor);

@@ -1,4 +1,3 @@
-import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
@@ -55,8 +54,7 @@ export function waitForRemoval(
   options: PollOptions = NO_OPTIONS,
 ): CancellablePromise<void> {
   const label = (): string => `${describePaths(path)} to be removed`;
-  return startWait(label, options, (source) => {
-    warnOfUnknownOptions('waitForRemoval', options, REMOVAL_OPTIONS);
+  return startWait(REMOVAL_OPTIONS, label, options, (source) => {
     const { targets } = readPath(path);
     const [{ path: absolute, globs }] = targets as [Target];
     if (globs) return awaitNoMatch(source, targets, options);

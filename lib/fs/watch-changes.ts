@@ -1,8 +1,7 @@
-import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import { FeedIterator, type WaitIterator } from '../core/iteration/feed-iterator.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { startBatches } from './batches/start-batches.js';
-import { CHANGE_OPTIONS } from './selection/known-options.js';
+import { WATCH_OPTIONS } from './selection/known-options.js';
 import { describePaths, type PathLike } from './selection/paths.js';
 import type { ChangeOptions, FileChange } from './selection/watch-options.js';
 
@@ -18,8 +17,7 @@ export function watchChanges(
   options: ChangeOptions = NO_OPTIONS,
 ): WaitIterator<FileChange[]> {
   const label = (): string => `changes in ${describePaths(paths)}`;
-  return new FeedIterator(label, options, (lifetime, wake) => {
-    warnOfUnknownOptions('watchChanges', options, CHANGE_OPTIONS);
-    return startBatches(lifetime, paths, options, wake);
-  });
+  return new FeedIterator(WATCH_OPTIONS, label, options, (lifetime, wake) =>
+    startBatches(lifetime, paths, options, wake),
+  );
 }

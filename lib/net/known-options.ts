@@ -1,4 +1,4 @@
-import type { KnownOptions } from '../core/arguments/unknown-options.js';
+import { type KnownOptions, optionsOfWait } from '../core/arguments/unknown-options.js';
 
 /** Options of wait-on and of Node's clients. */
 const FOREIGN = {
@@ -22,13 +22,15 @@ const FOREIGN = {
 };
 
 /** The options of `waitForPort`. */
-export const PORT_OPTIONS: KnownOptions = {
-  own: ['signal', 'timeout', 'interval', 'host', 'closed'],
-  foreign: FOREIGN,
-};
+export const PORT_OPTIONS: KnownOptions = optionsOfWait(
+  'waitForPort',
+  ['interval', 'host', 'closed'],
+  FOREIGN,
+);
 
 /** The options of `waitForUrl`. */
-export const URL_OPTIONS: KnownOptions = {
-  own: ['signal', 'timeout', 'interval', 'status', 'headers', 'rejectUnauthorized'],
-  foreign: FOREIGN,
-};
+export const URL_OPTIONS: KnownOptions = optionsOfWait(
+  'waitForUrl',
+  ['interval', 'status', 'headers', 'rejectUnauthorized'],
+  FOREIGN,
+);

@@ -1,5 +1,4 @@
 import { checkBoolean } from '../core/arguments/checks.js';
-import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import type { Outcome } from './attempts/outcome.js';
@@ -28,11 +27,10 @@ export function waitForPort(
   port: number | string,
   options?: PortOptions,
 ): CancellablePromise<void> {
-  return startAttempts<void>(options, (source) => {
+  return startAttempts<void>(PORT_OPTIONS, options, (source) => {
     const { host = 'localhost', closed = false } = options ?? {};
     const endpoint = { port: readPort(port), host: readHost(host), mostOpen: 1 };
     checkBoolean('options.closed', closed);
-    warnOfUnknownOptions('waitForPort', options ?? {}, PORT_OPTIONS);
 
     const goal = `port ${endpoint.port} on ${endpoint.host} to ${closed ? 'close' : 'open'}`;
     if (!closed) {

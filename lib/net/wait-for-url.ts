@@ -1,6 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { checkBoolean } from '../core/arguments/checks.js';
-import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import { withoutBrackets } from './attempts/known-addresses.js';
@@ -43,14 +42,13 @@ export interface UrlResult {
  * const { status } = await waitForUrl('http://localhost:3000/health', { timeout: 30_000 });
  */
 export function waitForUrl(url: string | URL, options?: UrlOptions): CancellablePromise<UrlResult> {
-  return startAttempts<UrlResult>(options, (source) => {
+  return startAttempts<UrlResult>(URL_OPTIONS, options, (source) => {
     const { status, headers = {}, rejectUnauthorized } = options ?? {};
     const target = readUrl(url);
     const isGood = readStatus(status);
     if (rejectUnauthorized !== undefined) {
       checkBoolean('options.rejectUnauthorized', rejectUnauthorized);
     }
-    warnOfUnknownOptions('waitForUrl', options ?? {}, URL_OPTIONS);
 
     const request: Request = {
       url: target,

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { checkBoolean } from '../core/arguments/checks.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import { type EventIterator, FeedIterator } from '../core/iteration/feed-iterator.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { rejectOnUnhandledError } from '../events/listening/unhandled-errors.js';
@@ -19,6 +20,8 @@ export interface LineOptions extends WaitOptions {
   splitOnCarriageReturn?: boolean | undefined;
 }
 
+const KNOWN_OPTIONS = optionsOfWait('iterateLines', ['from', 'splitOnCarriageReturn']);
+
 /**
  * Iterates over lines as they were written, without their `\n` or `\r\n`. A slow reader slows the
  * writer. Leaving early lets a process go on, and leaves a stream as it was found. A run's error is thrown
@@ -33,6 +36,7 @@ export function iterateLines(
 ): EventIterator<string> {
   let subject = 'a stream';
   return new FeedIterator(
+    KNOWN_OPTIONS,
     () => `the lines of ${subject}`,
     options,
     (lifetime, wake) => {

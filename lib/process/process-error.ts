@@ -23,6 +23,8 @@ export class ProcessError<Output extends string | Buffer = string | Buffer>
 {
   /** The command and its arguments, as one would type them. */
   readonly command: string;
+  /** The absolute path of the folder that it ran in. Unknown for a process that `run` did not start. */
+  declare readonly cwd?: string;
   readonly exitCode: number | null;
   readonly signal: NodeJS.Signals | null;
   declare readonly stdout: Output;
@@ -35,11 +37,16 @@ export class ProcessError<Output extends string | Buffer = string | Buffer>
 
   constructor(
     message: string,
-    details: RunResult<string | Buffer> & { command: string; all?: string | Buffer },
+    details: RunResult<string | Buffer> & {
+      command: string;
+      cwd?: string | undefined;
+      all?: string | Buffer;
+    },
     options?: ErrorOptions,
   ) {
     super(message, options);
     this.command = details.command;
+    if (details.cwd !== undefined) this.cwd = details.cwd;
     this.exitCode = details.exitCode;
     this.signal = details.signal;
     this.durationMs = details.durationMs;

@@ -4,7 +4,6 @@ import {
   checkFunction,
   invalidType,
 } from '../core/arguments/checks.js';
-import { type KnownOptions, warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import { isRecord } from '../core/host/realms.js';
 import { mainScope } from '../core/main-scope.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
@@ -16,8 +15,6 @@ export interface MainOptions extends WaitOptions {
   /** Real ms that the job gets to finish once the script is stopping. Default: 30,000. */
   grace?: number | undefined;
 }
-
-const KNOWN_OPTIONS: KnownOptions = { own: ['grace', 'signal', 'timeout'], foreign: {} };
 
 function checkIsFirst(): void {
   const refuse = (message: string): Error => argumentError(Error, 'ERR_INVALID_STATE', message);
@@ -52,7 +49,6 @@ export async function runMain<T>(
   if (!isRecord(options)) throw invalidType('options', 'an object such as { grace }', options);
   const { grace = 30_000 }: MainOptions = options;
   checkDuration('options.grace', grace);
-  warnOfUnknownOptions('runMain', options, KNOWN_OPTIONS);
   checkIsFirst();
   return await new MainScript<T>(grace, options).run(job);
 }

@@ -6,6 +6,7 @@ import { createSource, startWait } from '../core/start-wait.js';
 import { isObject } from '../core/values/foreign-values.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { adoptProducer } from './command/input.js';
+import { RUN_OPTIONS } from './command/known-options.js';
 import { readRunSettings, type RunOptions } from './command/run-options.js';
 import type { RunResult } from './process-error.js';
 import { Execution } from './running/execution.js';
@@ -71,7 +72,7 @@ export function run(
     execution.start((outcome) => record.end(outcome));
   };
   noteSite(source.promise);
-  const promise = startWait(label, options, start, source);
+  const promise = startWait(RUN_OPTIONS, label, options, start, source);
   const record = new RunRecord(promise, execution);
   if (execution === undefined) record.end(source.outcome);
   runRecords.set(promise, record);

@@ -1,6 +1,5 @@
 import type { ChildProcess } from 'node:child_process';
 import { invalidValue } from '../core/arguments/checks.js';
-import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import { type CancellablePromise, markHandled } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { startWait } from '../core/start-wait.js';
@@ -40,8 +39,7 @@ export function terminate(
   options: KillOptions & WaitOptions = NO_OPTIONS,
 ): CancellablePromise<void> {
   const label = (): string => `${describeTarget(target)} to be terminated`;
-  return startWait(label, options, (source) => {
-    warnOfUnknownOptions('terminate', options, TERMINATE_OPTIONS);
+  return startWait(TERMINATE_OPTIONS, label, options, (source) => {
     const settings = readKillOptions(options);
     const run = runRecords.get(target as object);
     const child = childOf(target);

@@ -2,6 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import type { Worker as ClusterWorker } from 'node:cluster';
 import type { Worker } from 'node:worker_threads';
 import { checkDuration } from '../core/arguments/checks.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import { type CancellablePromise, markHandled } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import type { SharedRun } from '../core/host/protocol.js';
@@ -74,6 +75,8 @@ function followPid(source: CompletionSource<ExitStatus>, pid: number): void {
   });
 }
 
+const KNOWN_OPTIONS = optionsOfWait('waitForExit', ['drainFor']);
+
 /**
  * Resolves with the way that a run, a child, a worker or any process ended, also long afterwards. It only observes:
  * cancelling never kills, and a non-zero code is a result. Rejects on a failed spawn, on a worker's
@@ -87,7 +90,7 @@ export function waitForExit(
   options?: ExitOptions,
 ): CancellablePromise<ExitStatus> {
   const label = (): string => `${describeTarget(target)} to exit`;
-  return startWait<ExitStatus>(label, options, (source) => {
+  return startWait<ExitStatus>(KNOWN_OPTIONS, label, options, (source) => {
     const { drainFor = DRAIN_FOR } = options ?? {};
     checkDuration('options.drainFor', drainFor);
     const run = runRecords.get(target as object);

@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { checkBoolean } from '../core/arguments/checks.js';
+import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import { type CancellablePromise, markHandled } from '../core/cancellable-promise.js';
 import { needsCaller } from '../core/diagnostics/call-site.js';
 import { startWait } from '../core/start-wait.js';
@@ -18,6 +19,7 @@ import type { RunPromise } from './run.js';
 import { describeExit, statusOf } from './targets/exit-status.js';
 import { type Origin, readOrigin } from './targets/output-origin.js';
 import { hasExited } from './targets/process-target.js';
+import { RunRecord } from './targets/run-record.js';
 
 /** The options of `waitForOutput`. */
 export interface OutputOptions extends WaitOptions {
@@ -31,6 +33,8 @@ export interface OutputOptions extends WaitOptions {
 const EXIT_GRACE = 250;
 /** How many characters of each stream the error has as its `stdout` and `stderr`. */
 const TAIL = 2048;
+
+const KNOWN_OPTIONS = optionsOfWait('waitForOutput', ['partial', 'from']);
 
 /**
  * Resolves with the match in the first line that contains a string or matches a RegExp. The next call on the
@@ -50,7 +54,7 @@ export function waitForOutput(
     `${wanted()} from ${origin.name}${hintFor(origin)}${excerptOf(origin)}`;
   const started = now();
 
-  return startWait<RegExpExecArray>(label, options, (source) => {
+  return startWait<RegExpExecArray>(KNOWN_OPTIONS, label, options, (source) => {
     const { partial = false, from = 'both' } = options;
     const wantedLine = readPattern(pattern);
     checkBoolean('options.partial', partial);
@@ -122,14 +126,15 @@ const tailOf = (stream: Readable | null | undefined): string =>
   Buffer.from(recentOf(stream).slice(-TAIL)).toString();
 
 function endedError(origin: Origin, wanted: string, durationMs: number, cause?: unknown): Error {
-  const { name, command, child } = origin;
+  const { name, command, run, child } = origin;
+  const place = run instanceof RunRecord ? run.place : undefined;
   const status = statusOf(child);
   const tails = new Map(shownStreams(origin).map(([each, stream]) => [each, tailOf(stream)]));
   const ending = child && hasExited(child) ? describeExit(status) : 'closed its output';
   const stdout = tails.get('stdout') ?? tails.get('output') ?? '';
   const error = new ProcessError(
-    `${name} ${ending} before ${wanted}${excerptOf(origin)}`,
-    { ...status, command, stdout, stderr: tails.get('stderr') ?? '', durationMs },
+    `${name} ${ending} before ${wanted}${place?.suffix ?? ''}${excerptOf(origin)}`,
+    { ...status, command, cwd: place?.cwd, stdout, stderr: tails.get('stderr') ?? '', durationMs },
     cause === undefined ? undefined : { cause },
   );
   return needsCaller(error);

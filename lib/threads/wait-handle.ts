@@ -1,4 +1,9 @@
 import { checkBoolean, checkDuration, invalidType } from '../core/arguments/checks.js';
+import {
+  type KnownOptions,
+  optionsOfWait,
+  warnOfUnknownOptions,
+} from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { util } from '../core/host/builtins.js';
 import { isRecord } from '../core/host/realms.js';
@@ -8,12 +13,17 @@ import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { createBuffer, SharedWord } from './state/shared-word.js';
 import { WaitQueue } from './state/wait-queue.js';
 
+const OPTIONS: KnownOptions = { caller: 'WaitHandle', own: ['autoReset'], foreign: {} };
+const WAIT_OPTIONS = optionsOfWait('wait');
+const SYNC_OPTIONS: KnownOptions = { caller: 'waitSync', own: ['timeout'], foreign: {} };
+
 function bufferFor(from: unknown): SharedArrayBuffer {
   if (util.types.isSharedArrayBuffer(from)) return from;
   // A handle, or what `postMessage` makes of one, would pass for options and give a new handle.
   if (!isRecord(from) || 'buffer' in from) {
     throw invalidType('from', '{ autoReset }, or the `buffer` of a WaitHandle', from);
   }
+  warnOfUnknownOptions(OPTIONS, from);
   const { autoReset = false } = from;
   checkBoolean('options.autoReset', autoReset);
   return createBuffer(autoReset === true);
@@ -62,7 +72,7 @@ export class WaitHandle {
 
   /** Resolves once the handle is set. It keeps this thread alive. Cancelled, it takes no turn. */
   wait(options?: WaitOptions): CancellablePromise<void> {
-    return startWait('a WaitHandle to be set', options, (source) => {
+    return startWait(WAIT_OPTIONS, 'a WaitHandle to be set', options, (source) => {
       const onRelease = (): void => {
         void offerRefund(source.promise, { giveBack: () => this.#release('giveBack') });
         source.resolve();
@@ -79,6 +89,7 @@ export class WaitHandle {
     } = NO_OPTIONS,
   ): boolean {
     if (!isRecord(options)) throw invalidType('options', 'an object such as { timeout }', options);
+    warnOfUnknownOptions(SYNC_OPTIONS, options);
     const { timeout = Infinity } = options;
     checkDuration('options.timeout', timeout);
     return WaitQueue.of(this.#word).waitSync(timeout);

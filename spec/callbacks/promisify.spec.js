@@ -165,3 +165,19 @@ describe('promisify', () => {
     [RANGE, 'options.timeout', () => promisify(fs.stat, { timeout: -1 })],
   ]);
 });
+
+describe('the timeout of a promisified call', () => {
+  const stat = promisify((path, callback) => callback(null, path), { timeout: 5 });
+
+  it('suggests the original if the last argument was a function', async () => {
+    const results = [];
+    const { message } = await rejection(stat('a', (_, result) => void results.push(result)));
+    expect(results).to.eql(['a']);
+    expect(message).to.match(/old-style callback, call the original function instead$/);
+  });
+
+  it('does not if a function came earlier', async () => {
+    const { message } = await rejection(promisify(() => {}, { timeout: 5 })(() => {}, 'a'));
+    expect(message).to.equal('Timed out after 5 ms waiting for the callback of a function');
+  });
+});

@@ -187,3 +187,18 @@ describe('waitForUrl', () => {
     }
   });
 });
+
+describe('a URL that cannot be parsed', () => {
+  for (const mark of '#/?') {
+    it(`gets a hint if its password has a ${mark}, which stays secret`, async () => {
+      const { message } = await rejection(waitForUrl(`http://user:top${mark}secret@localhost/`));
+      expect(message)
+        .to.include('encodeURIComponent')
+        .and.not.match(/top|secret/);
+    });
+  }
+
+  it('gets no hint without a password', async () => {
+    expect((await rejection(waitForUrl('http://local host/'))).message).not.to.include('password');
+  });
+});

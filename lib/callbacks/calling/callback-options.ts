@@ -1,5 +1,5 @@
 import { checkBoolean, checkFunction, checkString } from '../../core/arguments/checks.js';
-import type { KnownOptions } from '../../core/arguments/unknown-options.js';
+import { type KnownOptions, optionsOfWait } from '../../core/arguments/unknown-options.js';
 import { checkWaitOptions, type WaitOptions } from '../../core/wait-options.js';
 
 /** The options of a call to a callback API. `T` is its result, and `H` what the call returns. */
@@ -16,11 +16,11 @@ export interface CallbackOptions<T = unknown, H = unknown> extends WaitOptions {
   onLateResult?: ((value: T) => unknown) | undefined;
 }
 
-/** The names of `CallbackOptions`. */
-export const CALLBACK_OPTIONS: KnownOptions = {
-  own: ['signal', 'timeout', 'label', 'multiArgs', 'errorFirst', 'onCancel', 'onLateResult'],
-  foreign: {},
-};
+/** The options of a function that takes `CallbackOptions`, and perhaps more. */
+export function optionsOfCall(caller: string, more: string[] = []): KnownOptions {
+  const own = ['multiArgs', 'errorFirst', 'onCancel', 'onLateResult', ...more];
+  return { ...optionsOfWait(caller, own), labelReplaces: true };
+}
 
 /** Requires valid `CallbackOptions`. */
 export function checkCallbackOptions(options: CallbackOptions<never, never>): void {

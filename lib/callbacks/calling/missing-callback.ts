@@ -6,6 +6,10 @@ import { hasMethod } from '../../core/values/foreign-values.js';
 
 const ADVICE = 'call it directly, or list it in `exclude` of promisifyAll';
 
+/** What a timeout adds if the last argument was a function. That may be data, so it is only a hint. */
+export const OLD_CALLBACK_HINT =
+  '. Its last argument is a function: if that is an old-style callback, call the original function instead';
+
 /** How long a callback gets after the promise. One that the function has a parameter for gets longer. */
 const GRACE = 100;
 const GRACE_IF_DECLARED = 2000;

@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { checkFunction } from '../../core/arguments/checks.js';
+import { optionsOfWait } from '../../core/arguments/unknown-options.js';
 import { type CancellablePromise, ignore } from '../../core/cancellable-promise.js';
 import type { CompletionSource } from '../../core/completion-source.js';
 import { util } from '../../core/host/builtins.js';
@@ -21,13 +22,16 @@ import {
   trackHandle,
 } from './call-legacy.js';
 import type { CallbackOptions } from './callback-options.js';
-import { expectCallback, hintFor } from './missing-callback.js';
+import { expectCallback, hintFor, OLD_CALLBACK_HINT } from './missing-callback.js';
 
 /** Any function, as far as calling it goes. */
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
 /** Makes one call, and returns what the function returned if it was handed a callback. */
 type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => unknown;
+
+/** A call is given only `signal` and `timeout`. The other options were checked by `promisify`. */
+const LIMITS = optionsOfWait('promisify');
 
 /** What every function has, and the promise form has its own of. */
 const BUILT_IN = new Set<PropertyKey>(['length', 'name', 'prototype', 'arguments', 'caller']);
@@ -97,7 +101,7 @@ function startWithHint(
 ): CancellablePromise<unknown> {
   let handle: unknown;
   const hinted = (): string => label + hintFor(handle, receiver);
-  return startWait<unknown>(hinted, limits, (source) => {
+  return startWait<unknown>(LIMITS, hinted, limits, (source) => {
     handle = call(source);
   });
 }
@@ -148,10 +152,12 @@ export function promisifyFunction(fn: Callable, options: CallbackOptions, owner?
   function promisified(this: unknown, ...args: unknown[]): CancellablePromise<unknown> {
     const receiver = owner === undefined ? this : owner.object;
     const chosen = ownersCall ?? (receiver === undefined ? call : callOn(receiver));
+    const mayHaveCallback = timeout !== undefined && typeof args.at(-1) === 'function';
+    const text = mayHaveCallback ? label + OLD_CALLBACK_HINT : label;
     if (timeout === undefined || fn.length > args.length) {
-      return startWait<unknown>(label, limits, (source) => chosen(source, receiver, args));
+      return startWait<unknown>(LIMITS, text, limits, (source) => chosen(source, receiver, args));
     }
-    return startWithHint(label, limits, receiver, (source) => chosen(source, receiver, args));
+    return startWithHint(text, limits, receiver, (source) => chosen(source, receiver, args));
   }
   for (const key of Reflect.ownKeys(fn)) {
     if (BUILT_IN.has(key)) continue;

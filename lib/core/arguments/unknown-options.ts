@@ -3,8 +3,21 @@ import { propertyOf } from '../values/foreign-values.js';
 
 /** The options that a function takes, and what to use for those of the library that it replaces. */
 export interface KnownOptions {
+  /** The name of the function, for a warning. */
+  caller: string;
   own: readonly string[];
   foreign: Readonly<Record<string, string>>;
+  /** Its `label` takes the place of the usual description of the wait, and does not go before it. */
+  labelReplaces?: true;
+}
+
+/** The options of a wait: those that all waits take, and any of its own. */
+export function optionsOfWait(
+  caller: string,
+  own: readonly string[] = [],
+  foreign: KnownOptions['foreign'] = {},
+): KnownOptions {
+  return { caller, own: ['signal', 'timeout', 'label', ...own], foreign };
 }
 
 const told = new Set<string>();
@@ -20,9 +33,8 @@ function isOneLetterOff(a: string, b: string): boolean {
 
 /** Warns, once for each name, about an option that was surely meant to have an effect, and has none. */
 export function warnOfUnknownOptions(
-  caller: string,
+  { caller, own, foreign }: KnownOptions,
   options: object,
-  { own, foreign }: KnownOptions,
 ): void {
   for (const name in options) {
     if (own.includes(name) || told.has(name) || propertyOf(options, name) === undefined) continue;

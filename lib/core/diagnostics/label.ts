@@ -20,3 +20,9 @@ export function listPending(waits: Iterable<unknown>): string {
   if (own.length > MOST_LISTED) labels.push(`${own.length - MOST_LISTED} more`);
   return labels.map((label) => `\n- still waiting for ${label.replaceAll('\n', '\n  ')}`).join('');
 }
+
+/** Puts the user's name for a wait before its usual description. A name that is no string is ignored. */
+export function withName(name: unknown, label: Label): Label {
+  if (typeof name !== 'string' || name === '') return label;
+  return () => `${name}: ${textOf(label)}`;
+}

@@ -1,6 +1,7 @@
+import { type KnownOptions, optionsOfWait } from '../arguments/unknown-options.js';
 import { type CancellablePromise, fulfilled, ignore } from '../cancellable-promise.js';
 import type { CompletionSource } from '../completion-source.js';
-import { type Label, textOf } from '../diagnostics/label.js';
+import { type Label, textOf, withName } from '../diagnostics/label.js';
 import { ASYNC_DISPOSE, DISPOSE } from '../host/realms.js';
 import { createSource, openSource, startWait } from '../start-wait.js';
 import { observe } from '../values/thenables.js';
@@ -41,6 +42,8 @@ export interface Feed<T> {
   clear(): void;
   /** Called when a reader starts to wait. */
   demand?(): void;
+  /** Text to add to the message of a timeout. */
+  note?(): string;
 }
 
 /**
@@ -48,6 +51,9 @@ export interface Feed<T> {
  * ends the iteration by settling `lifetime`.
  */
 export type StartFeed<T> = (lifetime: CompletionSource, wake: () => void) => Feed<T>;
+
+const NEXT_OPTIONS = optionsOfWait('next');
+const TO_ARRAY_OPTIONS = optionsOfWait('toArray');
 
 type Reader<T> = CompletionSource<IteratorResult<T, undefined>>;
 
@@ -73,6 +79,8 @@ class Taken<T> implements Refund {
 export class FeedIterator<T> implements EventIterator<T> {
   readonly cancel: (reason?: unknown) => boolean;
   readonly #lifetime: CompletionSource;
+  /** The `label` that the iterator was given. */
+  readonly #name: unknown;
   readonly #readLabel: Label;
   readonly #readers = new Set<Reader<T>>();
   // A Set's iterator is live. Keeping one avoids stepping over deleted entries again at each value.
@@ -86,11 +94,18 @@ export class FeedIterator<T> implements EventIterator<T> {
   /** Whether the oldest of them is the last. Many come back at once, so they are sorted only for a read. */
   #isSorted = true;
 
-  constructor(label: Label, options: WaitOptions | undefined, start: StartFeed<T>) {
-    const lifetime = openSource<void>(label, options);
+  constructor(
+    known: KnownOptions,
+    label: Label,
+    options: WaitOptions | undefined,
+    start: StartFeed<T>,
+  ) {
+    const describe = (): string => textOf(label) + this.#note;
+    const lifetime = openSource<void>(known, describe, options);
     this.#lifetime = lifetime;
     this.cancel = lifetime.cancel;
-    this.#readLabel = () => `the next value of ${textOf(label)}`;
+    this.#name = options?.label;
+    this.#readLabel = withName(this.#name, () => `the next value of ${describe()}`);
     // A reader receives the error, so its stack should show that reader's caller.
     observe(lifetime.promise, ignore, ignore);
     if (lifetime.state !== 'pending') return;
@@ -132,7 +147,8 @@ export class FeedIterator<T> implements EventIterator<T> {
         },
       );
     };
-    return startWait('the end of an iteration', options, collect, source);
+    const label = withName(this.#name, () => `the end of an iteration${this.#note}`);
+    return startWait(TO_ARRAY_OPTIONS, label, options, collect, source);
   }
 
   async return<R>(value?: R | PromiseLike<R>): Promise<IteratorResult<T, R>> {
@@ -169,7 +185,7 @@ export class FeedIterator<T> implements EventIterator<T> {
   }
 
   #read(options: WaitOptions | undefined): CancellablePromise<IteratorResult<T, undefined>> {
-    return startWait(this.#readLabel, options, (reader: Reader<T>) => {
+    return startWait(NEXT_OPTIONS, this.#readLabel, options, (reader: Reader<T>) => {
       this.#readers.add(reader);
       reader.defer(() => this.#forget(reader));
       this.#serve();
@@ -181,6 +197,10 @@ export class FeedIterator<T> implements EventIterator<T> {
     this.#readers.delete(reader);
     // An iterator that stands still keeps every table that its Set has outgrown.
     if (this.#readers.size === 0) this.#turns = this.#readers.values();
+  }
+
+  get #note(): string {
+    return this.#feed?.note?.() ?? '';
   }
 
   get #isReady(): boolean {

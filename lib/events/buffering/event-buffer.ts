@@ -111,6 +111,10 @@ export class EventBuffer implements Feed<unknown> {
     this.#values.clear();
   }
 
+  note(): string {
+    return this.#orderedFilter?.note ?? '';
+  }
+
   /** Takes an event from the emitter. */
   offer(value: unknown): void {
     const orderedFilter = this.#orderedFilter;

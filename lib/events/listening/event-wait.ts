@@ -1,11 +1,8 @@
 import type { EventEmitter } from 'node:events';
-import { warnOfUnknownOptions } from '../../core/arguments/unknown-options.js';
 import type { CompletionSource } from '../../core/completion-source.js';
-import { NO_OPTIONS } from '../../core/wait-options.js';
 import { errorOfEvent } from '../event-error.js';
 import type { Emitter, EventName } from './emitter.js';
 import { describeEvents, type EventOptions, readEventSettings } from './event-options.js';
-import { EVENT_OPTIONS } from './known-options.js';
 import { OrderedFilter } from './ordered-filter.js';
 import { type Receiver, subscribe } from './subscribe.js';
 import { missesErrors, rejectOnUnhandledError } from './unhandled-errors.js';
@@ -24,12 +21,11 @@ export class EventWait implements Receiver {
   }
 
   describe(): string {
-    return describeEvents(this.#emitter, this.#names);
+    return describeEvents(this.#emitter, this.#names) + (this.#orderedFilter?.note ?? '');
   }
 
   listen(source: CompletionSource<unknown>, options: EventOptions<never>): void {
     const emitter = this.#emitter;
-    if (options !== NO_OPTIONS) warnOfUnknownOptions('waitForEvent', options, EVENT_OPTIONS);
     const { names, rejections, valueOf } = readEventSettings(emitter, this.#names, options);
     if (typeof this.#names === 'object') this.#names = names;
     this.#source = source;

@@ -1,6 +1,6 @@
-import type { KnownOptions } from '../../core/arguments/unknown-options.js';
+import { type KnownOptions, optionsOfWait } from '../../core/arguments/unknown-options.js';
 
-const COMMON = ['signal', 'timeout', 'multiArgs', 'filter', 'rejectionEvents'];
+const COMMON = ['multiArgs', 'filter', 'rejectionEvents'];
 const COUNT = 'Use iterateEvents() with "limit", and its toArray()';
 const PEERS = {
   close: 'Use "resolutionEvents"',
@@ -13,20 +13,18 @@ const ONE_EVENT = 'It waits for one event; use iterateEvents() for several';
 const ENDING = 'To end the wait on another event, use "rejectionEvents"';
 
 /** The options of `iterateEvents`, and those of `events.on` and p-event that it lacks. */
-export const ITERATE_OPTIONS: KnownOptions = {
-  own: [...COMMON, 'resolutionEvents', 'limit', 'highWaterMark', 'maxBuffered', 'overflow'],
-  foreign: { ...PEERS, lowWatermark: PEERS.lowWaterMark },
-};
+export const ITERATE_OPTIONS: KnownOptions = optionsOfWait(
+  'iterateEvents',
+  [...COMMON, 'resolutionEvents', 'limit', 'highWaterMark', 'maxBuffered', 'overflow'],
+  { ...PEERS, lowWatermark: PEERS.lowWaterMark },
+);
 
 /** The same for `waitForEvent`. */
-export const EVENT_OPTIONS: KnownOptions = {
-  own: COMMON,
-  foreign: {
-    ...PEERS,
-    close: ENDING,
-    resolutionEvents: ENDING,
-    limit: COUNT,
-    highWaterMark: ONE_EVENT,
-    lowWaterMark: ONE_EVENT,
-  },
-};
+export const EVENT_OPTIONS: KnownOptions = optionsOfWait('waitForEvent', COMMON, {
+  ...PEERS,
+  close: ENDING,
+  resolutionEvents: ENDING,
+  limit: COUNT,
+  highWaterMark: ONE_EVENT,
+  lowWaterMark: ONE_EVENT,
+});

@@ -17,6 +17,7 @@ export class OrderedFilter {
   #waiting: Queue<unknown> | undefined;
   #ending: (() => void) | undefined;
   #busy = false;
+  #skipped = 0;
 
   constructor(filter: Filter<never>, wait: Scope, accept: (value: unknown) => void) {
     checkFunction('options.filter', filter);
@@ -28,6 +29,12 @@ export class OrderedFilter {
   /** How many values have no answer yet. */
   get backlog(): number {
     return Number(this.#busy) + (this.#waiting?.size ?? 0);
+  }
+
+  /** What a timeout adds about the values that were skipped. It never shows one, since they may be secret. */
+  get note(): string {
+    const count = this.#skipped;
+    return count === 0 ? '' : ` (the filter skipped ${count} ${count === 1 ? 'value' : 'values'})`;
   }
 
   /** Tries a value, once those before it have been answered. */
@@ -83,5 +90,6 @@ export class OrderedFilter {
   #conclude(answer: unknown, value: unknown): void {
     this.#busy = false;
     if (answer) this.#accept(value);
+    else this.#skipped++;
   }
 }

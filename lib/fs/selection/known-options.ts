@@ -1,6 +1,5 @@
-import type { KnownOptions } from '../../core/arguments/unknown-options.js';
+import { type KnownOptions, optionsOfWait } from '../../core/arguments/unknown-options.js';
 
-const COMMON = ['signal', 'timeout', 'poll'];
 const POLL = 'Use "poll", in milliseconds';
 const NO_TREE =
   'It takes one path or glob; to leave files out, use !(…) in that, or waitForChange()';
@@ -24,34 +23,29 @@ const CHOKIDAR = {
   usePolling: POLL,
 };
 
-/** The options of `waitForChange` and `watchChanges`, and those of chokidar that they lack. */
-export const CHANGE_OPTIONS: KnownOptions = {
-  own: [
-    ...[...COMMON, 'recursive', 'include', 'ignore', 'gitignore', 'followSymlinks', 'maxEntries'],
-    ...['initial', 'stats', 'types', 'stableFor', 'debounce', 'maxWait'],
-  ],
-  foreign: CHOKIDAR,
+const OF_CHANGES = [
+  ...['poll', 'recursive', 'include', 'ignore', 'gitignore', 'followSymlinks', 'maxEntries'],
+  ...['initial', 'stats', 'types', 'stableFor', 'debounce', 'maxWait'],
+];
+const FOR_TREES = [
+  ...['depth', 'followSymlinks', 'gitignore', 'ignore'],
+  ...['ignored', 'ignoreInitial', 'include', 'recursive'],
+];
+const NOT_FOR_ONE_PATH = {
+  ...CHOKIDAR,
+  ...Object.fromEntries(FOR_TREES.map((name) => [name, NO_TREE])),
 };
 
-/** The same for `waitForRemoval`. */
-export const REMOVAL_OPTIONS: KnownOptions = {
-  own: COMMON,
-  foreign: {
-    ...CHOKIDAR,
-    ...Object.fromEntries(
-      [
-        'depth',
-        'followSymlinks',
-        'gitignore',
-        'ignore',
-        'ignored',
-        'ignoreInitial',
-        'include',
-        'recursive',
-      ].map((name) => [name, NO_TREE]),
-    ),
-  },
-};
-
-/** The same for `waitForFile`. */
-export const FILE_OPTIONS: KnownOptions = { ...REMOVAL_OPTIONS, own: [...COMMON, 'stableFor'] };
+// The options of each file wait, and those of chokidar that it lacks.
+export const CHANGE_OPTIONS: KnownOptions = optionsOfWait('waitForChange', OF_CHANGES, CHOKIDAR);
+export const WATCH_OPTIONS: KnownOptions = optionsOfWait('watchChanges', OF_CHANGES, CHOKIDAR);
+export const REMOVAL_OPTIONS: KnownOptions = optionsOfWait(
+  'waitForRemoval',
+  ['poll'],
+  NOT_FOR_ONE_PATH,
+);
+export const FILE_OPTIONS: KnownOptions = optionsOfWait(
+  'waitForFile',
+  ['poll', 'stableFor'],
+  NOT_FOR_ONE_PATH,
+);

@@ -1,4 +1,5 @@
 import { checkDuration } from '../../core/arguments/checks.js';
+import type { KnownOptions } from '../../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../../core/cancellable-promise.js';
 import type { CompletionSource } from '../../core/completion-source.js';
 import { startWait } from '../../core/start-wait.js';
@@ -10,13 +11,14 @@ import { AttemptLoop, type Plan } from './attempt-loop.js';
  * So no label is ever made from a raw argument, which may hold a secret.
  */
 export function startAttempts<T>(
+  known: KnownOptions,
   options: (WaitOptions & { interval?: number | undefined }) | undefined,
   prepare: (source: CompletionSource<T>) => Omit<Plan, 'interval'> & { goal: string },
 ): CancellablePromise<T> {
   let goal = 'a server';
   let loop: AttemptLoop | undefined;
   const label = (): string => (loop ? `${goal} (last seen: ${loop.lastSeen})` : goal);
-  return startWait<T>(label, options, (source) => {
+  return startWait<T>(known, label, options, (source) => {
     const { interval = 100 } = options ?? {};
     const plan = prepare(source);
     checkDuration('options.interval', interval);

@@ -12,7 +12,11 @@ export function readUrl(value: unknown): URL {
   // The parser would take the host of 'localhost:3000' for a scheme.
   if (!/^https?:\/\//i.test(text)) throw refuse('a URL that starts with http:// or https://');
   // The parser's own error holds the whole input.
-  if (!URL.canParse(text)) throw refuse('a valid URL');
+  if (!URL.canParse(text)) {
+    const hasRawPassword = /^https?:\/\/.*[#/?\\].*@/is.test(text);
+    const hint = '. Encode a #, / or ? in its password with encodeURIComponent()';
+    throw refuse(`a valid URL${hasRawPassword ? hint : ''}`);
+  }
   const url = new URL(text);
   if (url.port === '0') throw refuse('a URL with a port from 1 to 65535');
   return url;

@@ -1,6 +1,6 @@
-import type { KnownOptions } from '../../core/arguments/unknown-options.js';
+import { type KnownOptions, optionsOfWait } from '../../core/arguments/unknown-options.js';
 
-const KILLING = ['signal', 'timeout', 'killSignal', 'forceAfter', 'grace', 'tree'];
+const KILLING = ['killSignal', 'forceAfter', 'grace', 'tree'];
 const SPAWN = [
   ...['argv0', 'cwd', 'detached', 'env', 'gid', 'serialization', 'shell', 'stdio', 'uid'],
   ...['windowsHide', 'windowsVerbatimArguments'],
@@ -18,21 +18,13 @@ const EXECA_KILLING = {
 };
 
 /** The options of `terminate`, and those of execa that it lacks. */
-export const TERMINATE_OPTIONS: KnownOptions = { own: KILLING, foreign: EXECA_KILLING };
+export const TERMINATE_OPTIONS: KnownOptions = optionsOfWait('terminate', KILLING, EXECA_KILLING);
 
 /** The options of `run`, and those of execa that it lacks. */
-export const RUN_OPTIONS: KnownOptions = {
-  own: [
-    ...KILLING,
-    ...SPAWN,
-    ...STREAMS,
-    ...OUTPUT,
-    'preferLocal',
-    'extendEnv',
-    'reject',
-    'cleanup',
-  ],
-  foreign: {
+export const RUN_OPTIONS: KnownOptions = optionsOfWait(
+  'run',
+  [...KILLING, ...SPAWN, ...STREAMS, ...OUTPUT, 'preferLocal', 'extendEnv', 'reject', 'cleanup'],
+  {
     ...EXECA_KILLING,
     execPath: 'Give that path as the command',
     inputFile: 'Use "input: fs.createReadStream(path)"',
@@ -45,4 +37,4 @@ export const RUN_OPTIONS: KnownOptions = {
     nodePath: 'Give that path as the command',
     verbose: `Use "prefix" or "stdout: ['pipe', 'inherit']" to see the output`,
   },
-};
+);

@@ -9,7 +9,6 @@ import {
   invalidValue,
 } from '../../core/arguments/checks.js';
 import { readPathOrUrl } from '../../core/arguments/read-path.js';
-import { warnOfUnknownOptions } from '../../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../../core/cancellable-promise.js';
 import { isUrl } from '../../core/host/realms.js';
 import type { WaitOptions } from '../../core/wait-options.js';
@@ -21,7 +20,6 @@ import type { RunResult } from '../process-error.js';
 import { quote } from '../targets/command-line.js';
 import { lacksPath, readEnvironment, withColours } from './environment.js';
 import { type Input, readInputStream, readInput } from './input.js';
-import { RUN_OPTIONS } from './known-options.js';
 import { isPipe, readStdio, type Stdio } from './stdio.js';
 
 /** The options of `run`: those of `spawn` and `terminate`, and these. */
@@ -129,7 +127,6 @@ function readOutputSettings(options: RunOptions, { entries, routes }: Stdio): Ou
 export function readRunSettings(command: unknown, args: unknown, options: RunOptions): RunSettings {
   const { reject = true, cleanup = true, preferLocal = false, extendEnv = false } = options;
   const { drainFor = DRAIN_FOR } = options;
-  warnOfUnknownOptions('run', options, RUN_OPTIONS);
   checkBoolean('options.reject', reject);
   checkBoolean('options.cleanup', cleanup);
   checkBoolean('options.preferLocal', preferLocal);

@@ -1,3 +1,4 @@
+import { optionsOfWait } from '../../core/arguments/unknown-options.js';
 import { ignore, markHandled } from '../../core/cancellable-promise.js';
 import { createController } from '../../core/cleanup/abort-subscription.js';
 import type { CompletionSource } from '../../core/completion-source.js';
@@ -13,6 +14,8 @@ import { exitCodeOf, printFailure } from './failure-report.js';
 import { flushOutput } from './flush-output.js';
 import { SignalNotice } from './signal-notice.js';
 import { WaitTracker } from './wait-tracker.js';
+
+const KNOWN_OPTIONS = optionsOfWait('runMain', ['grace']);
 
 /** A clean-up that takes this long after Ctrl-C makes the user wonder. */
 const HINT_AFTER = 1000;
@@ -49,10 +52,15 @@ export class MainScript<T> {
   constructor(grace: number, limits: WaitOptions) {
     checkWaitOptions(limits);
     // A job that cannot finish is reported at once, and not at the timeout.
-    const options = { signal: limits.signal, timeout: limits.timeout, [unrefTimeout]: true };
-    this.#limits = openSource(() => `the job of runMain${this.#tracker.describe()}`, options);
+    const { signal, timeout, label } = limits;
+    const options = { ...limits, signal, timeout, label, [unrefTimeout]: true };
+    this.#limits = openSource(
+      KNOWN_OPTIONS,
+      () => `the job of runMain${this.#tracker.describe()}`,
+      options,
+    );
     markHandled(this.#limits.promise);
-    this.#result = openSource('runMain to return');
+    this.#result = openSource(KNOWN_OPTIONS, 'runMain to return');
     this.#grace = grace;
   }
 

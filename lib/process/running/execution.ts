@@ -20,6 +20,7 @@ import { followChild } from '../pipes/follow-child.js';
 import { ProcessError, type RunResult } from '../process-error.js';
 import { commandLine, showCommand } from '../targets/command-line.js';
 import { describeExit, statusOf } from '../targets/exit-status.js';
+import { placeOf, type RunPlace } from '../targets/run-place.js';
 import { OwnedChild } from './owned-child.js';
 
 type Result = RunResult<string | Buffer>;
@@ -29,6 +30,7 @@ type Outcome = PromiseSettledResult<unknown> | undefined;
 export class Execution {
   /** As one would type it. */
   readonly command: string;
+  readonly place: RunPlace;
   readonly #source: CompletionSource<Result>;
   readonly #settings: RunSettings;
   readonly #owned: OwnedChild;
@@ -37,6 +39,7 @@ export class Execution {
 
   constructor(source: CompletionSource<Result>, settings: RunSettings) {
     const { command, args, spawn } = settings;
+    this.place = placeOf(spawn.cwd);
     this.#source = source;
     this.#settings = settings;
     this.#owned = new OwnedChild(settings);
@@ -57,7 +60,7 @@ export class Execution {
 
   /** What a timeout says was awaited. */
   label(): string {
-    return `${showCommand(this.command)} to finish${this.#pauseHint()}${this.#output.excerpt().text}`;
+    return this.#message(`to finish${this.#pauseHint()}`, this.#output.excerpt().text);
   }
 
   /** `onEnd` is called once the run is over and its tree has exited, and never synchronously. */
@@ -116,7 +119,7 @@ export class Execution {
 
   #fail(result: Result): void {
     const excerpt = this.#output.excerpt();
-    const error = this.#error(describeExit(result) + this.#hintFor(result) + excerpt.text, result);
+    const error = this.#error(describeExit(result) + this.#hintFor(result), excerpt.text, result);
     excerpt.attachTo(error);
     this.#source.reject(error);
   }
@@ -131,7 +134,7 @@ export class Execution {
     const advice = 'raise maxBuffer, or set buffer: false';
     const problem = `wrote more than ${this.#settings.output.maxBuffer} bytes to ${name}; ${advice}`;
     // The cause is known, so `runMain` is to print no more of the output than this.
-    const error = this.#error(problem + this.#output.excerpt().text, this.#result());
+    const error = this.#error(problem, this.#output.excerpt().text, this.#result());
     this.#source.reject(withCode('ERR_OUTPUT_LIMIT', error));
   }
 
@@ -144,6 +147,7 @@ export class Execution {
       const excerpt = timeout && this.#output.excerpt();
       await this.#owned.release(state);
       if (timeout === undefined) return;
+      Object.assign(timeout, { cwd: this.place.cwd });
       addLongProperties(timeout, this.#output.fields());
       excerpt?.attachTo(timeout, this.#output.excerpt());
     } finally {
@@ -156,9 +160,12 @@ export class Execution {
     return { ...statusOf(this.child), ...this.#output.fields(), durationMs };
   }
 
-  #error(problem: string, result: Result): ProcessError {
-    const { command } = this;
-    const message = `${showCommand(command)} ${problem}`;
-    return needsCaller(new ProcessError(message, { ...result, command }));
+  #message(problem: string, excerpt: string): string {
+    return `${showCommand(this.command)} ${problem}${this.place.suffix}${excerpt}`;
+  }
+
+  #error(problem: string, excerpt: string, result: Result): ProcessError {
+    const details = { ...result, command: this.command, cwd: this.place.cwd };
+    return needsCaller(new ProcessError(this.#message(problem, excerpt), details));
   }
 }

@@ -7,9 +7,10 @@ import { shared } from '../../core/host/shared.js';
 import { guard, type Scope } from '../../core/scope.js';
 import { wasCancelled } from '../../core/wait-state.js';
 import { subscribe } from '../../events/listening/subscribe.js';
+import type { RunPlace } from './run-place.js';
 
 /** The parts of a run that has got as far as starting its command. */
-type Started = Pick<SharedRun, 'command' | 'child' | 'terminate'>;
+type Started = Pick<SharedRun, 'command' | 'child' | 'terminate'> & { place: RunPlace };
 
 /** What other waits know of a run of this copy. */
 export class RunRecord extends EventEmitter<{ end: [] }> implements SharedRun {
@@ -17,6 +18,7 @@ export class RunRecord extends EventEmitter<{ end: [] }> implements SharedRun {
   readonly command: string;
   readonly child: ChildProcess | undefined;
   readonly terminate: SharedRun['terminate'];
+  readonly place: RunPlace | undefined;
   isPiped = false;
   #outcome: PromiseSettledResult<unknown> | undefined;
 
@@ -25,6 +27,7 @@ export class RunRecord extends EventEmitter<{ end: [] }> implements SharedRun {
     this.promise = promise;
     this.command = started?.command ?? '';
     this.child = started?.child;
+    this.place = started?.place;
     this.terminate = started?.terminate;
   }
 

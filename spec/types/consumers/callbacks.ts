@@ -157,3 +157,13 @@ export async function countIn<T>(store: Table<T>): Promise<number> {
 promisifyAll(variadic, { label: 'the store' });
 // @ts-expect-error: a label is a string
 promisify(fs.open, { label: 1 });
+
+// `done` takes a promise of the result too.
+expectTypeOf(fromCallback<number>((done) => done(null, Promise.resolve(1)))).toEqualTypeOf<
+  CancellablePromise<number>
+>();
+expectTypeOf(
+  fromCallback<number>((done) => done(Promise.resolve(1)), { errorFirst: false }),
+).toEqualTypeOf<CancellablePromise<number>>();
+// @ts-expect-error
+void fromCallback<number>((done) => done(null, Promise.resolve('text')));

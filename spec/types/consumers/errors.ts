@@ -11,3 +11,6 @@ expectTypeOf<ProcessError['stderr']>().toEqualTypeOf<string | Buffer>();
 expectTypeOf(runMain(async (signal) => signal.aborted, { grace: 1 })).toEqualTypeOf<
   Promise<boolean>
 >();
+
+expectTypeOf<ProcessError['cwd']>().toEqualTypeOf<string | undefined>();
+expectTypeOf<TimeoutError['cwd']>().toEqualTypeOf<string | undefined>();

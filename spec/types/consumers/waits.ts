@@ -104,3 +104,7 @@ expectTypeOf(kit.mapAll([1], () => text, { concurrency: 2, signal })).toEqualTyp
 expectTypeOf(
   await kit.mapAll(lines, async (line, { index, signal: job }) => [line, index, job] as const),
 ).toEqualTypeOf<(readonly [string, number, AbortSignal])[]>();
+
+void kit.waitUntil(() => true, { label: 'the queue to drain' });
+// @ts-expect-error
+void kit.delay(1, { label: 7 });
