@@ -1,5 +1,6 @@
 import { foldProperties } from './error-properties.js';
-import { asOnTerminal } from './redrawn-lines.js';
+import { stripEscapes } from './escapes.js';
+import { withoutOverwritten } from './redrawn-lines.js';
 import { foldFrames, KEPT_FRAMES, LONGEST_FRAME } from './stack-frames.js';
 
 /** Returns the last `size` bytes or characters of a stream, as text; `isAll` if it has no more. */
@@ -42,7 +43,7 @@ function lastLines(read: ReadEnd, limits: Limits): string[] {
   const enough = { lines: limits.lines + spare, bytes: limits.bytes + spare * LONGEST_FRAME };
   for (let size = 2 * enough.bytes; ; size = Math.min(8 * size, LONGEST_READ)) {
     const { text, isAll } = read(size);
-    const lines = asOnTerminal(text).trimEnd().split('\n');
+    const lines = stripEscapes(text).trimEnd().split('\n').flatMap(withoutOverwritten);
     const isLastRead = isAll || size === LONGEST_READ;
     if (isLastRead && !isAll && lines.length > 1) lines.shift();
     if (isAll && fits(lines, limits)) return lines;

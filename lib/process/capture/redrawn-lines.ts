@@ -1,22 +1,15 @@
-/* oxlint-disable no-control-regex */
-import { stripEscapes } from './escapes.js';
+/** A line with more carriage returns than this is being redrawn. Fewer may have come from a CRLF file. */
+const MOST_STRAY = 2;
 
-/** Stands in for an escape sequence that erases the rest of a line. Unicode keeps it for such uses. */
-const ERASE = '\uffff';
-
-/** Each carriage return starts to write over the line again, and what is not covered stays. */
-function lastStateOf(line: string): string {
-  let shown = '';
-  for (const state of line.split(/\r+/).toReversed()) {
-    shown += state.replaceAll(ERASE, '').slice(shown.length);
-    if (state.includes(ERASE)) break;
-  }
-  return shown;
-}
-
-/** Output without escape sequences, and without overwritten text such as the earlier states of a progress bar. */
-export function asOnTerminal(text: string): string {
-  if (!text.includes('\r')) return stripEscapes(text);
-  const marked = text.replaceAll('\x1b[2K\r', `\r${ERASE}\r`).replace(/\x1b\[[02]?[JK]/g, ERASE);
-  return stripEscapes(marked).split('\n').map(lastStateOf).join('\n');
+/**
+ * A line without the text that carriage returns have overwritten, such as the earlier states of a
+ * progress bar. Text that a stray one has only partly covered may be the error, and keeps a line.
+ */
+export function withoutOverwritten(line: string): string[] {
+  const states = line.split(/\r+/).filter((state) => state.trim() !== '');
+  if (states.length === 0) return [line.replaceAll('\r', '')];
+  if (line.startsWith('\r') || states.length > MOST_STRAY + 1) return states.slice(-1);
+  const isUncovered = (state: string, index: number): boolean =>
+    states.slice(index + 1).every((later) => later.length < state.length);
+  return states.filter(isUncovered);
 }

@@ -163,9 +163,9 @@ describe('the excerpt in a message', () => {
     ]);
   });
 
-  it('keeps what a shorter text has not covered, unless the line was erased', async () => {
-    const lines = ["cannot open 'a.txt\r'", 'a long state\x1b[2K\rok', 'a long state\rok\x1b[K'];
-    expect(await excerptOf(lines)).to.eql(["'annot open 'a.txt", 'ok', 'ok']);
+  it('keeps the text before a stray carriage return, unless all of it is covered', async () => {
+    const lines = ["cannot open 'a.txt\r'", 'a match\r\x1b[m\x1b[K', '\ra long bar\rok'];
+    expect(await excerptOf(lines)).to.eql(["cannot open 'a.txt", "'", 'a match', 'ok']);
   });
 
   it('folds no properties if their error would still not fit', async () => {
