@@ -5,7 +5,7 @@ import { tempFolder, write } from '../support/folders.js';
 import { takeWarnings } from '../support/leak-guard.js';
 import { needs } from '../support/needs.js';
 import { execute } from '../support/processes.js';
-import { block, expectPending, rejection, sleep, until } from '../support/promises.js';
+import { block, expectPending, rejection, sleep, turn, until } from '../support/promises.js';
 import { follow, interceptWatches, recordCalls, show, starveRescans } from '../support/watching.js';
 import {
   deleteWhileOpen,
@@ -114,19 +114,44 @@ describe('on Windows, where a read is an event too,', () => {
     await expectBatch('created next');
   });
 
-  it('a rewrite in the same tick is seen, although the loop was blocked until later', async () => {
-    const at = tempFolder();
+  /** Resolves in the turn of the loop in which the watch has taken the stat of a path. */
+  async function statOf(path) {
+    const statted = recordCalls('lstatSync');
+    while (!statted.includes(path)) await turn();
+  }
+
+  it('a large file that is rewritten in the same tick is seen, although the loop was blocked', async () => {
+    const at = tempFolder(['large']);
+    write(at('large'), Buffer.alloc(2e6));
     stopTheClock();
-    const { expectBatch, send } = followByHand(at, { debounce: 0 });
-    write(at('file'), 'one');
-    send('file');
-    const listed = recordCalls('lstatSync');
-    while (!listed.includes(at('file'))) await new Promise(setImmediate);
-    write(at('file'), 'two');
+    const { expectBatch, send } = followByHand(at);
+    write(at('large'), Buffer.alloc(2e6, 1));
     block(100);
-    send('file');
-    await expectBatch('created file');
+    send('large');
+    await expectBatch('modified large');
   });
+
+  for (const [what, debounce, stall] of [
+    ['no debounce', 0, 0],
+    ['a stall of the loop', 25, 60],
+  ]) {
+    it(`reading a file when its batch comes is no change, with ${what}`, async () => {
+      const at = tempFolder();
+      stopTheClock();
+      const { expectBatch, send } = followByHand(at, { debounce });
+      for (const name of ['a', 'b']) {
+        write(at(name));
+        send(name);
+        await statOf(at(name));
+        block(4);
+      }
+      block(stall);
+      await expectBatch('created a', 'created b');
+      write(at('next'));
+      for (const name of ['b', 'next']) send(name);
+      await expectBatch('created next');
+    });
+  }
 
   it('a file that changes is not opened', async () => {
     const at = tempFolder(['file']);

@@ -22,7 +22,8 @@ export function startBatches(
   const settings = readScanSettings(options);
   const { selections, isWholeFolder } = readSelections(given, options);
   let engine: WatchEngine;
-  const batcher = new Batcher(scope, readBatchSettings(options), {
+  const batchSettings = readBatchSettings(options);
+  const batcher = new Batcher(scope, batchSettings, {
     catchUp: (done) => engine.catchUp(() => done(engine.expectsMore)),
     work: (steps, done) => engine.work(steps, done),
     recheck: (path, withContents) => engine.compareOne(path, withContents),
@@ -31,10 +32,15 @@ export function startBatches(
   });
   try {
     for (const { root } of selections) checkReadable(root);
-    engine = new WatchEngine(scope, selections, settings, {
-      onChange: batcher.record.bind(batcher),
-      onUnreportedFolder: batcher.noteUnreportedFolder.bind(batcher),
-    });
+    engine = new WatchEngine(
+      scope,
+      selections,
+      { ...settings, debounce: batchSettings.debounce },
+      {
+        onChange: batcher.record.bind(batcher),
+        onUnreportedFolder: batcher.noteUnreportedFolder.bind(batcher),
+      },
+    );
   } catch (error) {
     batcher.clear();
     fail(scope, error);

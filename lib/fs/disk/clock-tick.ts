@@ -5,6 +5,7 @@ import { wallClock } from '../../core/timers/wall-clock.js';
 
 /** Linux ticks every 10 ms at worst, and Windows every 16. FAT keeps every other second. */
 const FINE_TICK = 25;
+export const WINDOWS_TICK = 16;
 export const COARSE_TICK: number = 2000 + FINE_TICK;
 const LARGEST_DIGEST = 1024 * 1024;
 /** FAT and exFAT keep no ctime. On Windows, libuv turns the zero that it gets into this date. */

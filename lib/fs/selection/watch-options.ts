@@ -65,6 +65,8 @@ export interface ScanSettings {
   initial: boolean;
   maxEntries: number;
   poll: number | undefined;
+  /** The least milliseconds until a change is delivered. `Infinity` for a wait without batches. */
+  debounce: number;
 }
 
 /** When a batch closes, and what it keeps. */
@@ -92,7 +94,8 @@ export function readScanSettings(options: ChangeOptions): ScanSettings {
   checkCount('options.maxEntries', maxEntries, 1);
   if (poll !== undefined) checkDuration('options.poll', poll);
   if (poll === 0 || poll === Infinity) throw outOfRange('options.poll', '> 0 and finite', poll);
-  return { depth: recursive ? Infinity : 1, gitignore, followSymlinks, initial, maxEntries, poll };
+  const depth = recursive ? Infinity : 1;
+  return { depth, gitignore, followSymlinks, initial, maxEntries, poll, debounce: Infinity };
 }
 
 /** Checks the options that shape batches, and fills in the defaults. */

@@ -40,7 +40,8 @@ export class FileEntry {
   #nlink: number;
   #doubt: Doubt;
 
-  constructor(stats: Stats, doubt: Doubt) {
+  /** `previous` is the entry that this one replaces. */
+  constructor(stats: Stats, doubt: Doubt, previous?: Entry) {
     this.#ino = stats.ino;
     this.#size = stats.size;
     this.#mode = stats.mode;
@@ -48,7 +49,10 @@ export class FileEntry {
     this.#birthtimeMs = stats.birthtimeMs;
     this.#ctimeMs = stats.ctimeMs;
     this.#nlink = stats.nlink;
-    this.#doubt = doubt;
+    // The same stat is in the same tick, even if the clock of a network share says that it is new.
+    const earlier = this.isLike(previous) ? (previous as FileEntry).#doubt : undefined;
+    const areTimes = typeof doubt === 'number' && typeof earlier === 'number';
+    this.#doubt = areTimes ? Math.min(doubt, earlier) : doubt;
   }
 
   get isLink(): boolean {

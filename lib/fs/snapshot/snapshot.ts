@@ -267,7 +267,7 @@ export class Snapshot {
       if (entry instanceof FileEntry && !entry.hasChanged(path, stats, reason, ticks)) {
         return undefined;
       }
-      const file = new FileEntry(stats, this.#doubtOf(parent, name, found));
+      const file = new FileEntry(stats, this.#doubtOf(parent, name, found), entry);
       if (entry) this.#store.replace(parent, name, file, stats);
       else this.#store.add(parent, name, file, stats, reportSince);
       return undefined;

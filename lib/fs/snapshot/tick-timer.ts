@@ -3,9 +3,7 @@
 import type { Stats } from 'node:fs';
 import type { Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
-import { COARSE_TICK, hasCoarseTicks } from '../disk/clock-tick.js';
-
-const WINDOWS_TICK = 16;
+import { COARSE_TICK, hasCoarseTicks, WINDOWS_TICK } from '../disk/clock-tick.js';
 
 /** Tells when all the events that Windows sent during a clock tick have been handled. */
 export class TickTimer {
@@ -33,12 +31,16 @@ export class TickTimer {
   }
 
   #advance(): void {
-    const next = Math.min(this.#latestEnd, now() + WINDOWS_TICK);
-    this.#alarm?.setAfterIo(Math.max(next - now(), 0), () =>
-      this.#catchUp(() => {
-        this.handledUntil = next;
-        if (this.#latestEnd > next) this.#advance();
-      }),
-    );
+    const ms = Math.min(Math.max(this.#latestEnd - now(), 0), WINDOWS_TICK);
+    this.#alarm?.set(ms, () => {
+      // Before the immediate, the loop reads every event that has been sent by now.
+      const time = now();
+      this.#alarm?.setImmediate(() => this.#catchUp(() => this.#reach(time)));
+    });
+  }
+
+  #reach(time: number): void {
+    this.handledUntil = time;
+    if (this.#latestEnd > time) this.#advance();
   }
 }

@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs';
 import { sep } from 'node:path';
-import { hasCoarseTicks } from '../disk/clock-tick.js';
+import { hasCoarseTicks, WINDOWS_TICK } from '../disk/clock-tick.js';
 import { hasRecursiveWatch, type NameEvent } from '../kernel/folder-watch.js';
 import type { KernelWatches } from '../kernel/kernel-watches.js';
 import { PathWatch } from '../kernel/path-watch.js';
@@ -27,6 +27,8 @@ export class TreeWatches {
   readonly #kernel: KernelWatches;
   readonly #listener: EventListener;
   readonly #isDeep: boolean;
+  /** Whether a change can be delivered before the clock tick of its stat is over. */
+  readonly #isHasty: boolean;
   readonly #links: LinkCounter;
 
   constructor(
@@ -38,6 +40,7 @@ export class TreeWatches {
     this.#kernel = kernel;
     this.#listener = listener;
     this.#isDeep = settings.depth > 1;
+    this.#isHasty = settings.debounce <= WINDOWS_TICK;
     this.#links = new LinkCounter(settings.maxEntries);
     this.pathWatch = new PathWatch(path, kernel, (event) => {
       this.pathEvent = merge(this.pathEvent, event);
@@ -109,7 +112,7 @@ export class TreeWatches {
     if (process.platform === 'darwin') return true;
     // Windows reports reads. But while we read a file, a writer that does not share it gets EBUSY.
     // So we read it only where an extra event would not just join the change that is being reported.
-    if (process.platform === 'win32') return isFirstScan || hasCoarseTicks(stats);
+    if (process.platform === 'win32') return isFirstScan || this.#isHasty || hasCoarseTicks(stats);
     // On Linux, a watch that was open before may still hold the events of earlier writes.
     const source =
       parent.depth < 0 ? this.pathWatch : (parent.links?.get(name) ?? parent.subscription);

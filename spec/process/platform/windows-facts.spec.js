@@ -118,8 +118,8 @@ describe('on Windows, run', () => {
   }
 
   it("finds cmd.exe by a worker's SYSTEMROOT", async () => {
-    useWorkerEnvironment({ SYSTEMROOT: 'D:\\Windows' });
-    expect(await launchOf(['a.cmd'], 'a')).to.match(/^D:\/Windows\/System32\/cmd\.exe /);
+    const options = () => useWorkerEnvironment({ SYSTEMROOT: 'D:\\Windows' });
+    expect(await launchOf(['a.cmd'], 'a', options)).to.match(/^D:\/Windows\/System32\/cmd\.exe /);
   });
 
   it('warns once that cmd.exe leaves a UNC working folder', async () => {
@@ -179,7 +179,9 @@ needs('npm').describe('npm run', () => {
     write(`${cwd}/package.json`, JSON.stringify({ scripts: { print: 'node print.js' } }));
     const args = ['a b', '--title=a & b', 'a|b<c>d', '(a)', 'é', 'back\\slash\\', '$HOME', '*'];
     const npm = (...words) => run('npm', ['run', '--silent', ...words], { cwd });
-    expect(JSON.parse((await npm('print', '--', ...args)).stdout)).to.eql(args);
+    const { stdout } = await npm('print', '--', ...args);
+    // Wine's cmd.exe echoes the comment at the top of npm.cmd.
+    expect(JSON.parse(stdout.trim().split('\n').at(-1))).to.eql(args);
     expect((await rejection(npm('absent'))).exitCode).to.equal(1);
   });
 });
