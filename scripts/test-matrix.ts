@@ -7,7 +7,11 @@ import { newestRelease, nodeOf } from './node-of.js';
 const given = process.argv.slice(2);
 const newest = parseInt(await newestRelease());
 const majors = new Set(given.includes('--newest') ? [newest] : [20, 22, 24, 26, newest]);
-const args = ['node_modules/mocha/bin/mocha.js', ...given.filter((arg) => arg !== '--newest')];
+const args = [
+  'node_modules/mocha/bin/mocha.js',
+  'spec/**/*.spec.js',
+  ...given.filter((arg) => arg !== '--newest'),
+];
 
 for (const major of majors) {
   const node = await nodeOf(major);

@@ -1,4 +1,5 @@
 // Runs the specs on the Windows build of Node, under Wine. Arguments go to mocha.
+// Without any, it runs the specs of callbacks, files and processes.
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { run, type RunOptions } from 'awaitkit';
@@ -35,7 +36,10 @@ if (!fs.existsSync(env.WINEPREFIX)) await run('wine', ['winecfg', '-v', 'win10']
 const logFile = join(CACHE, 'windows-tools', 'log.txt');
 const log = fs.openSync(logFile, 'w');
 const mocha = [join(bin, 'node.exe'), '--expose-gc', 'node_modules/mocha/bin/mocha.js'];
-const { exitCode } = await run('wine', [...mocha, '--no-color', ...process.argv.slice(2)], {
+const given = process.argv.slice(2);
+const usual = ['spec/{callbacks,fs,process}/**/*.spec.js', '--fgrep', '[heavy]', '--invert'];
+const args = given.length > 0 ? given : usual;
+const { exitCode } = await run('wine', [...mocha, '--no-color', ...args], {
   ...options,
   env: { ...env, WINEPATH: toWindows(bin), AWAITKIT_WINE: version.stdout.trim() },
   stdio: ['ignore', log, log],
