@@ -42,39 +42,34 @@ export function all(
 ): CancellablePromise<unknown> {
   const collection = new Collection(inputs);
   const list = collection.values;
-  return startOwningWait<unknown>(
-    KNOWN_OPTIONS,
-    'all of its inputs',
-    list,
-    options,
-    (source, followed) => {
-      const { aggregate = false } = options;
-      collection.check();
-      collection.warnOfNonWaits('all');
-      checkBoolean('options.aggregate', aggregate);
+  const label = 'all of its inputs';
+  return startOwningWait<unknown>(KNOWN_OPTIONS, label, list, options, (source, followed) => {
+    const { aggregate = false } = options;
+    collection.check();
+    collection.warnOfNonWaits('all');
+    checkBoolean('options.aggregate', aggregate);
 
-      const values = Array.from({ length: list.length });
-      const failures = new Failures();
-      let remaining = list.length;
-      const concludeIfDone = (): void => {
-        if (remaining-- > 0) return;
-        const failure = failures.conclude(list.length);
-        if (failure) source.reject(failure.error);
-        else source.resolve(collection.shape(values));
-      };
-      followed.onValue = (value, index) => {
-        values[index] = value;
-        concludeIfDone();
-      };
-      followed.onError = (error, index) => {
-        if (aggregate) {
-          failures.add(index, error, list[index]);
-          concludeIfDone();
-        } else {
-          source.reject(error);
-        }
-      };
+    const values = Array.from({ length: list.length });
+    const failures = new Failures();
+    let remaining = list.length;
+    const concludeIfDone = (): void => {
+      if (remaining-- > 0) return;
+      const failure = failures.conclude(list.length);
+      if (failure) source.reject(failure.error);
+      else source.resolve(collection.shape(values));
+    };
+    followed.onValue = (value, index) => {
+      values[index] = value;
       concludeIfDone();
-    },
-  );
+    };
+    followed.onError = (error, index) => {
+      if (aggregate) {
+        failures.add(index, error, list[index]);
+        concludeIfDone();
+      } else {
+        source.reject(error);
+      }
+    };
+    concludeIfDone();
+  });
 }

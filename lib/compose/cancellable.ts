@@ -28,19 +28,13 @@ export function cancellable<T>(
   options?: CancellableOptions,
 ): CancellablePromise<T> {
   const started = isThenable(input) ? [input] : [];
-  return startOwningWait<T>(
-    KNOWN_OPTIONS,
-    'a cancellable job',
-    started,
-    options,
-    (source, inputs) => {
-      inputs.onValue = (value) => source.resolve(value as T);
-      inputs.onError = source.reject;
-      inputs.group.allowGrace('The job of cancellable()', options?.grace, 0);
-      if (isThenable(input)) return;
-      if (typeof input !== 'function')
-        {throw invalidType('input', 'a thenable or a function', input);}
-      inputs.addJob(input);
-    },
-  );
+  const label = 'a cancellable job';
+  return startOwningWait<T>(KNOWN_OPTIONS, label, started, options, (source, inputs) => {
+    inputs.onValue = (value) => source.resolve(value as T);
+    inputs.onError = source.reject;
+    inputs.group.allowGrace('The job of cancellable()', options?.grace, 0);
+    if (isThenable(input)) return;
+    if (typeof input !== 'function') throw invalidType('input', 'a thenable or a function', input);
+    inputs.addJob(input);
+  });
 }

@@ -40,18 +40,12 @@ export function race<T extends object>(
 export function race(inputs: unknown, options?: InputOptions): CancellablePromise<unknown> {
   const collection = new Collection(inputs);
   const { keys, values } = collection;
-  return startOwningWait(
-    KNOWN_OPTIONS,
-    'the first input of a race',
-    values,
-    options,
-    (source, followed) => {
-      collection.check();
-      collection.warnOfNonWaits('race');
-      if (values.length === 0) throw outOfRange('inputs', 'at least one input', inputs);
-      followed.onValue = (value, index) =>
-        source.resolve(keys ? { key: keys[index], value } : value);
-      followed.onError = source.reject;
-    },
-  );
+  const label = 'the first input of a race';
+  return startOwningWait(KNOWN_OPTIONS, label, values, options, (source, followed) => {
+    collection.check();
+    collection.warnOfNonWaits('race');
+    if (values.length === 0) throw outOfRange('inputs', 'at least one input', inputs);
+    followed.onValue = (value, index) => source.resolve(keys ? { key: keys[index], value } : value);
+    followed.onError = source.reject;
+  });
 }

@@ -86,11 +86,6 @@ export function whileRunning(
     group.allowGrace('The job of whileRunning()', options?.grace, DEFAULT_GRACE);
     inputs.addJob(job);
   };
-  return startWait(
-    KNOWN_OPTIONS,
-    () => `the job of whileRunning${group.describe()}`,
-    options,
-    start,
-    source,
-  );
+  const label = (): string => `the job of whileRunning${group.describe()}`;
+  return startWait(KNOWN_OPTIONS, label, options, start, source);
 }

@@ -35,30 +35,26 @@ export function iterateLines(
   options: LineOptions = NO_OPTIONS,
 ): EventIterator<string> {
   let subject = 'a stream';
-  return new FeedIterator(
-    KNOWN_OPTIONS,
-    () => `the lines of ${subject}`,
-    options,
-    (lifetime, wake) => {
-      const { from = 'both', splitOnCarriageReturn = false } = options;
-      checkBoolean('options.splitOnCarriageReturn', splitOnCarriageReturn);
-      const origin = readOrigin(target, from);
-      const { run, child } = origin;
-      const pipes = origin.streams.map(([, stream]) => stream);
-      subject = origin.name;
-      if (!run && !child) StreamFlow.of(target as Readable).restoreAtEnd(lifetime);
-      const feed = new LineFeed(lifetime, wake, pipes, subject, splitOnCarriageReturn);
-      const end = (error?: unknown): void => {
-        feed.end();
-        if (error) lifetime.reject(error);
-        else if (lifetime.state === 'pending' && !run?.passFailure(lifetime)) lifetime.resolve();
-      };
-      if (run) run.onEnd(lifetime, end);
-      else if (child) {
-        for (const stream of pipes) rejectOnUnhandledError(lifetime, stream);
-        followChild(lifetime, child, end);
-      } else whenFinished(lifetime, target as Readable, end);
-      return feed;
-    },
-  );
+  const label = (): string => `the lines of ${subject}`;
+  return new FeedIterator(KNOWN_OPTIONS, label, options, (lifetime, wake) => {
+    const { from = 'both', splitOnCarriageReturn = false } = options;
+    checkBoolean('options.splitOnCarriageReturn', splitOnCarriageReturn);
+    const origin = readOrigin(target, from);
+    const { run, child } = origin;
+    const pipes = origin.streams.map(([, stream]) => stream);
+    subject = origin.name;
+    if (!run && !child) StreamFlow.of(target as Readable).restoreAtEnd(lifetime);
+    const feed = new LineFeed(lifetime, wake, pipes, subject, splitOnCarriageReturn);
+    const end = (error?: unknown): void => {
+      feed.end();
+      if (error) lifetime.reject(error);
+      else if (lifetime.state === 'pending' && !run?.passFailure(lifetime)) lifetime.resolve();
+    };
+    if (run) run.onEnd(lifetime, end);
+    else if (child) {
+      for (const stream of pipes) rejectOnUnhandledError(lifetime, stream);
+      followChild(lifetime, child, end);
+    } else whenFinished(lifetime, target as Readable, end);
+    return feed;
+  });
 }

@@ -54,11 +54,8 @@ export class MainScript<T> {
     // A job that cannot finish is reported at once, and not at the timeout.
     const { signal, timeout, label } = limits;
     const options = { ...limits, signal, timeout, label, [unrefTimeout]: true };
-    this.#limits = openSource(
-      KNOWN_OPTIONS,
-      () => `the job of runMain${this.#tracker.describe()}`,
-      options,
-    );
+    const describe = (): string => `the job of runMain${this.#tracker.describe()}`;
+    this.#limits = openSource(KNOWN_OPTIONS, describe, options);
     markHandled(this.#limits.promise);
     this.#result = openSource(KNOWN_OPTIONS, 'runMain to return');
     this.#grace = grace;
