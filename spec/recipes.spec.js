@@ -1,21 +1,22 @@
 // Runs each recipe of the manual as it stands, beside stand-ins for the programs that it names.
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import fs from 'node:fs';
 import { get } from 'node:http';
 import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
 import { codeBlocks } from './support/code-blocks.js';
 import { ROOT, tempFolder, write } from './support/folders.js';
 import { needs } from './support/needs.js';
 import { collect, isAlive, killOnEnd, pidsIn, start } from './support/processes.js';
 import { IDLE, installTool } from './support/programs.js';
-import { until } from './support/promises.js';
+import { rejection, sleep, turn, until } from './support/promises.js';
 
 const RECIPES = codeBlocks('docs/recipes.md').map(({ code }) => code);
 
-/** Starts the one recipe that has `mark` in it, in a new project with these files. */
-function startRecipe(mark, files, variables, prepare = () => {}) {
+/** A new project with these files, and with the one recipe that has `mark` in it. */
+function projectWith(mark, files) {
   const at = tempFolder();
   const [code, ...others] = RECIPES.filter((each) => each.includes(mark));
   expect(others).to.eql([]);
@@ -24,6 +25,12 @@ function startRecipe(mark, files, variables, prepare = () => {}) {
   }
   fs.mkdirSync(at('node_modules'));
   fs.symlinkSync(ROOT, at('node_modules/awaitkit'), 'junction');
+  return at;
+}
+
+/** Starts that recipe. */
+function startRecipe(mark, files, variables, prepare = () => {}) {
+  const at = projectWith(mark, files);
   prepare(at);
   const PATH = [at('node_modules/.bin'), join(process.execPath, '..'), process.env.PATH].join(
     delimiter,
@@ -52,10 +59,16 @@ async function freePorts() {
   return ports;
 }
 
+/** Imports the one recipe that has `mark` in it, as a module of a new project. */
+function importRecipe(mark) {
+  const at = projectWith(mark, {});
+  return import(pathToFileURL(at('recipe.mjs')));
+}
+
 const STOPPING = `${IDLE} process.on('SIGTERM', () => console.log('stopped') ?? process.exit());`;
 
 needs('symlinks', 'signals').describe('the recipes', () => {
-  it('are twelve', () => expect(RECIPES).to.have.length(12));
+  it('are eighteen', () => expect(RECIPES).to.have.length(18));
 
   const SERVER = `${IDLE}
     require('http').createServer((_, reply) => reply.writeHead(200, { connection: 'close' }).end())
@@ -67,6 +80,92 @@ needs('symlinks', 'signals').describe('the recipes', () => {
     const { at, ended } = startRecipe('node:test', { 'server.js': SERVER }, { PORT });
     const [status, stdout] = await ended;
     expect([status, /pass 1/.test(stdout), isAlive(serverPid(at))]).to.eql([0, true, false]);
+  });
+
+  needs('fetch').it('show why that server has crashed', async () => {
+    const [PORT] = await freePorts();
+    const crashing = SERVER.replace(
+      "reply.writeHead(200, { connection: 'close' }).end()",
+      "{ throw new Error('no route'); }",
+    );
+    const [status, stdout, stderr] = await startRecipe(
+      'node:test',
+      { 'server.js': crashing },
+      { PORT },
+    ).ended;
+    expect([status, stdout + stderr]).to.satisfy(
+      ([code, text]) => code === 1 && text.includes('[server] Error: no route'),
+    );
+  });
+
+  it('poll until an assertion passes', async () => {
+    const passing = startRecipe('eventually', { 'status.txt': 'busy' });
+    const failing = startRecipe('eventually', { 'status.txt': 'busy' });
+    setTimeout(() => write(passing.at('status.txt'), 'ready'), 500);
+    expect(await passing.ended).to.eql([0, '', '']);
+    const [status, , stderr] = await failing.ended;
+    expect([status, stderr.includes("'busy' == 'ready'")]).to.eql([1, true]);
+  });
+
+  it('run a formatter on each change, and come to rest', async () => {
+    const formatter = `const fs = require('fs'); fs.appendFileSync('runs', '.');
+      process.stdout.write(fs.readFileSync(0, 'utf8').toUpperCase());`;
+    const { at } = startRecipe('prettier', { 'src/a.js': 'first' }, {}, (inProject) =>
+      installTool(inProject(), 'prettier', formatter),
+    );
+    const read = (file) => fs.readFileSync(at(file), 'utf8');
+    await until(() => read('src/a.js') === 'FIRST' && read('runs') === '..');
+    write(at('src/a.js'), 'second');
+    await until(() => read('src/a.js') === 'SECOND' && read('runs') === '....');
+    await sleep(500);
+    expect(read('runs')).to.equal('....');
+  });
+
+  it('migrate a callback code base step by step', async () => {
+    const { loadConfig, readConfig } = await importRecipe('callbackify');
+    const path = tempFolder()('config.json');
+    write(path, '{ "port": 1 }');
+    const calledBack = (file) =>
+      new Promise((resolve) => loadConfig(file, (...results) => resolve(results)));
+    expect([await readConfig(path), await calledBack(path)]).to.eql([
+      { port: 1 },
+      [null, { port: 1 }],
+    ]);
+    expect((await calledBack(`${path}.absent`))[0].code).to.equal('ENOENT');
+  });
+
+  it('wait on an emitter that an event delivers', async () => {
+    const { readBodies } = await importRecipe('readBodies');
+    const [fetch, first, second] = [1, 2, 3].map(() => new EventEmitter());
+    const bodies = readBodies(fetch);
+    for (const [index, message] of [first, second].entries()) {
+      fetch.emit('message', message);
+      message.emit('body', index);
+    }
+    fetch.emit('end');
+    expect(await bodies).to.eql([0, 1]);
+
+    const stalled = readBodies(fetch, { timeout: 5 });
+    fetch.emit('message', first);
+    expect((await rejection(stalled)).code).to.equal('ETIMEDOUT');
+    await turn();
+    expect([fetch.eventNames(), first.eventNames()]).to.eql([[], []]);
+  });
+
+  it('wait on an emitter that a callback delivers', async () => {
+    const { exitCodeOf } = await importRecipe('exitCodeOf');
+    const channel = new EventEmitter();
+    const client = {
+      exec(command, done) {
+        done(undefined, channel);
+        if (command === 'quick') channel.emit('exit', 3);
+      },
+    };
+    expect(await exitCodeOf(client, 'quick')).to.equal(3);
+    expect((await rejection(exitCodeOf(client, 'slow', { timeout: 5 }))).code).to.equal(
+      'ETIMEDOUT',
+    );
+    expect(channel.eventNames()).to.eql([]);
   });
 
   it('wait for a fresh artefact', async () => {
@@ -208,16 +307,30 @@ needs('symlinks', 'signals').describe('the recipes', () => {
     ]);
   });
 
-  it('protect a teardown from a late signal', async () => {
-    const teardown = `
-      process.kill(process.ppid, 'SIGTERM');
-      setTimeout(() => require('fs').writeFileSync('done', ''), 300);`;
-    const { at, ended } = startRecipe('teardown.js', {
-      'setup.js': '',
-      'work.js': '',
-      'teardown.js': teardown,
+  const SIGNAL_SCRIPT = "process.kill(process.ppid, 'SIGTERM');";
+  const FINISH = "setTimeout(() => require('fs').writeFileSync('done', ''), 300);";
+  const deployments = {
+    'the signal comes during the rollback': ['process.exitCode = 2;', SIGNAL_SCRIPT + FINISH],
+    'the signal comes before it': [SIGNAL_SCRIPT + IDLE, FINISH],
+  };
+  for (const [when, [deploy, rollback]] of Object.entries(deployments)) {
+    it(`finish a rollback if ${when}`, async () => {
+      const { at, ended } = startRecipe('rollback.js', {
+        'deploy.js': deploy,
+        'rollback.js': rollback,
+      });
+      expect([(await ended)[0], fs.existsSync(at('done'))]).to.eql(['SIGTERM', true]);
     });
-    expect([await ended, fs.existsSync(at('done'))]).to.eql([['SIGTERM', '', ''], true]);
+  }
+
+  it('finish the requests of a server although the script is stopping', async () => {
+    const [PORT] = await freePorts();
+    const render = `${SIGNAL_SCRIPT} setTimeout(console.log, 300, 'the page');`;
+    const { ended, shows } = startRecipe('render.js', { 'render.js': render }, { PORT });
+    await shows(/listening/);
+    const [response] = await once(get({ host: '127.0.0.1', port: PORT, agent: false }), 'response');
+    expect(String(await response.toArray())).to.equal('the page\n');
+    expect(await ended).to.eql(['SIGTERM', 'listening\n', '']);
   });
 
   it('clean up on Ctrl-C', async () => {

@@ -35,7 +35,7 @@ const wrapAll = (module, isStep, wrap) =>
   Object.fromEntries(
     Object.entries(module).map(([name, value]) => [
       name,
-      typeof value === 'function' && isStep(name) ? wrap(name, value) : value,
+      typeof value === 'function' && isStep(name) ? Object.assign(wrap(name, value), value) : value,
     ]),
   );
 

@@ -27,10 +27,7 @@ const TOOLS = {
 };
 const FILES = {
   ...Object.fromEntries(
-    ['tests', 'setup', 'work', 'teardown', 'build', 'jobs/a', 'src/a'].map((name) => [
-      `${name}.js`,
-      '',
-    ]),
+    ['tests', 'deploy', 'rollback', 'build', 'jobs/a', 'src/a'].map((name) => [`${name}.js`, '']),
   ),
   'package.json': '{}',
   'names.txt': 'b\na\n',
@@ -44,19 +41,19 @@ const FILES = {
 const LEFT_OUT = {
   'it needs a database': /from '(pg|redis)'/,
   'it runs for ever':
-    /for await .*(watchChanges|arrivals)|next change|'--watch'|report\.js|process\.stdin/,
+    /for await .*(watchChanges|arrivals)|next change|'--watch'|report\.js|render\.js|process\.stdin/,
   'it goes on after a failure on purpose':
     /attempt === 5|server\.catch\(\(\) => \{\}\)|found\.then/,
   'it leaves a process on purpose': /daemon/,
   'it need not await its step': /'--wait'\)/,
-  'it is a test': /node:test/,
+  'it is a test': /node:test|node:assert/,
   'it needs a peer or a file of yours': /^declare |^export |8080|service\.js|hash\.js|\/mnt\//m,
 };
 
 const PAGES = [
   'README.md',
   ...fs
-    .readdirSync(join(ROOT, 'docs'))
+    .readdirSync(join(ROOT, 'docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];

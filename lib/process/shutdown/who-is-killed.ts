@@ -1,5 +1,5 @@
 // The one rule for which processes the end of a run kills. The table under "Orphans" in
-// docs/ending-processes.md is the same rule in a user's words.
+// docs/reference/orphans.md is the same rule in a user's words.
 
 /** How a run ended, and its options. */
 export interface RunEnding {

@@ -2,7 +2,6 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { expect } from 'chai';
-import { codeBlocks } from '../../support/code-blocks.js';
 import { tempFolder } from '../../support/folders.js';
 import { outcomeOf, stopped } from '../../support/main-scripts.js';
 import { needs } from '../../support/needs.js';
@@ -119,17 +118,18 @@ needs('signals').describe('when a script stops,', () => {
     });
   }
 
-  it('the recipe for a late signal runs the lines after its scope, and prints the failure of the work', async () => {
-    const { code } = codeBlocks('docs/recipes.md').find((block) =>
-      /scope\.promise/.test(block.code),
-    );
-    const body = /runMain\(async \(\w*\) => \{([^]*)\}\);/
-      .exec(code)[1]
-      .replace('await scope.promise;', "$& console.log('after');");
-    const standIns = `${before}
-      const { CompletionSource } = kit;
-      const run = (_, [file]) => ({ 'work.js': () => Promise.reject('bad work'), 'teardown.js': teardown })[file]?.();`;
-    expect(await outcomeOf(body, { before: standIns })).to.eql({
+  it('a deferred teardown survives a late signal, and the failure of the work is printed', async () => {
+    const body = `
+      const scope = new kit.CompletionSource();
+      scope.defer(teardown);
+      try {
+        await Promise.reject('bad work');
+      } finally {
+        scope.resolve();
+        await scope.promise;
+        console.log('after');
+      }`;
+    expect(await outcomeOf(body, { before })).to.eql({
       ...stopped('cleaned\nafter\n'),
       stderr: 'bad work\n',
     });

@@ -44,7 +44,7 @@ describe('who is killed', () => {
 
   it('is what the manual says', () => {
     const manual = fs.readFileSync(
-      new URL('../../../docs/ending-processes.md', import.meta.url),
+      new URL('../../../docs/reference/orphans.md', import.meta.url),
       'utf8',
     );
     const rows = manual
