@@ -106,6 +106,7 @@ function buildForBundlers(library: BuildOptions): void {
     format: 'esm',
     splitting: true,
     minifyWhitespace: true,
+    minifySyntax: true,
     lineLimit: 120,
     write: false,
   });

@@ -45,7 +45,7 @@ const FAILING_SCRIPT = `
   const [main, other] = process.argv.slice(1).map((path) => require(path));
   main.runMain(() => other.run('sh', ['-c', 'seq 30 >&2; exit 3']));`;
 
-for (const version of ['0.4.0', '0.5.0']) {
+for (const version of ['0.4.0', '0.5.0', '0.6.0']) {
   for (const [name, order] of [
     ["today's runMain", (released) => [ROOT, released]],
     ['its runMain', (released) => [released, ROOT]],

@@ -28,15 +28,16 @@ async function expectTour(project) {
 }
 
 describe('installed outside the checkout', () => {
-  it('it takes at most 1 MB and 150 files', async () => {
+  it('it has at most 150 files, and its dist/ takes at most 850 kB', async () => {
     const { at } = await newProject(await tarball());
-    const folder = at('node_modules/awaitkit');
-    const entries = fs
-      .readdirSync(folder, { recursive: true })
-      .map((name) => fs.statSync(`${folder}/${name}`));
-    const files = entries.filter((stats) => stats.isFile());
-    expect(files.length).to.be.within(50, 150);
-    expect(files.reduce((sum, { size }) => sum + size, 0)).to.be.at.most(1_000_000);
+    const filesIn = (folder) =>
+      fs
+        .readdirSync(folder, { recursive: true })
+        .map((name) => fs.statSync(`${folder}/${name}`))
+        .filter((stats) => stats.isFile());
+    const sizes = filesIn(at('node_modules/awaitkit/dist')).map(({ size }) => size);
+    expect(filesIn(at('node_modules/awaitkit')).length).to.be.within(50, 150);
+    expect(sizes.reduce((sum, size) => sum + size)).to.be.at.most(850_000);
   });
 
   it("its stacks show the user's frames and name its functions, bundled too", async () => {

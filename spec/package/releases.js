@@ -10,6 +10,7 @@ export const RELEASES = {
   '0.3.0': '0d95e35',
   '0.4.0': '6ce18db',
   '0.5.0': '19dd83b',
+  '0.6.0': '4e5e632',
 };
 
 const built = new Map();
