@@ -31,11 +31,15 @@ export function fromCallback<T extends unknown[] = unknown[], H = unknown>(
   options: CallbackOptions<T, H> & { multiArgs: true },
 ): CancellablePromise<T>;
 export function fromCallback<T = unknown, H = unknown>(
-  start: (done: (result?: T | PromiseLike<T>) => void) => H,
+  start: (done: ((result?: T | PromiseLike<T>) => void) & ((result?: T) => void)) => H,
   options: CallbackOptions<T, H> & { errorFirst: false },
 ): CancellablePromise<T>;
 export function fromCallback<T = unknown, H = unknown>(
-  start: (done: (error?: unknown, result?: T | PromiseLike<T>) => void) => H,
+  // A generic API infers its result from the last signature of `done`, so that one has the plain `T`.
+  start: (
+    done: ((error?: unknown, result?: T | PromiseLike<T>) => void) &
+      ((error?: unknown, result?: T) => void),
+  ) => H,
   options?: CallbackOptions<T, H>,
 ): CancellablePromise<T>;
 export function fromCallback(

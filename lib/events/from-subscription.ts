@@ -21,6 +21,15 @@ export type Subscribe<T> = (
   fail: (error: unknown) => void,
 ) => (() => unknown) | { unsubscribe(): unknown } | { dispose(): unknown } | Disposable;
 
+/** A closure would keep the user's functions alive for as long as the settled promise. */
+class SubscriptionLabel {
+  filter: OrderedFilter | undefined;
+
+  describe(): string {
+    return `a value from a subscription${this.filter?.note ?? ''}`;
+  }
+}
+
 function toCleanup(teardown: unknown): () => unknown {
   if (typeof teardown === 'function') return teardown as () => unknown;
   for (const method of ['unsubscribe', 'dispose', DISPOSE, mainRealm().Symbol.dispose] as const) {
@@ -51,12 +60,13 @@ export function fromSubscription(
   subscribe: Subscribe<unknown>,
   options?: SubscriptionOptions<unknown>,
 ): CancellablePromise<unknown> {
-  let orderedFilter: OrderedFilter;
-  const label = (): string => `a value from a subscription${orderedFilter?.note ?? ''}`;
+  const label = new SubscriptionLabel();
   return startWait<unknown>(KNOWN_OPTIONS, label, options, (source) => {
     const { filter = () => true } = options ?? {};
     checkFunction('subscribe', subscribe);
-    orderedFilter = new OrderedFilter(filter, source, source.resolve);
+    const orderedFilter = new OrderedFilter(filter, source, source.resolve);
+    label.filter = orderedFilter;
+    source.defer(() => (label.filter = undefined));
 
     // A store calls `next` before there is a teardown. Such calls are held until it is deferred, so
     // that the wait covers the teardown's duration and its failure.

@@ -20,10 +20,13 @@ export function optionsOfWait(
   return { caller, own: ['signal', 'timeout', 'label', ...own], foreign };
 }
 
-const told = new Set<string>();
+/** The names that cause no more warnings. The first two are close to `label`, but are common in other options. */
+const told = new Set(['babel', 'labels']);
 
 /** Whether two names differ by one letter that is added, missing, changed or swapped with the next. */
 function isOneLetterOff(a: string, b: string): boolean {
+  // A quick test, since a wait may be given a large object of other settings on every call.
+  if (a[0] !== b[0] && a[a.length - 1] !== b[b.length - 1]) return false;
   let at = 0;
   while (at < a.length && a[at] === b[at]) at++;
   const sameAfter = (x: number, y: number): boolean => a.slice(at + x) === b.slice(at + y);
@@ -37,10 +40,10 @@ export function warnOfUnknownOptions(
   options: object,
 ): void {
   for (const name in options) {
-    if (own.includes(name) || told.has(name) || propertyOf(options, name) === undefined) continue;
+    if (own.includes(name) || told.has(name)) continue;
     const meant = own.find((each) => isOneLetterOff(name, each));
     const advice = Object.hasOwn(foreign, name) ? foreign[name] : meant && `Use "${meant}"`;
-    if (advice === undefined) continue;
+    if (advice === undefined || propertyOf(options, name) === undefined) continue;
     told.add(name);
     warn(`${caller}() has no option "${name}". ${advice}.`);
   }

@@ -14,7 +14,7 @@ export function readUrl(value: unknown): URL {
   // The parser's own error holds the whole input.
   if (!URL.canParse(text)) {
     const hasRawPassword = /^https?:\/\/.*[#/?\\].*@/is.test(text);
-    const hint = '. Encode a #, / or ? in its password with encodeURIComponent()';
+    const hint = '. If it has a password, encode that with encodeURIComponent()';
     throw refuse(`a valid URL${hasRawPassword ? hint : ''}`);
   }
   const url = new URL(text);

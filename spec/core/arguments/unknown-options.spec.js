@@ -63,6 +63,18 @@ describe('an option that has no effect', () => {
     ]);
   });
 
+  it('gets none if it is a common word near "label", and is not even read', async () => {
+    let reads = 0;
+    await kit.delay(0, {
+      labels: { app: 'web' },
+      babel: true,
+      get secret() {
+        return reads++;
+      },
+    });
+    expect([await told(), reads]).to.eql([[], 0]);
+  });
+
   it('gets none if it is unset, or like none that is known', async () => {
     await version({ cancelSignal: undefined, label: 'mine', constructor: 1, windowsHide: true });
     expect(await told()).to.eql([]);

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { fromSubscription, iterateEvents, waitForEvent } from 'awaitkit';
 import { expect } from 'chai';
-import { rejection } from '../../support/promises.js';
+import { isCollected, rejection } from '../../support/promises.js';
 
 const timeout = 20;
 const WAITS = {
@@ -41,3 +41,16 @@ for (const [name, start] of Object.entries(WAITS)) {
     });
   });
 }
+
+describe('a settled fromSubscription', () => {
+  it('does not keep its filter alive for the count', async () => {
+    function start() {
+      const filter = () => true;
+      const subscribe = (next) => next(1) ?? (() => {});
+      return [fromSubscription(subscribe, { filter }), new WeakRef(filter)];
+    }
+    const [wait, filter] = start();
+    await wait;
+    expect([await isCollected(filter), await wait]).to.eql([true, 1]);
+  });
+});

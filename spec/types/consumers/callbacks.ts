@@ -167,3 +167,10 @@ expectTypeOf(
 ).toEqualTypeOf<CancellablePromise<number>>();
 // @ts-expect-error
 void fromCallback<number>((done) => done(null, Promise.resolve('text')));
+
+// A generic API infers its result from `done`, and gets no promise in it.
+declare function load<T>(
+  check: (value: T) => boolean,
+  done: (error: Error | null, value?: T) => void,
+): void;
+void fromCallback<{ port: number }>((done) => load((config) => config.port > 0, done));
