@@ -7,9 +7,9 @@ import { describePaths, type PathLike } from './selection/paths.js';
 import type { ChangeOptions, FileChange } from './selection/watch-options.js';
 
 /**
- * Resolves with the first batch of changes at or below some paths. It takes its snapshot before it
- * returns, which blocks for a large tree. Rejects with the system's error if a named path cannot be
- * read, and with `ERR_WATCH_LIMIT` past `maxEntries`.
+ * Resolves with the first batch of changes at or below some paths. It scans the paths before it
+ * returns, which blocks for a large tree. Rejects with the system's error if a path you gave cannot
+ * be read, and with `ERR_WATCH_LIMIT` if there are more than `maxEntries` entries.
  *
  * @example
  * const changes = await waitForChange('.', { ignore: ['node_modules', '.git'] });

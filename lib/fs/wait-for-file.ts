@@ -16,13 +16,13 @@ import { type PollOptions, readScanSettings } from './selection/watch-options.js
 
 /** The options of `waitForFile`. */
 export interface FileOptions extends PollOptions {
-  /** Milliseconds for which it must be seen not to change; a folder, with its contents. Default: 0. */
+  /** Milliseconds for which the file, or a folder's contents, must stay unchanged. Default: 0. */
   stableFor?: number | undefined;
 }
 
 /** What `waitForFile` resolves with. */
 export interface FoundFile extends Stats {
-  /** Absolute, and not enumerable. */
+  /** The absolute path. This property is not enumerable. */
   readonly path: string;
 }
 
@@ -42,7 +42,7 @@ function resolveIfPresent(source: Source, path: string): boolean {
 
 function awaitMatch(source: Source, targets: Target[], options: FileOptions): void {
   const matches = new Set<string>();
-  // A link that dangles is a match, and does not exist.
+  // A dangling symlink matches the glob but does not count as existing, so stat each match.
   const onScan = retryingDeletes(source, () => {
     for (const path of [...matches].sort()) {
       if (resolveIfPresent(source, path)) return;
@@ -90,7 +90,8 @@ function awaitStable(source: Source, targets: Target[], { poll }: FileOptions, m
  * const { path, size } = await waitForFile('downloads/*.pdf', { stableFor: 500, timeout: 60_000 });
  */
 export function waitForFile<P extends string>(
-  // A path that is written out, and is no glob, is known to the caller: its type stays plain `Stats`.
+  // If the path is a string literal with no glob syntax, the caller already knows it, so this
+  // overload types the result as plain `Stats`, without `path`.
   path: P &
     (string extends P
       ? never

@@ -15,7 +15,7 @@ function awaitNoMatch(source: CompletionSource, targets: Target[], options: Poll
   let isConfirming = false;
   const decide = retryingDeletes(source, (error: unknown) => {
     if (matches.size > 0) return;
-    // What may not be read may be a match, or hold one.
+    // An entry that could not be read may be a match or contain one, so the wait cannot resolve.
     if (error) throw error;
     source.resolve();
   });
@@ -43,8 +43,8 @@ function awaitNoMatch(source: CompletionSource, targets: Target[], options: Poll
 }
 
 /**
- * Resolves when a path does not exist, or nothing matches a glob; at once if that is so now. Any other
- * failure to stat rejects, and so does a folder that could hold a match and may not be read.
+ * Resolves once a path does not exist or a glob has no match, which may be at once. Rejects if a
+ * stat fails for any reason but absence, or if a folder that could hold a match is unreadable.
  *
  * @example
  * await waitForRemoval('.git/index.lock', { timeout: 10_000 });
@@ -58,7 +58,8 @@ export function waitForRemoval(
     const { targets } = readPath(path);
     const [{ path: absolute, globs }] = targets as [Target];
     if (globs) return awaitNoMatch(source, targets, options);
-    // Some programs lock with a link that leads nowhere. Then the link is what must go.
+    // Some programs use a dangling symlink as a lock file. If the path is such a link at the first
+    // check, wait for the link itself to be removed.
     let stat: typeof statIfPresent | undefined;
     watchExistence(source, absolute, options, () => {
       stat ??= statIfPresent(absolute) ? statIfPresent : lstatIfPresent;

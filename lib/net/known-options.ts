@@ -1,6 +1,6 @@
 import { type KnownOptions, optionsOfWait } from '../core/arguments/unknown-options.js';
 
-/** Options of wait-on and of Node's clients. */
+/** Hints for users who pass an option of the `wait-on` package or of Node's own network clients. */
 const FOREIGN = {
   delay: 'Await delay() first',
   window: 'The first good answer ends the wait',

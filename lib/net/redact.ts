@@ -1,7 +1,10 @@
-/** Text that may be a URL, even a broken one, without its credentials, query and fragment. */
+/**
+ * Removes the credentials, query and fragment from text that may be a URL, even a malformed one.
+ */
 export function redact(text: string): string {
   const scheme = /^[a-z][a-z\d+.-]*:\/\//i.exec(text)?.[0] ?? '';
   const start = Math.max(scheme.length, text.lastIndexOf('@') + 1);
-  // If a `?` comes before the last `@`, either may be part of a secret, and nothing is left.
+  // If a `?` comes before the last `@`, the text on either side may be part of a secret. The slice
+  // is then empty, so only the scheme is returned.
   return scheme + text.slice(start, text.search(/[?#]|$/));
 }

@@ -8,7 +8,7 @@ import { readHost, readPort } from './read-endpoint.js';
 
 /** The options of `waitForPort`. */
 export interface PortOptions extends WaitOptions {
-  /** Milliseconds from the end of an attempt to the next round of them. Default: 100. */
+  /** Milliseconds to pause after a failed attempt before trying again. Default: 100. */
   interval?: number | undefined;
   /** A name or an IP address. Default: `'localhost'`, which is both 127.0.0.1 and ::1. */
   host?: string | undefined;
@@ -49,7 +49,8 @@ export function waitForPort(
 }
 
 function isClosed(outcomes: ReadonlyMap<string, Outcome>): boolean {
-  // Without IPv6 nothing listens on ::1. Having no route to another machine proves nothing.
+  // An unroutable ::1 counts as closed, since nothing can listen there without IPv6. Any other
+  // unroutable address is left out: having no route to a machine proves nothing about its port.
   const conclusive = [...outcomes].filter(
     ([at, { kind }]) => kind !== 'unroutable' || at === '::1',
   );

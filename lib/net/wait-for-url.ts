@@ -12,9 +12,9 @@ import { type Request, sendRequest } from './request/send-request.js';
 
 /** The options of `waitForUrl`. */
 export interface UrlOptions extends WaitOptions {
-  /** Milliseconds from the end of an attempt to the next round of them. Default: 100. */
+  /** Milliseconds to pause after a failed attempt before trying again. Default: 100. */
   interval?: number | undefined;
-  /** The good statuses, or a synchronous test for them. Default: 200 to 399. */
+  /** The status codes to accept, or a synchronous test for them. Default: 200 to 399. */
   status?: number | readonly number[] | ((status: number) => boolean) | undefined;
   /** Headers to send, as a record, a `Headers` or a `Map`. `undefined` values are left out. */
   headers?:
@@ -25,7 +25,7 @@ export interface UrlOptions extends WaitOptions {
   rejectUnauthorized?: boolean | undefined;
 }
 
-/** The answer that ended a `waitForUrl`. */
+/** The response that `waitForUrl` accepted. */
 export interface UrlResult {
   /** Its status code. */
   status: number;
@@ -34,9 +34,9 @@ export interface UrlResult {
 }
 
 /**
- * Sends a GET every 100 ms, and resolves with the first answer with a good status, by default 200
- * to 399. Rejects at once on a bad argument, an untrusted certificate, or a server of the other
- * scheme.
+ * Sends a GET every 100 ms, and resolves with the first response with an accepted status, by
+ * default 200 to 399. Rejects at once on a bad argument, an untrusted certificate, or an HTTP/HTTPS
+ * mismatch.
  *
  * @example
  * const { status } = await waitForUrl('http://localhost:3000/health', { timeout: 30_000 });

@@ -19,7 +19,8 @@ const SYNC_OPTIONS: KnownOptions = { caller: 'waitSync', own: ['timeout'], forei
 
 function bufferFor(from: unknown): SharedArrayBuffer {
   if (util.types.isSharedArrayBuffer(from)) return from;
-  // A handle, or what `postMessage` makes of one, would pass for options and give a new handle.
+  // Reject a handle, or its clone from `postMessage`. Either would be mistaken for an options
+  // object, and silently create an unrelated handle.
   if (!isRecord(from) || 'buffer' in from) {
     throw invalidType('from', '{ autoReset }, or the `buffer` of a WaitHandle', from);
   }
@@ -30,8 +31,9 @@ function bufferFor(from: unknown): SharedArrayBuffer {
 }
 
 /**
- * A flag that threads share. It stays set and releases every wait, even if `reset` follows at once.
- * With `autoReset`, each `set` of an unset handle releases exactly one wait. Bad arguments throw.
+ * A flag that threads share. `set` releases every wait, even if `reset` follows at once, and the
+ * flag stays set until `reset`. With `autoReset`, each `set` of an unset handle releases exactly
+ * one wait. Bad arguments throw.
  *
  * @example
  * const stop = new WaitHandle();
@@ -39,7 +41,7 @@ function bufferFor(from: unknown): SharedArrayBuffer {
  * stop.set();
  */
 export class WaitHandle {
-  /** Send it to a worker. A handle that is made from it is this one, mode included. */
+  /** Send this to a worker. A handle made from it shares this handle's state and mode. */
   readonly buffer: SharedArrayBuffer;
   readonly #word: SharedWord;
 
@@ -60,17 +62,19 @@ export class WaitHandle {
     return this.#word.rules.isSet(this.#word.read());
   }
 
-  /** Releases the waits or, with `autoReset`, one: the next to come, if there is none now. */
+  /** Releases all waits. With `autoReset`, releases one, or the next wait if none is pending. */
   set(): void {
     this.#release('set');
   }
 
-  /** Makes later waits wait again. Those that a `set` has released stay released. */
+  /** Unsets the handle. Waits that a `set` has already released stay released. */
   reset(): void {
     this.#word.update((word) => this.#word.rules.reset(word));
   }
 
-  /** Resolves once the handle is set. It keeps this thread alive. Cancelled, it takes no turn. */
+  /**
+   * Resolves once the handle is set. Keeps this thread alive. If cancelled, it uses up no `set`.
+   */
   wait(options?: WaitOptions): CancellablePromise<void> {
     return startWait(WAIT_OPTIONS, 'a WaitHandle to be set', options, (source) => {
       const onRelease = (): void => {

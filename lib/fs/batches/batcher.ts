@@ -9,18 +9,30 @@ import { type QueueHooks, StableFileQueue } from './stable-file-queue.js';
 
 /** What a batcher needs from its owner. */
 export interface BatcherHooks extends Pick<QueueHooks, 'work' | 'recheck'> {
-  /** Record whatever is known and not yet recorded, and then say whether more may be on its way. */
+  /**
+   * Records the changes from all events received so far, then calls `done` with whether more
+   * changes may be on their way.
+   */
   catchUp(done: (expectsMore: boolean) => void): void;
-  /** Whether a folder matches a glob with a final `/`, and so is of use only with all of its contents. */
+  /**
+   * Whether a folder matches a glob that ends in `/`. Such a folder is of use to the caller only
+   * together with all of its contents.
+   */
   isWholeFolder(path: string): boolean;
-  /** A batch is ready, for the length of this call. */
+  /** Called when a batch is ready. The batch is on offer only until this call returns. */
   onReady(): void;
 }
 
-/** Merges changes into net changes. A batch closes only for a reader, and until then it keeps merging. */
+/**
+ * Collects changes into batches, with one net change for each path. A batch closes only when a
+ * reader is waiting for it, and keeps merging changes until then.
+ */
 export class Batcher implements Feed<FileChange[]> {
   readonly #changes = new Map<string, NetChange>();
-  /** The changes of each held folder that has been quiet. They stay apart, since it may be held again. */
+  /**
+   * Maps each folder that was held back as a whole, and is now stable, to its changes. They are
+   * kept out of `#changes`, since the folder is held back again if it changes again.
+   */
   readonly #folders = new Map<string, Map<string, NetChange>>();
   readonly #alarm: Alarm;
   readonly #scope: Scope;
@@ -47,7 +59,10 @@ export class Batcher implements Feed<FileChange[]> {
     });
   }
 
-  /** Once the watch has ended, what it saw is a last batch. */
+  /**
+   * Whether a batch can be taken. Once the watch has stopped, the remaining changes form a last
+   * batch.
+   */
   get ready(): boolean {
     return (this.#offering || this.#scope.state !== 'pending') && this.#hasWantedChange();
   }
@@ -68,7 +83,10 @@ export class Batcher implements Feed<FileChange[]> {
     queue.hold(path, change);
   }
 
-  /** Such a folder is held as a whole too, from the first change in it. */
+  /**
+   * Notes that a folder which is not reported itself was created or deleted. If it matches a glob
+   * that ends in `/`, it is still held back as a whole, from the first change inside it.
+   */
   noteUnreportedFolder(path: string, exists: boolean): void {
     const queue = this.#stableFiles;
     if (queue === undefined || !this.#hooks.isWholeFolder(path)) return;
@@ -86,7 +104,7 @@ export class Batcher implements Feed<FileChange[]> {
     for (const changes of this.#folders.values()) {
       for (const [path, change] of changes) this.#changes.set(path, change);
     }
-    // The engine's own order of strings is several times as quick as a function that compares them.
+    // The default string sort is several times as fast as a sort with a compare function.
     for (const path of [...this.#changes.keys()].sort()) {
       const change = this.#changes.get(path) as NetChange;
       const type = this.#wantedType(change);
@@ -108,8 +126,10 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   /**
-   * A deletion that is held back merges with the next thing of that name, into a change that `types` may
-   * leave out. If the deletion has lasted long enough for a batch of its own, that thing is new.
+   * Whether a path that was deleted and created again must be reported as `created`. A held-back
+   * deletion normally merges with the creation into `modified`, which is lost if `types` leaves it
+   * out. In that case the path counts as new if it was missing for at least `debounce` ms, which is
+   * long enough for the deletion to have had its own batch.
    */
   #wouldBeLost({ deletedAt = Infinity }: NetChange): boolean {
     const { types, debounce } = this.#settings;
@@ -164,7 +184,7 @@ export class Batcher implements Feed<FileChange[]> {
     this.#offering = true;
     this.#hooks.onReady();
     this.#offering = false;
-    // Nobody took it, so the reader that wanted it has given up.
+    // If nobody took the batch, the reader that asked for it has given up.
     if (!this.#isEmpty) this.#wanted = false;
   }
 }

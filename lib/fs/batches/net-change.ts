@@ -7,13 +7,16 @@ export interface NetChange {
   stats?: Stats | undefined;
   before: Kind | undefined;
   after: Kind | undefined;
-  /** When it was last seen to be deleted, on the clock of `now()`. */
+  /** When the path was last seen to be deleted, as measured by `now()`. */
   deletedAt?: number;
-  /** It was deleted and made again, and counts as something new. */
+  /** Whether the path was deleted and created again, and is to be reported as `created`. */
   isRemade?: boolean;
 }
 
-/** The type to report; nothing if the changes cancel out. A path that changed its kind holds something new. */
+/**
+ * Returns the type to report, or `undefined` if the changes cancel out. A path that changed from a
+ * file to a folder, or the reverse, counts as `created`.
+ */
 export function typeOf({ before, after, isRemade }: NetChange): FileChange['type'] | undefined {
   if (after === undefined) return before && 'deleted';
   if (before !== after || isRemade) return 'created';

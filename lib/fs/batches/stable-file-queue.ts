@@ -7,20 +7,26 @@ type Changes = Map<string, NetChange>;
 
 /** What the queue needs from its owner. */
 export interface QueueHooks {
-  /** Runs some steps in slices, in turn with the other work on the disk. */
+  /** Runs `steps` in time slices, taking turns with the other disk work, and then calls `done`. */
   work(steps: Iterable<void>, done: () => void): void;
-  /** Records any change to a path and, if `withContents`, below it, even one that no event has reported. */
+  /**
+   * Compares a path with the disk and records any change, even one that no event has reported. If
+   * `withContents` is true, it also compares everything below the path.
+   */
   recheck(path: string, withContents: boolean): Iterable<void>;
   release(path: string, change: NetChange): void;
   releaseFolder(path: string, changes: Changes): void;
-  /** Takes back the release of a folder, if there was one, since it has changed again. */
+  /** Called when a folder changes again. Undoes `releaseFolder`, if the folder was released. */
   withdrawFolder(path: string): void;
 }
 
-/** Holds each change back until its path, or the folder that it is held with, has been quiet for a while. */
+/**
+ * Holds each change back until its path has stopped changing for a while. Changes in a folder
+ * passed to `keepTogether` are held until the whole folder has stopped changing.
+ */
 export class StableFileQueue {
   readonly #singles: Changes = new Map();
-  /** The folders that are held as one with their contents, until a reader has taken them. */
+  /** Maps each folder that is held back as a whole to its changes, until a reader takes them. */
   readonly #folders = new Map<string, Changes>();
   readonly #quiet: QuietPaths;
   readonly #hooks: QueueHooks;
@@ -30,12 +36,12 @@ export class StableFileQueue {
     this.#hooks = hooks;
   }
 
-  /** Has the changes at and below a folder held as one. */
+  /** From now on, holds and releases the changes at and below a folder as one unit. */
   keepTogether(folder: string): void {
     if (!this.isKeptTogether(folder)) this.#folders.set(folder, new Map());
   }
 
-  /** Whether a path is such a folder, or is inside one. */
+  /** Whether a path is at or below a folder that was passed to `keepTogether`. */
   isKeptTogether(path: string): boolean {
     return this.#folderOf(path) !== undefined;
   }
@@ -49,7 +55,7 @@ export class StableFileQueue {
 
   /** Takes out the change that is held for a path, to be merged with a later one. */
   take(path: string): NetChange | undefined {
-    // It may have been held by itself before its folder was.
+    // The change may have been held on its own, before `keepTogether` was called for its folder.
     const changes = this.#changesOf(this.#singles.has(path) ? undefined : this.#folderOf(path));
     const change = changes.get(path);
     changes.delete(path);
@@ -61,7 +67,7 @@ export class StableFileQueue {
     this.#folders.delete(folder);
   }
 
-  /** The same for a folder in which nothing is held, and which no reader will therefore take. */
+  /** Undoes `keepTogether` if the folder has no held changes, since no reader will then take it. */
   forgetIfUnchanged(folder: string): void {
     if (this.#folders.get(folder)?.size === 0) this.forgetFolder(folder);
   }
@@ -92,7 +98,8 @@ export class StableFileQueue {
     if (contents && !this.isKeptTogether(dirname(path))) {
       return this.#hooks.releaseFolder(path, contents);
     }
-    // What was held before a folder above it was made again goes with that folder.
+    // An ancestor of this folder has since been created again and is now held as a whole, so this
+    // folder's changes join the ancestor's.
     if (contents) {
       this.#folders.delete(path);
       return contents.forEach((change, each) => this.hold(each, change));

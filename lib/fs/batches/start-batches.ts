@@ -10,8 +10,8 @@ import {
 import { Batcher } from './batcher.js';
 
 /**
- * Starts an engine that feeds a batcher. Bad arguments throw, and trouble on the disk rejects
- * `scope`.
+ * Starts a `WatchEngine` that feeds its changes to a `Batcher`. Bad arguments throw, and file
+ * system errors reject `scope`.
  */
 export function startBatches(
   scope: Scope,

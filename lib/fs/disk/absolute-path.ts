@@ -4,27 +4,28 @@ import { pathKey } from '../../core/host/path-key.js';
 import { tryOr } from '../../core/values/foreign-values.js';
 import { lstatIfVisible } from './disk.js';
 
-/** A name, or names with separators between them, below a folder. Unlike `join`, it keeps each `..`. */
+/** Appends a name or a relative path to a folder. Unlike `path.join`, it keeps each `..`. */
 export function below(folder: string, names: string): string {
   if (names === '') return folder;
   return folder.endsWith(sep) ? folder + names : folder + sep + names;
 }
 
-/** The reverse: the rest of a path after a folder, or `undefined` if the path is not at or below it. */
+/** Returns the part of `path` after `folder`, or `undefined` if `path` is outside `folder`. */
 export function restBelow(folder: string, path: string): string | undefined {
   const start = folder.endsWith(sep) ? folder : folder + sep;
   return pathKey(path + sep).startsWith(pathKey(start)) ? path.slice(start.length) : undefined;
 }
 
-/** The names on the way from a folder down to a path. There are none if the path is not below it. */
+/** Returns the segments of `path` after `folder`, or `[]` if `path` is not below `folder`. */
 export function namesBelow(folder: string, path: string): string[] {
   const rest = restBelow(folder, path);
   return rest ? rest.split(sep) : [];
 }
 
 /**
- * The absolute path that means to `fs.stat` what `path` does. On POSIX, `..` leaves the target of a
- * link, and nothing is behind a folder that is missing, so only one after a real folder is taken out.
+ * Makes a path absolute without changing what `fs.stat` would find there. On POSIX, `link/..` is
+ * the parent of the link's target, and `missing/..` does not exist. So a `..` is collapsed only
+ * when it follows a real folder.
  */
 export function absolutePath(path: string): string {
   if (sep !== '/' || !/(^|\/)\.\.(\/|$)/.test(path)) return resolve(path);
@@ -38,7 +39,7 @@ export function absolutePath(path: string): string {
   return result;
 }
 
-/** An absolute path with the links resolved in as much of it as exists. */
+/** Resolves the symlinks in the part of an absolute path that exists, and keeps the rest. */
 export function realSpelling(path: string): string {
   const real = tryOr(() => fs.realpathSync(path), undefined);
   if (real !== undefined || dirname(path) === path) return real ?? path;

@@ -1,14 +1,15 @@
-// A file's times move in ticks, so a second write in the same tick can leave its stat as it was.
+// File timestamps advance in steps, called ticks. A second write within the same tick can leave the
+// file's stat unchanged.
 import type { Stats } from 'node:fs';
 import { fs } from '../../core/host/builtins.js';
 import { wallClock } from '../../core/timers/wall-clock.js';
 
-/** Linux ticks every 10 ms at worst, and Windows every 16. FAT keeps every other second. */
+/** Tick lengths in ms. A tick lasts up to 10 ms on Linux, 16 ms on Windows, and 2 s on FAT. */
 const FINE_TICK = 25;
 export const WINDOWS_TICK = 16;
 export const COARSE_TICK: number = 2000 + FINE_TICK;
 const LARGEST_DIGEST = 1024 * 1024;
-/** FAT and exFAT keep no ctime. On Windows, libuv turns the zero that it gets into this date. */
+/** FAT and exFAT store no ctime. On Windows they report zero, which libuv turns into this date. */
 const NO_CTIME = 1_240_428_288_000;
 
 /** When a file last changed, on the clock of its file system. */
@@ -21,13 +22,13 @@ export function hasCoarseTicks({ ctimeMs }: Stats): boolean {
   return ctimeMs % 1000 === 0;
 }
 
-/** Whether a write could still go unseen in a stat that has just been taken. */
+/** Whether the file changed so recently that another write could leave this fresh stat as it is. */
 export function isInTick(stats: Stats): boolean {
   const tick = hasCoarseTicks(stats) ? COARSE_TICK : FINE_TICK;
   return stats.ctimeMs === 0 || wallClock() - changeTimeOf(stats) < tick;
 }
 
-/** A fingerprint of a small file's contents. */
+/** Hashes a file's contents. Returns `undefined` unless it is a small, readable, regular file. */
 export function digestOf(path: string, stats: Stats): string | undefined {
   if (!stats.isFile() || stats.size > LARGEST_DIGEST) return undefined;
   try {

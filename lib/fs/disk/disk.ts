@@ -16,7 +16,10 @@ export function meansExhausted(error: unknown): boolean {
   return code === 'EMFILE' || code === 'ENFILE' || code === 'ENOMEM';
 }
 
-/** Whether an error comes from Node's permission model, which hides all outside the allowed folders. */
+/**
+ * Whether an error comes from Node's permission model, which denies access to every path outside
+ * the allowed folders.
+ */
 export function meansFencedOff(error: unknown): boolean {
   return codeOf(error) === 'ERR_ACCESS_DENIED';
 }
@@ -29,7 +32,7 @@ export function meansDeletePending(error: unknown): boolean {
   return process.platform === 'win32' && codeOf(error) === 'EPERM';
 }
 
-/** What is at a path, without following a link there. Behind a loop of links there is nothing. */
+/** Calls `lstat`. Returns `undefined` if the path is missing or runs into a loop of symlinks. */
 export function lstatIfPresent(path: string): Stats | undefined {
   try {
     return fs.lstatSync(path, NO_THROW);
@@ -39,7 +42,7 @@ export function lstatIfPresent(path: string): Stats | undefined {
   }
 }
 
-/** The same, but a path whose `lstat` fails counts as absent. */
+/** Like `lstatIfPresent`, but returns `undefined` on any error. */
 export function lstatIfVisible(path: string): Stats | undefined {
   try {
     return lstatIfPresent(path);
@@ -48,7 +51,7 @@ export function lstatIfVisible(path: string): Stats | undefined {
   }
 }
 
-/** What a path leads to. Any failure but absence throws. */
+/** Calls `stat`. Returns `undefined` if the path is missing, and throws on any other error. */
 export function statIfPresent(path: string): Stats | undefined {
   try {
     return fs.statSync(path, NO_THROW);
@@ -58,7 +61,7 @@ export function statIfPresent(path: string): Stats | undefined {
   }
 }
 
-/** Throws the system's error if a path exists and may not be read. */
+/** Throws the system's error if a path exists but this process has no permission to read it. */
 export function checkReadable(path: string): void {
   const { R_OK, X_OK } = fs.constants;
   try {
@@ -70,8 +73,8 @@ export function checkReadable(path: string): void {
 }
 
 /**
- * Distinguishes a folder from one that took its place. Linux reuses an inode at once, and the
- * others do not.
+ * Returns an ID that tells a folder apart from a later one at the same path. Linux reuses inode
+ * numbers at once, unlike other systems, so there the ID includes the birth time.
  */
 export function identityOf(stats: Stats): string {
   return `${stats.dev}:${stats.ino}:${process.platform === 'linux' ? stats.birthtimeMs : 0}`;

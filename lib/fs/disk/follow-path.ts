@@ -16,7 +16,7 @@ function readLink(path: string): string | undefined {
   try {
     return fs.readlinkSync(path);
   } catch {
-    // It has just been replaced, which the watch on its folder will report.
+    // The link has just been replaced. The watch on its folder will report that.
     return undefined;
   }
 }
@@ -27,7 +27,10 @@ export interface Step {
   name: string;
 }
 
-/** Where a path leads, and the names that decide it: each link on the way, and the last one checked. */
+/**
+ * The result of resolving a path. `real` is `undefined` if the path leads nowhere. `steps` lists
+ * the names that decide the result: each symlink on the way, and the last name checked.
+ */
 export interface FollowedPath {
   real: string | undefined;
   steps: Step[];
@@ -35,7 +38,10 @@ export interface FollowedPath {
 
 let knownFolders: Map<string, Stats> | undefined;
 
-/** Runs a short burst of checks, in which a folder on the way to many paths gets only one `lstat`. */
+/**
+ * Runs `action`, a short burst of checks, while `lstatOnTheWay` caches the stats of folders. A
+ * folder that many paths go through then needs only one `lstat`.
+ */
 export function rememberingFolders<T>(action: () => T): T {
   knownFolders = new Map();
   try {
@@ -45,7 +51,7 @@ export function rememberingFolders<T>(action: () => T): T {
   }
 }
 
-/** What is at a path on the way to another. */
+/** Calls `lstat` on an ancestor of a path. Inside `rememberingFolders`, folders are cached. */
 export function lstatOnTheWay(path: string): Stats | undefined {
   const stats = knownFolders?.get(path) ?? lstatIfPresent(path);
   if (stats?.isDirectory()) knownFolders?.set(path, stats);
@@ -53,8 +59,8 @@ export function lstatOnTheWay(path: string): Stats | undefined {
 }
 
 /**
- * A folder above those that Node's permission model allows can be passed through, but `lstat` on it
- * fails.
+ * Calls `lstat` for one step of a walk. Node's permission model refuses `lstat` on the ancestors of
+ * an allowed folder, although paths can go through them, so they count as plain folders.
  */
 function lstatStep(
   path: string,
@@ -68,7 +74,7 @@ function lstatStep(
   }
 }
 
-/** Walks an absolute path as the kernel would. */
+/** Resolves an absolute path one name at a time, following symlinks as the kernel would. */
 export function followPath(path: string): FollowedPath {
   let { root: current, names } = split(path);
   const steps: Step[] = [];
@@ -82,7 +88,7 @@ export function followPath(path: string): FollowedPath {
     const stats = lstatStep(next, names.length === 0);
     if (names.length === 0 || !stats?.isDirectory()) steps.push({ folder: current, name });
     if (stats?.isSymbolicLink()) {
-      // A link that only leads into a loop is an entry in its own right.
+      // The link leads into a loop, so treat the link itself as the entry at this path.
       if (steps.length > MOST_LINKS) return { real: path, steps };
       const target = readLink(next);
       if (target === undefined) return { real: undefined, steps };

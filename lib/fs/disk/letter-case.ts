@@ -3,14 +3,14 @@ import { fs } from '../../core/host/builtins.js';
 
 const byDevice = new Map<number, boolean>();
 
-/** A name in the form in which every file system that equates some names would equate them. */
+/** Folds case and Unicode form, so that names which a file system may treat as one are equal. */
 export function fold(name: string): string {
   return name.toLowerCase().normalize();
 }
 
 /**
- * Whether a file system ignores letter case, going by a path on it. That does not follow from the
- * platform: macOS has case-sensitive volumes, and Linux mounts case-insensitive ones.
+ * Tests whether the file system that holds `path` ignores letter case. The platform does not decide
+ * that: macOS has case-sensitive volumes, and Linux can mount case-insensitive ones.
  */
 export function ignoresCase(path: string, device: number): boolean {
   if (byDevice.has(device)) return byDevice.get(device) === true;
@@ -19,7 +19,8 @@ export function ignoresCase(path: string, device: number): boolean {
   const twin = join(dirname(path), basename(path).replace(/[a-z]/i, flip));
   try {
     const other = fs.statSync(twin, { throwIfNoEntry: false });
-    // This throws for a path that was deleted, which proves nothing.
+    // If `path` has been deleted, the test proves nothing. This stat then throws, so that no answer
+    // is cached.
     byDevice.set(device, fs.statSync(path).ino === other?.ino);
   } catch {
     return false;

@@ -1,7 +1,10 @@
 import { dirname } from 'node:path';
 import { pathKey } from '../../core/host/path-key.js';
 
-/** Values by the absolute path that each belongs to. A look-up costs the depth of a path, however many there are. */
+/**
+ * Maps absolute paths to values. The cost of a look-up depends on the depth of the path, not on the
+ * number of values.
+ */
 export class PathIndex<T> {
   readonly #byPath = new Map<string, T[]>();
 
@@ -11,7 +14,7 @@ export class PathIndex<T> {
     else this.#byPath.set(pathKey(path), [value]);
   }
 
-  /** The values of a path, and of the folders above it. */
+  /** Returns the values stored for a path and for each of its ancestors, the deepest first. */
   atOrAbove(path: string): T[] {
     const found: T[] = [];
     for (let at = pathKey(path); ; at = dirname(at)) {

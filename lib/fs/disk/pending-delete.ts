@@ -3,12 +3,12 @@ import { Alarm, now } from '../../core/timers/alarm.js';
 import { meansDeletePending } from './disk.js';
 
 const RETRY_AFTER = 50;
-/** After this many milliseconds, the error more likely means that the path may not be accessed. */
+/** If the error lasts this many ms, it more likely means denied access than a pending delete. */
 const LONGEST_DELETE = 5000;
 
 /**
- * Wraps a check of the disk. If the check throws because a delete may be pending, it is repeated
- * until it passes, and `scope` is rejected only if that takes seconds.
+ * Wraps a check of the disk so that it is retried if it throws an error that may mean a pending
+ * delete on Windows. If the check still fails after `LONGEST_DELETE` ms, `scope` is rejected.
  */
 export function retryingDeletes<A extends unknown[]>(
   scope: Scope,

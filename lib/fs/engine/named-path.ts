@@ -14,23 +14,27 @@ import { FolderEntry } from '../snapshot/entries.js';
 import { Snapshot, type SnapshotContext } from '../snapshot/snapshot.js';
 import { TreeWatches } from '../snapshot/tree-watches.js';
 
-/** What the named paths of one engine share. */
+/** The state shared by all the `NamedPath` objects of one `WatchEngine`. */
 export interface Shared extends SnapshotContext {
   readonly scope: Scope;
   readonly kernel: KernelWatches;
-  /** A path has events to handle, or other work to do. */
+  /** Called when a path has events to handle, or other work to do. */
   onWork(path: NamedPath): void;
-  /** Events may have been lost. */
+  /** Called when kernel events may have been lost. */
   onEventsLost(): void;
 }
 
-/** An editor empties a `.gitignore` as it saves it. Its rules let more into view only after this many ms. */
+/**
+ * An editor briefly empties a `.gitignore` while saving it. So a path stops being ignored only
+ * after the rules have stayed unchanged for this many ms.
+ */
 const RULES_SETTLE = 100;
 
 /**
- * Where letter case is ignored, a name that no longer exists can still be found, and an event may
- * spell a name differently from the disk. This copies each event to every spelling, and returns the
- * known names that no longer exist.
+ * Corrects the events of a folder on a case-insensitive file system. There, a stat of a file's old
+ * spelling still succeeds, and an event may spell a name differently from the disk. This function
+ * re-keys `events` by the spellings on disk, and returns the known names that the folder no longer
+ * lists.
  */
 function respell(folder: FolderEntry, events: Map<string, NameEvent>): string[] {
   const mayBeMisspelled = ([name, { moved }]: [string, NameEvent]): boolean =>
@@ -51,16 +55,22 @@ function respell(folder: FolderEntry, events: Map<string, NameEvent>): string[] 
   return [...folder.children.keys()].filter((name) => !present.has(name));
 }
 
-/** One path that the caller named: turns kernel events about it into comparisons with its snapshot. */
+/**
+ * Watches one path that the caller named. When the kernel reports events at or below the path, it
+ * compares the affected entries with its snapshot.
+ */
 export class NamedPath {
   readonly path: string;
-  /** Follows the path again and compares what is there. What is inside it is left to `handleEvents`. */
+  /**
+   * Resolves the path again and compares that one entry with the snapshot. A folder's contents are
+   * left to `handleEvents`.
+   */
   readonly checkPath: () => void;
   readonly #watches: TreeWatches;
   readonly #snapshot: Snapshot;
   readonly #git: GitIgnore | undefined;
   readonly #onWork: () => void;
-  /** The folders that are to be scanned, and whether each may be another than it was. */
+  /** The folders waiting for a scan. The value is `true` if the folder may have been replaced. */
   readonly #toScan = new Map<FolderEntry, boolean>();
 
   constructor(selection: Selection, shared: Shared) {
@@ -83,7 +93,7 @@ export class NamedPath {
     this.#snapshot.isFirstScan = false;
   }
 
-  /** Whether a `.gitignore` has just changed, and may yet bring more into view. */
+  /** Whether a `.gitignore` has just changed, so that some paths may soon stop being ignored. */
   get hasUnsettledRules(): boolean {
     return this.#git?.isUnsettled === true;
   }
@@ -97,13 +107,16 @@ export class NamedPath {
     return this.#watches.pathWatch;
   }
 
-  /** Compares everything below the path, in steps. */
+  /** Compares everything below the path with the snapshot, yielding between steps. */
   *scan(): Generator<void> {
     const { root } = this.#snapshot;
     yield* root ? this.#snapshot.scan(root, false) : this.#snapshot.finishRemovals();
   }
 
-  /** Compares what the kernel has named so far, in steps. What it names meanwhile is for the next call. */
+  /**
+   * Compares the entries that have had kernel events with the snapshot, yielding between steps.
+   * Events that arrive meanwhile are left for the next call.
+   */
   *handleEvents(): Generator<void> {
     const watches = this.#watches;
     const snapshot = this.#snapshot;
@@ -127,7 +140,7 @@ export class NamedPath {
     yield* this.#scanQueued();
   }
 
-  /** Compares one path, if it is this one or a known one below it. */
+  /** Compares `path` with the snapshot, if it is `this.path` or a known entry below it. */
   *compareOne(path: string, withContents: boolean): Generator<void> {
     if (path === this.path) return this.checkPath();
     const names = namesBelow(this.path, path);
@@ -151,7 +164,7 @@ export class NamedPath {
     if (snapshot.hasRemovals) this.#onWork();
   }
 
-  /** Returns whether they have changed. */
+  /** Rereads the `.gitignore` files above `root`, and returns whether their rules have changed. */
   #readRulesAbove(root: string): boolean {
     const git = this.#git;
     if (git === undefined) return false;

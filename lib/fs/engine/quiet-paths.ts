@@ -2,23 +2,26 @@ import { guard, type Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
 
 /**
- * Tells when paths have been quiet for a while. A file's own times come from another clock, so only
- * watching can show that.
+ * Tracks which paths are due, meaning that they have not changed for a given time. A file's
+ * timestamps come from the file system's clock rather than ours, so only watching the file can show
+ * how long it has been quiet.
  */
 export class QuietPaths {
-  /** When each last changed, the earliest first. */
+  /** Maps each path to the time of its last change, ordered from earliest to latest. */
   readonly #since = new Map<string, number>();
   readonly #alarm: Alarm;
   readonly #ms: number;
   readonly #check: () => void;
-  /** The paths that have not changed since this time are due. It stands still while they are confirmed. */
+  /**
+   * A path is due if it has not changed since this time, which stays fixed while `confirm` runs.
+   */
   #cutoff = -Infinity;
-  /** The alarm is set, or paths are being confirmed. */
+  /** Whether the alarm is set or `confirm` is still at work. */
   #isBusy = false;
 
   /**
-   * `confirm` is called when some paths are due. No event need have reported a change, so it compares
-   * them with the disk, forgets those that it has dealt with, and calls `done`.
+   * `confirm` is called when some paths are due. A change may have had no event, so `confirm` must
+   * compare the due paths with the disk, `forget` the paths it has dealt with, and call `done`.
    */
   constructor(scope: Scope, ms: number, confirm: (done: () => void) => void) {
     this.#alarm = new Alarm(scope);
@@ -44,7 +47,7 @@ export class QuietPaths {
     return (this.#since.get(path) ?? Infinity) <= this.#cutoff;
   }
 
-  /** The paths that are due, the one that has been quiet longest first. */
+  /** Yields the paths that are due, starting with the one that has been quiet longest. */
   *due(): Generator<string> {
     for (const path of this.#since.keys()) {
       if (!this.isDue(path)) return;

@@ -4,29 +4,32 @@ import { SlicedWork } from './scheduler.js';
 export interface Pace {
   /** Milliseconds from the end of one pass to the start of the next. */
   interval: number;
-  /** Milliseconds of rest for each one of work. */
+  /** Milliseconds of rest for each millisecond of work. */
   rest: number;
 }
 
-/** For a tree, behind kernel events: well under 1% of a core. */
+/** The pace for rescanning a tree as a backup to kernel events. Uses well under 1% of a core. */
 export const SAFETY_NET: Pace = { interval: 1000, rest: 250 };
-/** For the named paths of all waits together, behind kernel events. */
+/**
+ * The pace for rechecking the paths that callers named, as a backup to kernel events. All waits
+ * share this one budget.
+ */
 export const PATH_CHECKS: Pace = { interval: 1000, rest: 20 };
-/** In place of kernel events that could not be had: under a tenth of a core. */
+/** The pace for polling when kernel events are unavailable. Uses under a tenth of a core. */
 export const FALLBACK: Pace = { interval: 200, rest: 10 };
 
-/** A delay that lets due events be handled first, which may leave less for the pass to find. */
+/** A short delay that lets waiting events be handled first, so the pass may have less to find. */
 const SOON = 1;
 
 /** Repeats a pass over the disk in the background, from `start` until `stop`. */
 export class Rescan {
   readonly #startPass: () => Iterable<void>;
   readonly #onError: (error: unknown) => void;
-  /** Absent while it is stopped. */
+  /** `undefined` while the rescan is stopped. */
   #slicedWork: SlicedWork | undefined;
   #pace = SAFETY_NET;
   #isMidPass = false;
-  /** How many passes are still to be run in a hurry, and with how much rest. */
+  /** How many passes `hurry` still wants. They rest `#urgentRest` ms for each ms of work. */
   #urgentPasses = 0;
   #urgentRest = 0;
 
@@ -55,8 +58,9 @@ export class Rescan {
   }
 
   /**
-   * Runs a whole pass soon, with `rest` ms for each one of work. A pass that is under way finishes
-   * first, or frequent calls would keep it from ever finishing.
+   * Runs a whole pass soon, resting `rest` ms for each ms of work. A pass that is under way is
+   * finished first rather than restarted, since frequent calls would otherwise keep any pass from
+   * finishing.
    */
   hurry(rest: number): void {
     if (this.#slicedWork === undefined) return;

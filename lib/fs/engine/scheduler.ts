@@ -1,16 +1,19 @@
-// Runs the disk work of all waits in short slices. They share one budget for each turn of the event
-// loop, so that many of them stall it no longer than one.
+// Runs the disk work of all waits in short time slices. The waits share one time budget for each
+// turn of the event loop, so many waits stall the loop no longer than a single wait does.
 import { Alarm, now } from '../../core/timers/alarm.js';
 import { rememberingFolders } from '../disk/follow-path.js';
 
-/** The longest that the work on file changes holds up one turn of the event loop. */
+/** The most milliseconds for which work on file changes may block one turn of the event loop. */
 export const SLICE = 10;
-/** The same for work that nobody is waiting for. */
+/** The most milliseconds in one slice of background work, which nobody is waiting for. */
 const BACKGROUND_SLICE = 4;
-/** The most ms that a slice counts for, so that one which the system interrupted earns no long rest. */
+/**
+ * The most ms of one slice that count towards the rest after it. Without this cap, a slice during
+ * which the system paused the process would be followed by a very long rest.
+ */
 const LONGEST_CHARGE = 6;
 
-/** The work that wants a slice, in turn. */
+/** The work that is waiting for a slice, in the order in which it will run. */
 const queue = new Set<SlicedWork>();
 const nextTurn = new Alarm();
 
@@ -23,23 +26,32 @@ function runQueue(): void {
   if (queue.size > 0) nextTurn.setImmediate(runQueue);
 }
 
-/** Work in steps. A step may yield a number, to rest for at least that many ms. It must not throw. */
+/**
+ * Work that is split into steps. A step may yield a number, to rest for at least that many ms. A
+ * step must not throw.
+ */
 export type Steps = Iterator<number | void>;
 
-/** Some steps, which run in slices from `start` until they are done or stopped. */
+/** Runs steps in time slices, from `start` until the steps are done or `stop` is called. */
 export class SlicedWork {
   readonly #steps: Steps;
   readonly #restRatio: (() => number) | undefined;
   readonly #rest = new Alarm();
   #isOver = false;
 
-  /** With `restRatio` it runs in the background, and rests that many ms for each one of work. */
+  /**
+   * If `restRatio` is given, the work runs in the background, and rests `restRatio()` ms for each
+   * ms of work.
+   */
   constructor(steps: Steps, restRatio?: () => number) {
     this.#steps = steps;
     this.#restRatio = restRatio;
   }
 
-  /** Runs the next slice after `delay` ms, or else at the end of this turn. It cuts a rest short. */
+  /**
+   * Runs the next slice after `delay` ms or, with no delay, at the end of this turn of the event
+   * loop. This cuts short any rest in progress.
+   */
   start(delay = 0): void {
     if (this.#isOver) return;
     if (delay > 0) return this.#rest.set(delay, () => this.start());
@@ -54,7 +66,10 @@ export class SlicedWork {
     if (queue.delete(this) && queue.size === 0) nextTurn.clear();
   }
 
-  /** For the scheduler: works until `end` at the latest, and books the next slice. */
+  /**
+   * Runs steps until the time `end` at the latest, and schedules the next slice. Only `runQueue`
+   * calls this.
+   */
   runSlice(end: number): void {
     if (this.#restRatio === undefined) return this.start(this.#stepUntil(end));
     const started = now();
@@ -64,7 +79,7 @@ export class SlicedWork {
     this.start(Math.max(pause, worked * this.#restRatio()));
   }
 
-  /** Returns the rest that a step has asked for, or 0. */
+  /** Runs steps until `end`, or until one asks to rest. Returns the ms of rest asked for, or 0. */
   #stepUntil(end: number): number {
     do {
       const { done, value } = this.#steps.next();

@@ -19,15 +19,21 @@ import { SlicedWork } from './scheduler.js';
 /** What an engine reports to its owner. */
 export interface EngineListener {
   onChange?: OnChange;
-  /** A folder that is not reported itself, but may hold what is, has appeared or gone. */
+  /**
+   * Called on the creation or deletion of a folder that is not reported itself, but whose contents
+   * may be.
+   */
   onUnreportedFolder?: StoreState['onUnreportedFolder'];
-  /** The disk has been scanned again, whether or not it had changed. */
+  /** Called after each check of the disk, whether or not anything had changed. */
   onScan?: () => void;
-  /** A folder or an entry could not be read, and was passed over. */
+  /** Called when a folder or an entry could not be read, and was skipped. */
   onUnreadable?: (error: unknown) => void;
 }
 
-/** One check for each named path of every engine that has kernel events. They share one budget. */
+/**
+ * Callbacks that each recheck one path that a caller named, for every engine that uses kernel
+ * events. They all run in one background rescan, and so share its time budget.
+ */
 const registeredChecks = new Set<() => void>();
 const pathChecks = new Rescan(function* () {
   for (const check of registeredChecks) yield check();
@@ -43,25 +49,30 @@ function joinPathChecks(own: (() => void)[]): () => void {
 }
 
 /**
- * Reports every difference from what was at some paths when it was made, for as long as `scope` lasts.
- * Kernel events say what to check first, and rescans check everything.
+ * Takes a snapshot of some paths, and reports every later change to them until `scope` settles.
+ * Kernel events say which entries to check first, and periodic rescans check everything.
  */
 export class WatchEngine {
   readonly #scope: Scope;
   readonly #paths: NamedPath[] = [];
   readonly #index = new PathIndex<NamedPath>();
   readonly #pending = new Set<NamedPath>();
-  /** The callers that wait for the next round of work, with any steps that they add to it. */
+  /**
+   * Callbacks that wait for the next round of `#work`, each with any steps to run in that round.
+   */
   readonly #requests: { done: () => void; steps?: Iterable<void> }[] = [];
   readonly #onScan: () => void;
   readonly #kernel: KernelWatches;
-  /** Without kernel events it also checks the named paths. */
+  /** Rescans the trees. Without kernel events, it also rechecks the named paths themselves. */
   readonly #rescan: Rescan;
   readonly #isPolling: boolean;
-  /** One named path for each folder that has any, so that an event need not ask thousands whether they have moved. */
+  /**
+   * One sample from each group of named paths that watch the same folders. After an event, only the
+   * samples are checked for a move at first, rather than what may be thousands of paths.
+   */
   #samples: { newPathWatches: number; paths: NamedPath[] } | undefined;
   #leavePathChecks = ignore;
-  /** Present while there is work. */
+  /** `undefined` while there is no work to do. */
   #slicedWork: SlicedWork | undefined;
 
   constructor(
@@ -109,7 +120,8 @@ export class WatchEngine {
       this.#paths.push(path);
       this.#index.add(selection.root, path);
     }
-    // A pass reaches a folder before the paths inside it, whatever the order of the caller's list.
+    // Sort so that a rescan reaches a folder before the paths inside it, whatever order the caller
+    // listed them in.
     this.#paths.sort((a, b) => a.path.length - b.path.length);
 
     if (poll !== undefined) this.#rescanAt({ interval: poll, rest: 0 });
@@ -124,7 +136,10 @@ export class WatchEngine {
     }
   }
 
-  /** Whether it may have seen only a part of one edit: a poll is half-way, or a `.gitignore` is settling. */
+  /**
+   * Whether the engine may have seen only part of an edit so far, for example because a poll is
+   * half done or a `.gitignore` has only just changed.
+   */
   get expectsMore(): boolean {
     if (this.#isPolling && this.#rescan.isMidPass) return true;
     // While FSEvents restarts, the rest of an edit may be among the events that macOS has dropped.
@@ -132,7 +147,7 @@ export class WatchEngine {
     return this.#paths.some(({ hasUnsettledRules }) => hasUnsettledRules);
   }
 
-  /** Calls back once the kernel events that have been read are handled. */
+  /** Calls `done` once all the kernel events received so far have been handled. */
   catchUp(done: () => void): void {
     if (this.#slicedWork === undefined) done();
     else this.#requests.push({ done });
@@ -143,18 +158,24 @@ export class WatchEngine {
     this.work(this.#pass(true), done);
   }
 
-  /** Runs some steps in slices, after the events that are known, and calls back. */
+  /** Handles the events received so far, then runs `steps` in time slices, then calls `done`. */
   work(steps: Iterable<void>, done: () => void): void {
     this.#requests.push({ done, steps });
     this.#startWork();
   }
 
-  /** The steps that compare one known path and, if `withContents`, everything below it. */
+  /**
+   * Compares one known path with its snapshot, in steps. If `withContents` is true, it also
+   * compares everything below the path.
+   */
   *compareOne(path: string, withContents: boolean): Generator<void> {
     for (const each of this.#index.atOrAbove(path)) yield* each.compareOne(path, withContents);
   }
 
-  /** Events come in bursts that name the same paths, so they are handled after the whole burst. */
+  /**
+   * Queues a path's work. Events come in bursts that repeat the same paths, so they are handled
+   * only after the whole burst.
+   */
   #onWork(path: NamedPath): void {
     this.#pending.add(path);
     this.#startWork();
@@ -166,7 +187,10 @@ export class WatchEngine {
     this.#slicedWork.start();
   }
 
-  /** Works in rounds, each on what was known at its start. Only between two may a batch close. */
+  /**
+   * Works in rounds. Each round takes the events and requests that were queued when it started. A
+   * batch of changes may close only between rounds.
+   */
   *#work(): Generator<void> {
     try {
       while (this.#pending.size + this.#requests.length > 0 && this.#scope.state === 'pending') {
@@ -175,7 +199,8 @@ export class WatchEngine {
         for (const { steps } of requests) {
           if (steps === undefined) continue;
           yield* steps;
-          // During a pause, something may have moved into a folder that the steps had finished.
+          // While the steps were paused, something may have moved into a folder that they had
+          // already scanned.
           yield* this.#handleEvents();
         }
         this.#onScan();
@@ -188,7 +213,8 @@ export class WatchEngine {
   }
 
   *#handleEvents(): Generator<void> {
-    // Folders higher up are not watched. If one has moved, that belongs in the same batch.
+    // The higher ancestors of a named path are not watched, so no event reports that one has moved.
+    // Check for that now, so that the move is reported in the same batch as this event.
     if (this.#paths.length > 1 && [...this.#pending].some(({ hasPathEvent }) => hasPathEvent)) {
       this.#checkMovedPaths();
     }

@@ -10,7 +10,7 @@ import type { WatchEngine } from '../engine/watch-engine.js';
 export class FirstStable {
   readonly #quiet: QuietPaths;
   readonly #onStable: (path: string, stats: Stats) => void;
-  /** What the first scan has reported. */
+  /** The paths that the engine reported during its first scan, before `start` was called. */
   readonly #initial = new Set<string>();
   #engine: WatchEngine | undefined;
 
@@ -20,7 +20,7 @@ export class FirstStable {
     this.#onStable = onStable;
   }
 
-  /** Starts the clock, at the same time for all that `engine` has reported during its first scan. */
+  /** Starts the quiet period, at one shared time, for all paths from the engine's first scan. */
   start(engine: WatchEngine): void {
     const time = now();
     this.#engine = engine;
@@ -41,7 +41,8 @@ export class FirstStable {
         this.#quiet.forget(path);
         continue;
       }
-      // Compare after the stat, so that a change which the stat shows cannot have gone unnoticed.
+      // Rescan after the stat. If the stat shows a change that no event has reported, the rescan
+      // finds that change and restarts the path's quiet period.
       this.#engine?.compareAll(() => {
         if (this.#quiet.isDue(path)) this.#onStable(path, stats);
         else done();

@@ -10,8 +10,8 @@ import { Selection } from '../selection/selection.js';
 import { type PollOptions, readScanSettings } from '../selection/watch-options.js';
 
 /**
- * Calls `check` now, and whenever `path` may have been created or deleted, until it settles
- * `scope`.
+ * Calls `check` now, and again whenever `path` may have been created or deleted, until `scope` has
+ * settled.
  */
 export function watchExistence(
   scope: Scope,
@@ -35,8 +35,8 @@ const matcherOf = ({ globs }: Target, withContents: boolean): Matcher =>
   Matcher.of(globs as Glob[], () => withContents);
 
 /**
- * Reports what matches the globs of some targets as it is created and deleted, starting with what
- * is there.
+ * Tells `listener` when paths that match the targets' globs are created or deleted. The matches
+ * that already exist are reported first.
  */
 export function watchMatches(
   scope: Scope,
@@ -55,7 +55,7 @@ export function watchMatches(
   return new WatchEngine(scope, selections, settings, listener);
 }
 
-/** Returns a function that lists the matches that a path is, or is inside of. */
+/** Returns a function that lists which of a path and its ancestors match the targets' globs. */
 export function matchFinder(targets: Target[]): (path: string, isFolder: boolean) => string[] {
   const starts = new PathIndex<{ root: string; start: Matcher }>();
   for (const each of targets) {

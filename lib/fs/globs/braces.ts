@@ -1,14 +1,17 @@
-// Braces as bash expands them, before anything else is read.
+// Expands braces as bash does, before any other glob syntax is parsed.
 
 /** The most words that one glob may expand to. */
 export const MOST_WORDS = 10_000;
-/** The most characters that those words may have between them. */
+/** The most characters that the words of one expanded glob may have in total. */
 export const MOST_CHARACTERS = 4_000_000;
 
 const NUMBERS = /^\{([-+]?\d+)\.\.([-+]?\d+)(?:\.\.([-+]?\d+))?\}/;
 const LETTERS = /^\{([a-z])\.\.([a-z])(?:\.\.([-+]?\d+))?\}/i;
 
-/** Braces that hold a choice, from the first to just past the last. */
+/**
+ * A brace expression such as `{a,b}` or `{1..3}`. `start` is the index of its `{`, and `end` is the
+ * index just past its `}`.
+ */
 interface Choice {
   start: number;
   end: number;
@@ -32,7 +35,7 @@ function* numbers(from: string, to: string, step: string | undefined): Generator
 
 function* letters(from: string, to: string, step: string | undefined): Generator<string> {
   for (const code of count(from.charCodeAt(0), to.charCodeAt(0), step)) {
-    // There is punctuation between `Z` and `a`.
+    // A range that spans `Z` and `a` includes punctuation, which must be escaped.
     yield String.fromCharCode(code).replace(/\W/, '\\$&');
   }
 }
@@ -61,7 +64,7 @@ function listAt(text: string, start: number): Choice | undefined {
   return undefined;
 }
 
-/** The first braces in a text that hold a choice. */
+/** Finds the first brace expression in a text, such as `{a,b}` or `{1..3}`. */
 export function findChoice(text: string): Choice | undefined {
   for (const { 0: mark, index } of text.matchAll(/\\.|\{/gs)) {
     const choice = mark === '{' ? (sequenceAt(text, index) ?? listAt(text, index)) : undefined;
@@ -85,7 +88,10 @@ function* wordsOf(text: string): Generator<string> {
   }
 }
 
-/** The words that a text expands to, without repeats; nothing if they are too many, or too long. */
+/**
+ * Returns the distinct words that a text expands to, or `undefined` if they are too many or too
+ * long.
+ */
 export function expandBraces(text: string): string[] | undefined {
   const words: string[] = [];
   let characters = 0;

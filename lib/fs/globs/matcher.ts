@@ -17,16 +17,22 @@ function groupByKey(maps: Map<string, Node>[]): Map<string, Node[]> {
   return groups;
 }
 
-/** A place in some globs, which share the parts that they start with. */
+/**
+ * A node in a trie of globs. Each edge is one path segment, so globs with a common prefix share
+ * nodes.
+ */
 class Node {
   readonly literals = new Map<string, Node>();
   readonly wildcards = new Map<string, Node>();
-  /** The same, in the form that is quickest to go through. */
+  /** The entries of `wildcards` with their compiled tests, as an array for fast iteration. */
   readonly tests: { test: NameTest; node: Node }[] = [];
-  /** What follows a `**`, and so is also reached with no name at all. */
+  /**
+   * The node for a `**` after this one. `**` can match zero names, so reaching this node also
+   * reaches that one.
+   */
   globstar: Node | undefined;
   readonly isGlobstar: boolean;
-  /** What a glob that ends here matches. */
+  /** Set if a glob ends at this node. It is `'folder'` if the glob matches only folders. */
   ends: 'anything' | 'folder' | undefined;
   /** The test of the wildcard that leads here. Merged nodes share it, so it is compiled once. */
   #test: NameTest | undefined;
@@ -35,7 +41,10 @@ class Node {
     this.isGlobstar = isGlobstar;
   }
 
-  /** One node that stands for several, which are all reached by a `**` or all not. It changes none of them. */
+  /**
+   * Returns one node that is equivalent to all of `nodes`, without changing them. They must all
+   * have the same value of `isGlobstar`.
+   */
   static merge(nodes: Node[]): Node {
     const [first] = nodes as [Node];
     if (nodes.length === 1) return first;
@@ -53,7 +62,7 @@ class Node {
     return merged;
   }
 
-  /** Adds the nodes that a name leads to from here. */
+  /** Adds to `nodes` every node that `name` leads to from this one. */
   follow(name: string, nodes: Node[]): void {
     if (this.isGlobstar) addOnce(nodes, this);
     const literal = this.literals.size > 0 ? this.literals.get(name) : undefined;
@@ -61,7 +70,7 @@ class Node {
     for (const { test, node } of this.tests) if (test(name)) addOnce(nodes, node);
   }
 
-  /** The node after one more part, which is added if it is new. */
+  /** Returns the child node for one more segment of a glob, and creates it if necessary. */
   after(part: string): Node {
     if (part === '**') {
       if (this.isGlobstar) return this;
@@ -84,13 +93,16 @@ class Node {
   }
 }
 
-/** A RegExp or a function, with the absolute path that it is to be tested on. */
+/** The tests for RegExp and function patterns, and the absolute path to run them on. */
 interface PathTests {
   path: string;
   tests: ((path: string) => boolean)[];
 }
 
-/** Some patterns, as they stand at one path. It is taken down a tree one name at a time. */
+/**
+ * The state of matching some patterns at one path. To walk down a tree, call `child` with each name
+ * in turn.
+ */
 export class Matcher {
   /** Matches nothing, here or below. */
   static readonly NONE = new Matcher([]);
@@ -104,23 +116,30 @@ export class Matcher {
     this.#pathTests = pathTests;
   }
 
-  /** At the start of some globs. `withContents`: what is inside a folder that matches, matches too. */
+  /**
+   * Returns the matcher for the folder at which some globs start. If `withContents` returns true
+   * for a glob, everything inside a folder that the glob matches also matches.
+   */
   static of(globs: Glob[], withContents: (glob: Glob) => boolean): Matcher {
     const start = new Node();
     for (const glob of globs) {
       const node = glob.parts.reduce((at, part) => at.after(part), start);
       if (node.ends !== 'anything') node.ends = glob.isFolder ? 'folder' : 'anything';
-      // `**/` stands for the folders below the start, and not for the start itself.
+      // `**/` matches the folders below the start, but not the start itself.
       const folder = node === start.globstar ? node.after('*') : node;
       if (withContents(glob)) folder.after('**').ends = 'anything';
     }
     return new Matcher([start]);
   }
 
-  /** Matches what any of some matchers of globs does, or any of some tests. */
+  /**
+   * Returns a matcher for whatever matches the globs of any of `matchers`, or passes any of
+   * `pathTests`.
+   */
   static anyOf(matchers: Matcher[], pathTests?: PathTests): Matcher {
     const all = matchers.flatMap((matcher) => matcher.#nodes);
-    // Merged, a list of plain names costs one look-up for each name on the disk, however long it is.
+    // Merge the nodes, so that a list of plain names, however long, costs one look-up for each name
+    // on the disk.
     const nodes = [all.filter((node) => node.isGlobstar), all.filter((node) => !node.isGlobstar)]
       .filter((alike) => alike.length > 0)
       .map((alike) => Node.merge(alike));
@@ -138,7 +157,7 @@ export class Matcher {
     const above = this.#pathTests;
     if (above) return new Matcher(nodes, { ...above, path: join(above.path, name) });
     if (nodes.length === 0) return Matcher.NONE;
-    // Below a `**`, most names change nothing.
+    // Below a `**`, most names lead back to the same node, so this matcher can be reused.
     return nodes.length === 1 && this.#nodes.length === 1 && nodes[0] === this.#nodes[0]
       ? this
       : new Matcher(nodes);
@@ -149,7 +168,7 @@ export class Matcher {
     return names.reduce((matcher: Matcher, name) => matcher.child(name), this);
   }
 
-  /** Whether this path matches, if it is a folder or if it is not. */
+  /** Whether the current path matches. `isFolder` says whether the path is a folder. */
   matches(isFolder: boolean): boolean {
     if (this.matchesGlob(isFolder)) return true;
     const asked = this.#pathTests;
@@ -158,7 +177,7 @@ export class Matcher {
     return this.#isPassed;
   }
 
-  /** The same, without the RegExps and functions. */
+  /** Like `matches`, but tests only the globs, not the RegExps and functions. */
   matchesGlob(isFolder: boolean): boolean {
     for (const { ends, globstar } of this.#nodes) {
       if (isFolder ? (ends ?? globstar?.ends) : ends === 'anything') return true;
@@ -166,7 +185,10 @@ export class Matcher {
     return false;
   }
 
-  /** Whether a part other than `**` has matched the last name. A shell goes through a link only then. */
+  /**
+   * Whether a glob segment other than `**` matched the last name. A shell follows a symlink only in
+   * that case.
+   */
   get isNamed(): boolean {
     return this.#nodes.some(({ isGlobstar }) => !isGlobstar);
   }

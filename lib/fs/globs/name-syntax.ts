@@ -1,18 +1,18 @@
-// The syntax of one part of a glob, which stands for one name.
+// Parses one part of a glob: the text between two slashes, which matches one file or folder name.
 
-/** `@(a|b)` and its like. Parentheses with no mark before them count as `@`. */
+/** An extglob group such as `@(a|b)`. Parentheses with no mark before them act like `@(…)`. */
 export interface Group {
   mark: '' | '@' | '?' | '*' | '+' | '!';
   choices: Token[][];
 }
 
-/** A character that stands for itself, a wildcard as the source of a RegExp, or a group. */
+/** A literal character, a wildcard (stored as RegExp source), or an extglob group. */
 export type Token = { letter: string } | { wildcard: string } | Group;
 
-/** The wildcard of a `*`. */
+/** The RegExp source for the wildcard `*`. */
 export const STAR = '.*';
 
-/** The classes of POSIX, as they are in a UTF-8 locale. */
+/** The POSIX character classes, such as `[:alpha:]`, as they are defined in a UTF-8 locale. */
 const NAMED_CLASSES: Record<string, string> = {
   alnum: '\\p{Alpha}0-9',
   alpha: '\\p{Alpha}',
@@ -30,11 +30,14 @@ const NAMED_CLASSES: Record<string, string> = {
   xdigit: '0-9a-fA-F',
 };
 
-/** The inside of a class. A `]` that comes first is a member. */
+/**
+ * Matches a character class such as `[!a-z]`, and captures its negation mark and its members. A `]`
+ * that comes first is a member.
+ */
 const CLASS = /\[([!^]?)((?:\[:\w+:\]|\\.|.)(?:\[:\w+:\]|\\.|[^\]\\])*?)\]/suy;
 const MEMBER = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu;
 
-/** The source of a RegExp for one character, which is valid inside a class and outside. */
+/** Escapes one character as RegExp source that is valid both inside and outside a class. */
 export function encode(letter: string): string {
   const code = letter.charCodeAt(0);
   return code > 127 || /\w/.test(letter) ? letter : `\\x${code.toString(16).padStart(2, '0')}`;
@@ -50,10 +53,10 @@ function readClass(negation: string, inside: string): string {
   return `[${negation && '^'}${members.join('')}]`;
 }
 
-/** Reads one part of a glob. What is opened and not closed stands for itself. */
+/** Parses one part of a glob. A `(` or `[` that is never closed is a literal character. */
 class Reader {
   readonly #text: string;
-  /** Where a group is known not to close. */
+  /** The positions at which a group is known to open and never close. */
   readonly #unclosed = new Set<number>();
   #at = 0;
 
@@ -61,7 +64,7 @@ class Reader {
     this.#text = text;
   }
 
-  /** Reads tokens up to the end, or to one of some marks. */
+  /** Reads tokens up to the end of the text, or up to any of the characters in `marks`. */
   readUntil(marks: string): Token[] {
     const tokens: Token[] = [];
     while (this.#at < this.#text.length && !marks.includes(this.#text.charAt(this.#at))) {
@@ -112,7 +115,7 @@ export function readTokens(part: string): Token[] {
   return new Reader(part).readUntil('');
 }
 
-/** A name as a part of a glob that matches only that name. */
+/** Escapes a file name, so that as a part of a glob it matches only that name. */
 export function escapeName(name: string): string {
   return name.replace(/[\\*?[\]()]/g, '\\$&');
 }
@@ -120,8 +123,9 @@ export function escapeName(name: string): string {
 const ROUTE_GROUP = /^\([^|(){}\\*?[]*\)$/;
 
 /**
- * Whether a part is a whole name such as `(shop)` or `[post-id]`, as web frameworks use for routes. Nobody
- * means a group of one choice by that, or a range between two words, so it matches only itself.
+ * Whether a part of a glob is a name such as `(shop)` or `[post-id]`, as web frameworks use for
+ * routes. Nobody means these as a group with one choice or as a character range, so such a part
+ * matches only itself.
  */
 export function isRouteName(part: string): boolean {
   if (ROUTE_GROUP.test(part)) return true;
@@ -130,7 +134,7 @@ export function isRouteName(part: string): boolean {
   return isBracketed && part.includes('-') && !hasRange;
 }
 
-/** The one name that a part of a glob stands for, if it has no wildcard. */
+/** Returns the name that a part of a glob matches, or `undefined` if the part has a wildcard. */
 export function literalName(part: string): string | undefined {
   if (!/[\\*?[(]/.test(part) || isRouteName(part)) return part;
   const letters = readTokens(part).map((token) => ('letter' in token ? token.letter : undefined));

@@ -1,5 +1,7 @@
-// A RegExp matches each stretch of a glob that has no group and at most one star. With more, a RegExp
-// can backtrack without bound. So the stretches are joined by the places in the name at which each can end.
+// One RegExp for a whole glob part could backtrack without bound if the part has groups or several
+// stars. So the part is split into stretches with no group and at most one star, and each stretch
+// gets its own RegExp. Matching tracks the positions in the name at which each stretch can end, and
+// tries the next stretch from those positions.
 import { encode, type Group, readTokens, STAR, type Token } from './name-syntax.js';
 
 /** Tests one name. */
@@ -31,10 +33,10 @@ function compile(tokens: Token[]): Piece[] {
   return pieces.map((piece) => (typeof piece === 'string' ? compileStretch(piece) : piece));
 }
 
-/** The match of some pieces against one name. */
+/** One attempt to match the compiled pieces of a glob part against a name. */
 class Attempt {
   readonly #name: string;
-  /** The places between its characters. */
+  /** The offsets of the boundaries between the name's code points, including both ends. */
   readonly #places = [0];
   readonly #known = new Map<Piece[][], Set<number>[]>();
 
@@ -43,7 +45,7 @@ class Attempt {
     for (const letter of name) this.#places.push(Number(this.#places.at(-1)) + letter.length);
   }
 
-  /** Where pieces can end that begin at `start`. */
+  /** Returns the offsets at which a match of `pieces` can end if it begins at `start`. */
   endsOf(pieces: Piece[], start: number): number[] {
     return pieces.reduce((starts, piece) => this.#step(piece, starts), [start]);
   }
@@ -76,7 +78,10 @@ function compileReading(part: string): NameTest {
   return (name) => new Attempt(name).endsOf(pieces, 0).includes(name.length);
 }
 
-/** Compiles one part of a glob. Names such as `(shop)` and `[id]` are common, so these marks also match themselves. */
+/**
+ * Compiles one part of a glob. File names such as `(shop)` and `[id]` are common, so parentheses
+ * and brackets are also tried as literal characters.
+ */
 export function compileName(part: string): NameTest {
   const escape = (marks: string): string =>
     part.replace(/\\.|[()[\]]/gs, (mark) => (marks.includes(mark) ? `\\${mark}` : mark));

@@ -1,32 +1,38 @@
-// The one reading of a glob, whether it is written as a path, in `include` or in `ignore`.
+// Parses globs. The same parser serves globs in paths, in `include` and in `ignore`.
 import { invalidValue } from '../../core/arguments/checks.js';
 import { expandBraces, findChoice, MOST_CHARACTERS, MOST_WORDS } from './braces.js';
 import { isRouteName, literalName, readTokens, type Token } from './name-syntax.js';
 
-/** Each level of these multiplies the work of matching a name. */
+/** The most `{` and `(` in one glob. Each level of nesting multiplies the work of matching. */
 const MOST_GROUPS = 50;
 
 /** A glob whose braces have been expanded. */
 export interface Glob {
-  /** One for each name. None is empty or `.`. */
+  /** The segments between the slashes. None is empty or `.`. */
   parts: string[];
   isAbsolute: boolean;
-  /** It ends in `/`. */
+  /** Whether the glob ends in `/`, and so matches only folders. */
   isFolder: boolean;
-  /** It only stands for a path that is spelled like the glob, braces and all. */
+  /** Whether this is the extra glob that matches the original text literally, braces and all. */
   isSpelling?: boolean;
 }
 
-/** A path with `/` between its parts. Elsewhere than on Windows, a backslash escapes or is a letter. */
+/**
+ * Turns backslashes into `/` on Windows. On other systems a backslash is an escape or an ordinary
+ * character, so it is kept.
+ */
 export function withSlashes(path: string): string {
   return process.platform === 'win32' ? path.replaceAll('\\', '/') : path;
 }
 
-/** The names in a path that has `/` between them. */
+/** Splits a path at each `/`, and drops the segments that are empty or `.`. */
 export const namesIn = (path: string): string[] =>
   path.split('/').filter((name) => name !== '' && name !== '.');
 
-/** Whether a path has syntax that makes it a glob. Without any, `[id]` and `(shop)` are plain names. */
+/**
+ * Whether a path has syntax that makes it a glob. `[id]` and `(shop)` alone do not: in a path with
+ * no other glob syntax, they are plain names.
+ */
 export function hasGlobSyntax(given: string): boolean {
   const path = given.replace(/[^/]+/g, (name) => (isRouteName(name) ? 'name' : name));
   const hasClass = /\[([!^][^/]|[^/\]]-[^/\]]|[^/\]]+-[^/\]]|[^/\]]*\[:\w+:)[^/]*\]/.test(path);
@@ -44,7 +50,7 @@ function hasSlashInExtglob(tokens: Token[], isInside = false): boolean {
   );
 }
 
-/** Expands the braces of a glob. `name` is the argument that it came in, for an error. */
+/** Parses a glob and expands its braces. `name` is the argument's name, for error messages. */
 export function readGlob(name: string, text: string): Glob[] {
   const refuse = (requirement: string): never => {
     throw invalidValue(name, `a glob ${requirement}`, text);
@@ -67,7 +73,7 @@ export function readGlob(name: string, text: string): Glob[] {
   });
 }
 
-/** The names at the start of a glob that have no wildcard. */
+/** Returns the names at the start of a glob, up to the first segment that has a wildcard. */
 export function literalStart(parts: string[]): string[] {
   const names = parts.map(literalName);
   return names.slice(

@@ -1,6 +1,8 @@
 import { Alarm } from '../../core/timers/alarm.js';
 
-/** Linux queues this many events for the process and drops the rest, which Node does not report. */
+/**
+ * Linux queues this many events for the process and drops the rest. Node does not report the loss.
+ */
 const QUEUE_SIZE = 16_384;
 
 /** No writer fills the queue in fewer milliseconds than this. */
@@ -14,17 +16,20 @@ export class EventCounter {
   readonly #alarm = new Alarm();
   readonly #onLoss: () => void;
   #count = 0;
-  /** How long the loop had been busy when the queue was last known to be short. */
+  /**
+   * The event loop's total busy time, in ms, when the kernel's queue was last known to be short.
+   */
   #busyWhenShort = 0;
 
-  /** `onLoss`: events may have been dropped. */
+  /** `onLoss` is called when the kernel may have dropped events. */
   constructor(onLoss: () => void) {
     this.#onLoss = onLoss;
   }
 
   /**
-   * Counts an event, and returns whether there have been more than the queue holds. Then a writer is
-   * keeping up with Node, which reads until there are none, and would hold the loop for ever.
+   * Counts an event, and returns whether this turn has had more events than the kernel's queue
+   * holds. If so, a writer is producing events as fast as Node reads them. Node reads until the
+   * queue is empty, so that writer could block the event loop for ever.
    */
   count(): boolean {
     this.#count++;
@@ -33,14 +38,15 @@ export class EventCounter {
   }
 
   /**
-   * Whether the loop has been away from the queue for long enough that it may have overflowed. That
-   * goes uncounted if the watch that filled it is closed first.
+   * Whether the event loop has been busy for so long that the kernel's queue may have overflowed.
+   * `count` misses an overflow if the watch that filled the queue is closed before its events are
+   * read.
    */
   mayHaveOverflowed(): boolean {
     const before = this.#busyWhenShort;
     const busy = busyTime();
     this.#busyWhenShort = busy;
-    // Until the loop has started, it counts no time.
+    // The busy time stays 0 until the event loop has started, so 0 may hide a long delay.
     return busy === 0 || busy - before >= SHORTEST_FLOOD;
   }
 

@@ -7,25 +7,28 @@ import { tryOr } from '../../core/values/foreign-values.js';
 import { meansExhausted } from '../disk/disk.js';
 import { fold } from '../disk/letter-case.js';
 
-/** What the kernel's events for one name amount to. */
+/** A summary of the kernel's events for one name in a folder. */
 export interface NameEvent {
-  /** It may have been written to. */
+  /** Whether the file may have been written to. */
   touched: boolean;
-  /** Something else may have taken its place. */
+  /** Whether another file or folder may have replaced the one with this name. */
   moved: boolean;
 }
 
-/** One wait's interest in a folder. */
+/** Receives a folder's events on behalf of one wait. */
 export interface Listener {
-  /** The one name that it receives events for. Default: all names. */
+  /** If set, the listener receives events only for this name. Default: all names. */
   readonly name?: string | undefined;
-  /** In a recursive watch, `name` is a relative path. If it is absent, anything may have changed. */
+  /**
+   * In a recursive watch, `name` is a relative path. If `name` is `undefined`, anything may have
+   * changed.
+   */
   onEvent(name: string | undefined, event: NameEvent): void;
 }
 
-/** What all watches of the thread have in common. */
+/** Callbacks that all the folder watches of this thread share. */
 export interface WatchHost {
-  /** Returns whether events are flooding the loop. */
+  /** Counts an event, and returns whether events are flooding the event loop. */
   countEvent(): boolean;
   onOpenOrClose(): void;
 }
@@ -36,35 +39,47 @@ const PATH_PROBLEMS = new Set([
   ...['EACCES', 'EPERM', 'ERR_ACCESS_DENIED'],
 ]);
 const UNKNOWN: NameEvent = { touched: false, moved: true };
-/** How long a watch that floods or fails is closed for. It doubles while that goes on. */
+/**
+ * How many ms a watch stays closed after it floods the event loop or fails. The time doubles, up to
+ * `LONGEST_REST`, while the trouble continues.
+ */
 const SHORTEST_REST = 100;
 const LONGEST_REST = 1000;
 /** A watch that fails this often in quick succession, as on some network shares, is given up. */
 const MOST_FAILURES = 5;
 
-/** Whether one watch covers a whole tree. On Linux Node only emulates that, and loses folders. */
+/**
+ * Whether the system can watch a whole tree with one watch. On Linux, Node only emulates recursive
+ * watching, and misses some folders.
+ */
 export function hasRecursiveWatch(): boolean {
   return process.platform === 'darwin' || process.platform === 'win32';
 }
 
-/** Some versions of Node abort on an event below a short (8.3) path. A RAM disk may not know the long one. */
+/**
+ * Expands Windows short (8.3) names, since some versions of Node abort on an event below a short
+ * path. If that fails, as it may on a RAM disk, the path is returned unchanged.
+ */
 function longSpelling(path: string): string {
   return process.platform === 'win32' ? tryOr(() => fs.realpathSync.native(path), path) : path;
 }
 
-/** The one kernel watch on a folder, which hands its events out by name. */
+/** The kernel watch on one folder, shared by all waits. It routes events to listeners by name. */
 export class FolderWatch {
-  /** It may be on a folder that was deleted, although the one at its path looks the same. */
+  /**
+   * Whether the watch may still be on a deleted folder, although the folder now at its path looks
+   * identical.
+   */
   mayBeStale = false;
   readonly #path: string;
   readonly #ownName: string;
   readonly #recursive: boolean;
   readonly #host: WatchHost;
-  /** By folded name. Those for all names are under `''`. */
+  /** Maps a case-folded name to its listeners. Listeners for all names are under the key `''`. */
   readonly #listeners = new Map<string, Set<Listener>>();
   #watcher: FSWatcher | undefined;
   #identity = '';
-  /** An error that came after the watch was opened, and that another try would only repeat. */
+  /** An error that the watcher emitted after opening, and that reopening would only repeat. */
   #refusal: Error | undefined;
   #openedAt = 0;
   #failures = 0;
@@ -81,7 +96,7 @@ export class FolderWatch {
     return this.#watcher !== undefined;
   }
 
-  /** Whether macOS has said, after the watch was opened, that it could not start it. */
+  /** Whether the system refused to start the watch. macOS reports that after `fs.watch` returns. */
   get wasRefused(): boolean {
     return meansExhausted(this.#refusal);
   }
@@ -93,7 +108,7 @@ export class FolderWatch {
     this.#listeners.set(key, listeners);
   }
 
-  /** Returns whether that was the last, and the watch is closed. */
+  /** Removes a listener. If it was the last one, closes the watch and returns `true`. */
   delete(listener: Listener): boolean {
     const key = fold(listener.name ?? '');
     const listeners = this.#listeners.get(key);
@@ -105,10 +120,14 @@ export class FolderWatch {
     return true;
   }
 
-  /** Makes sure that the watch is on the folder that is at its path now. Throws if none can be had. */
+  /**
+   * Opens or reopens the watch, so that it is on the folder that is now at the path. Throws if the
+   * system cannot provide a watch.
+   */
   ensure(identity: string): void {
     if (this.#refusal) throw this.#refusal;
-    // Elsewhere a second handle is a second queue, and closing the first would drop what is in it.
+    // On macOS and Windows, do not reopen on suspicion alone. There each handle has its own event
+    // queue, and closing the old handle would drop the events in its queue.
     const mustReopen = this.mayBeStale && !hasRecursiveWatch();
     if (this.#watcher && identity === this.#identity && !mustReopen) return;
     if (this.#rest && now() < this.#rest.until) return;
@@ -117,7 +136,8 @@ export class FolderWatch {
     this.#openedAt = now();
     this.mayBeStale = false;
     // Bun gives two watchers of a folder one kernel watch, which it removes when either is closed.
-    // So there the old one goes first, and the listeners rescan for what fell in the gap.
+    // So on Bun, close the old watcher first, and have the listeners rescan for any change made
+    // before the new watcher opens.
     if (this.#watcher && 'bun' in process.versions) this.#fail();
     let watcher: FSWatcher | undefined;
     try {
@@ -129,8 +149,8 @@ export class FolderWatch {
     } catch (error) {
       if (!PATH_PROBLEMS.has(String(codeOf(error)))) throw error;
     } finally {
-      // Close the old watcher last: on the same folder, Linux treats both as one watch, which then
-      // stays open.
+      // Close the old watcher last. If both watchers are on the same folder, Linux treats them as
+      // one kernel watch, which then stays open throughout.
       this.#close();
       this.#watcher = watcher;
     }
@@ -146,7 +166,8 @@ export class FolderWatch {
     if (!path || isAbsolute(path) || (isWindows && /~\d/.test(path))) return this.#notifyAll();
 
     const moved = type === 'rename';
-    // An event about the folder itself comes under its own name, as if it were about a child.
+    // An event about the watched folder itself carries the folder's own name, so it looks like an
+    // event about a child with that name.
     const isAboutItself = moved && path === this.#ownName;
     const event = { touched: !isAboutItself, moved };
     for (const listener of this.#listeners.get('') ?? []) listener.onEvent(path, event);
@@ -175,7 +196,9 @@ export class FolderWatch {
     }
   }
 
-  /** The listeners check their paths again, and so open a new watch if they can. */
+  /**
+   * Closes the watch and notifies the listeners, which recheck their paths and try to reopen it.
+   */
   #fail(): void {
     this.#close();
     this.#notifyAll();

@@ -8,21 +8,29 @@ import { StreamRestarts } from './stream-restarts.js';
 
 /** How an engine is notified about its kernel watches as a whole. */
 export interface KernelListener {
-  /** No more watches can be had, and those there were have been given up. */
+  /**
+   * Called when the system can provide no more watches. The engine's existing subscriptions have
+   * been closed by then.
+   */
   onExhausted(): void;
   /**
-   * Events may have been lost. `rest`: that is unlikely, so rest this many ms for each ms of
-   * scanning.
+   * Called when events may have been lost. `rest` is given if a loss is unlikely, and tells the
+   * engine to rest that many ms for each ms of rescanning.
    */
   onEventsLost(rest?: number): void;
 }
 
-/** One engine's share in the watch on one folder. */
+/** One engine's subscription to the shared watch on a folder. */
 export interface Subscription {
   readonly path: string;
-  /** Whether the watch was open before, so that it may still deliver what happened earlier. */
+  /**
+   * Whether the watch was already open, and so may deliver events from before this subscription.
+   */
   readonly isShared: boolean;
-  /** Keeps the watch on the folder that is at the path. `renew`: it may be another, however alike. */
+  /**
+   * Keeps the watch on the folder that is now at the path. Pass `renew` if the folder may have been
+   * replaced even though its `identity` is unchanged.
+   */
   ensure(identity: string, renew: boolean): void;
   close(): void;
 }
@@ -39,7 +47,7 @@ let hasWarnedOfNoEvents = false;
 /** The watches of this thread, by path. */
 const watches = new Map<string, FolderWatch>();
 const engines = new Set<KernelListener>();
-/** The engines that have had to fall back on polling. Only the first warns. */
+/** The engines that have fallen back on polling. Only the first of them emits a warning. */
 const exhausted = new Set<KernelListener>();
 
 function rescanAll(): void {
@@ -47,14 +55,20 @@ function rescanAll(): void {
   for (const engine of engines) engine.onEventsLost();
 }
 
-/** Milliseconds of rest for each one of scanning, if events are unlikely to be lost: a fifth of a core. */
+/**
+ * Milliseconds of rest for each ms of rescanning, when it is unlikely that events were lost. This
+ * limits the rescan to a fifth of a core.
+ */
 const REST_IF_UNLIKELY = 4;
 
 const counter = new EventCounter(rescanAll);
 const restarts = new StreamRestarts(rescanAll);
 const afterClose = new Alarm();
 
-/** The events of a watch that is closed are never seen, though they may have filled the kernel's queue. */
+/**
+ * Rescans if the kernel's queue may have overflowed unnoticed. A closed watch's events are never
+ * delivered or counted, but they may have filled the queue and crowded out other events.
+ */
 function rescanAfterClose(): void {
   if (process.platform !== 'linux') return;
   afterClose.setImmediate(() => {
@@ -73,12 +87,12 @@ const host: WatchHost = {
 
 /** The subscriptions of one engine. */
 export class KernelWatches {
-  /** How often a path has been found to lead through another folder. */
+  /** Counts how often a `PathWatch` has started to watch a new name or a replaced folder. */
   newPathWatches = 0;
   readonly #listener: KernelListener;
   readonly #subscriptions = new Set<Subscription>();
 
-  /** While not `enabled`, it subscribes to nothing. */
+  /** If `enabled` is false, `subscribe` does nothing. */
   constructor(listener: KernelListener, enabled: boolean) {
     this.#listener = listener;
     if (enabled) engines.add(listener);
@@ -88,12 +102,12 @@ export class KernelWatches {
     return engines.has(this.#listener);
   }
 
-  /** Whether the kernel may have dropped events, for which a rescan is about to start. */
+  /** Whether macOS is restarting its event stream and may have dropped events. A rescan follows. */
   get isRestarting(): boolean {
     return this.enabled && restarts.isPending;
   }
 
-  /** Joins the watch on a folder. Events come once `ensure` has been called. */
+  /** Subscribes to the watch on a folder. Events arrive once `ensure` has been called. */
   subscribe(path: string, recursive: boolean, listener: Listener): Subscription | undefined {
     if (!this.enabled) return undefined;
     const key = pathKey(recursive ? `${path}\0` : path);
@@ -122,7 +136,7 @@ export class KernelWatches {
     return subscription;
   }
 
-  /** Leaves every watch, and joins no more. */
+  /** Closes every subscription, and makes later calls of `subscribe` do nothing. */
   closeAll(): void {
     for (const subscription of this.#subscriptions) subscription.close();
     engines.delete(this.#listener);

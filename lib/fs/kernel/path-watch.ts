@@ -4,10 +4,13 @@ import { followPath, lstatOnTheWay, type Step } from '../disk/follow-path.js';
 import type { NameEvent } from './folder-watch.js';
 import type { KernelWatches, Subscription } from './kernel-watches.js';
 
-/** A path that changes as fast as it is walked is left to the next event or check. */
+/**
+ * The most times that `follow` resolves a path in one call. If the path is still changing after
+ * that, the next event or periodic check deals with it.
+ */
 const MOST_WALKS = 4;
 
-/** Which folder is at a path, if any is. */
+/** Returns the identity of the folder at a path, or `undefined` if `lstat` finds none. */
 function folderAt(path: string): string | undefined {
   try {
     const stats = lstatOnTheWay(path);
@@ -22,9 +25,12 @@ interface WatchedName {
   identity: string | undefined;
 }
 
-/** Follows one path, and watches the names that decide where it leads. */
+/** Resolves one path, and watches the names that decide where it leads, such as its symlinks. */
 export class PathWatch {
-  /** Whether events for the last name may be from before this watch was made. */
+  /**
+   * Whether the path's last name uses a kernel watch that was already open, and so may get events
+   * from before this object was created.
+   */
   isShared = false;
   readonly path: string;
   readonly #kernel: KernelWatches;
@@ -38,7 +44,10 @@ export class PathWatch {
     this.#onEvent = onEvent;
   }
 
-  /** Returns where the path leads now. It walks again after any new watch, which leaves no gap. */
+  /**
+   * Returns the real path that this path leads to now. After opening a new watch it resolves the
+   * path again, so that a change made just before the watch opened is not missed.
+   */
   follow(): string | undefined {
     for (let walks = 1; ; walks++) {
       const { real, steps } = followPath(this.path);
@@ -47,7 +56,7 @@ export class PathWatch {
     }
   }
 
-  /** Whether a folder that it watches is no longer at its path, which no event reports. */
+  /** Whether one of the watched folders is no longer at its path. No event reports such a move. */
   hasMoved(): boolean {
     const names = [...this.#names.values()];
     return names.some(
@@ -55,7 +64,10 @@ export class PathWatch {
     );
   }
 
-  /** The folders that it watches. Two watches for which this is equal have the same answer to `hasMoved`. */
+  /**
+   * A key that identifies the watched folders. Two `PathWatch` objects with equal keys return the
+   * same answer from `hasMoved`.
+   */
   get folders(): string {
     const names = [...this.#names.values()];
     return names
@@ -67,7 +79,7 @@ export class PathWatch {
     for (const { subscription } of this.#names.values()) subscription?.close();
   }
 
-  /** Returns whether any watch is new. */
+  /** Watches the names in `steps` and drops all others. Returns whether any watch is new. */
   #watch(steps: Step[]): boolean {
     const previous = this.#names;
     let isNew = false;
@@ -90,8 +102,9 @@ export class PathWatch {
   }
 
   #subscribe(folder: string, name: string, path: string): Subscription | undefined {
-    // On macOS `/tmp` and `/var` are links, and a watch costs the events of its whole subtree. The
-    // check of each path every second is enough for the root.
+    // Do not watch `/` on macOS. Many paths would need that watch, since `/tmp` and `/var` are
+    // symlinks, and a watch there costs the events of its whole subtree. The check of each path
+    // once a second is enough for names in `/`.
     if (folder === '/' && process.platform === 'darwin') return undefined;
     const onEvent = (_: unknown, { touched, moved }: NameEvent): void =>
       this.#onEvent({ touched: touched && path === this.#real, moved });

@@ -1,20 +1,26 @@
 import { Alarm, now } from '../../core/timers/alarm.js';
 
-/** On macOS a watch is not yet live when it returns. By this many ms it is. */
+/** On macOS a watch is not yet active when `fs.watch` returns. It is active after this many ms. */
 export const MACOS_START_UP = 100;
 
-/** On macOS all watches are one stream. Each open or close restarts it, and drops the pending events. */
+/**
+ * Tracks restarts of the one event stream that all watches share on macOS. Opening or closing any
+ * watch restarts the stream, which drops its pending events.
+ */
 export class StreamRestarts {
   readonly #alarm = new Alarm();
   readonly #onLive: () => void;
   #latest: number | undefined;
 
-  /** `onLive` is called once the stream is live again, and meanwhile if restarts keep coming. */
+  /**
+   * `onLive` is called once the stream is active again. If restarts keep coming, it is also called
+   * at intervals in the meantime.
+   */
   constructor(onLive: () => void) {
     this.#onLive = onLive;
   }
 
-  /** Whether events may have been dropped that `onLive` has not been called for. */
+  /** Whether a restart may have dropped events, and the last call of `onLive` is still to come. */
   get isPending(): boolean {
     return this.#latest !== undefined;
   }
@@ -31,7 +37,8 @@ export class StreamRestarts {
 
   readonly #check = (): void => {
     const remaining = Number(this.#latest) + MACOS_START_UP - now();
-    // The timer and the clock may differ a little, and the watches of one call open a moment apart.
+    // Ignore a small remainder: the timer and the clock may differ a little, and the watches that
+    // one call creates open a moment apart.
     if (remaining > MACOS_START_UP / 10) this.#alarm.set(remaining, this.#check);
     else this.#latest = undefined;
     this.#onLive();

@@ -8,13 +8,16 @@ import { RuleFile } from './rule-file.js';
 /** What one folder adds to the rules. */
 interface Level {
   rules: RuleFile | undefined;
-  /** It has a `.git`, so the rules of the folders above do not reach into it. */
+  /** Whether the folder has a `.git`. If so, the rules of the folders above do not apply in it. */
   isRepository: boolean;
 }
 
 const hasGit = (folder: string): boolean => lstatIfVisible(join(folder, '.git')) !== undefined;
 
-/** The folders above a path, from the nearest that is a top down; nothing if none is. */
+/**
+ * Lists the ancestors of a path, from the nearest one that passes `isTop` down to the path's
+ * parent. Returns `[]` if the path itself passes, and `undefined` if no folder does.
+ */
 function foldersAbove(path: string, isTop: (folder: string) => boolean): string[] | undefined {
   const folders: string[] = [];
   let folder = path;
@@ -26,7 +29,7 @@ function foldersAbove(path: string, isTop: (folder: string) => boolean): string[
   return folders;
 }
 
-/** The nearest file with a rule that matches the path decides. */
+/** Whether git ignores a path. The nearest `.gitignore` with a matching rule decides. */
 function decide(levels: Map<string, Level>, names: string[], isFolder: boolean): boolean {
   for (let depth = names.length - 1; depth >= 0; depth--) {
     const level = levels.get(names.slice(0, depth).join('/'));
@@ -40,20 +43,29 @@ function decide(levels: Map<string, Level>, names: string[], isFolder: boolean):
 export class GitIgnore {
   /** When the rules last changed, on the clock of the file system. */
   changedAt = 0;
-  /** By the path from the top of the repository. Only those that add anything. */
+  /**
+   * Maps a folder's path, relative to the top of the repository, to its rules. Only folders with a
+   * `.gitignore` or a `.git` have an entry.
+   */
   readonly #levels = new Map<string, Level>();
-  /** The rules as they were before changes that have not settled. What they ignore stays ignored. */
+  /**
+   * The previous rules, kept from a change to a `.gitignore` until `settle` drops them. Paths that
+   * they ignore stay ignored meanwhile.
+   */
   #settled: Map<string, Level> | undefined;
-  /** The folders of those changes. */
+  /** The folders whose rules have changed and not yet settled: each `#levels` key with its path. */
   readonly #changed = new Map<string, string>();
-  /** The way from the top to the watched folder. */
+  /** The path segments from the top of the repository to the watched folder. */
   #start: string[] | undefined;
   #isRootIgnored = false;
-  /** Outside a repository, this is the top. */
+  /** Outside a repository, the working directory takes the place of the repository's top folder. */
   readonly #workingFolder = pathKey(workingFolder() ?? '');
   readonly #onChange: () => void;
 
-  /** `onChange` is to call `settle` once it has not been called again for a moment. */
+  /**
+   * `onChange` is called when the rules change. The owner must call `settle` once these calls have
+   * stopped for a moment.
+   */
   constructor(onChange: () => void) {
     this.#onChange = onChange;
   }
@@ -67,7 +79,11 @@ export class GitIgnore {
     return this.#settled !== undefined;
   }
 
-  /** Drops the old rules unless the new ones have changed again, and returns whether that shows more. */
+  /**
+   * Rereads the changed `.gitignore` files, and drops the old rules unless a file has changed
+   * again. Returns whether it dropped rules that differ from the new ones, which may uncover
+   * ignored paths.
+   */
   settle(): boolean {
     const reread = [...this.#changed].map(([key, folder]) =>
       this.#read(key, folder, true, this.#levels.get(key)?.isRepository === true, false),
@@ -101,7 +117,10 @@ export class GitIgnore {
     return isNew || reread.includes(true);
   }
 
-  /** Reads the rules of a folder in the tree, which has these names in it. `isNew`: for the first time. */
+  /**
+   * Reads the rules of a folder in the watched tree. `has` tells whether the folder contains a
+   * name. `isNew` is true if the folder is being read for the first time.
+   */
   readFolder(relative: string, path: string, has: (name: string) => boolean, isNew: boolean): void {
     this.#read(this.#namesOf(relative).join('/'), path, has('.gitignore'), has('.git'), isNew);
   }
@@ -111,7 +130,10 @@ export class GitIgnore {
     for (const each of [this.#levels, this.#settled, this.#changed]) each?.delete(key);
   }
 
-  /** Whether git ignores a path in the tree, given that it ignores none of the tree's folders above it. */
+  /**
+   * Whether git ignores a path in the watched tree, assuming that it ignores none of the path's
+   * ancestors in the tree. Returns `'until settled'` if only the previous rules ignore the path.
+   */
   ignores(relative: string, isFolder: boolean): boolean | 'until settled' {
     const names = this.#namesOf(relative);
     if (this.#isRootIgnored || names.at(-1) === '.git' || decide(this.#levels, names, isFolder)) {
@@ -143,7 +165,7 @@ export class GitIgnore {
       else levels?.delete(key);
     }
     if (rules === known) return false;
-    // Removing the file was a change to its folder.
+    // If the `.gitignore` was deleted, its folder's change time tells when that happened.
     const stats = rules ? undefined : lstatIfVisible(folder);
     this.changedAt = rules?.changedAt ?? (stats ? changeTimeOf(stats) : 0);
     return true;

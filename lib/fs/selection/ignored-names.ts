@@ -1,5 +1,6 @@
-// With `gitignore`, a name that the caller spells out may be one that git ignores. A plain name wins, as a
-// named path does. A glob loses, with a warning.
+// With `gitignore`, the caller may explicitly ask for a name that git ignores. A plain name, as in
+// `{.env,src}`, is watched anyway, just as a plain path is. A name that a wildcard pattern asks
+// for, as in `.env*`, stays ignored, with a warning.
 import { join } from 'node:path';
 import { ignore } from '../../core/cancellable-promise.js';
 import { warn } from '../../core/diagnostics/warnings.js';
@@ -11,10 +12,10 @@ import { GitIgnore } from './gitignore.js';
 import { type GivenPath, isNegated, type Target } from './paths.js';
 import { Selection } from './selection.js';
 
-/** Stands for any name. */
+/** A placeholder for whatever a wildcard matches, used to build sample names. */
 const ANY = 'x';
 
-/** A name that a part of a glob spells, such as `.env` for `.env*`, and `x.log` for `*.log`. */
+/** Returns a sample name that a part of a glob matches: `.env` for `.env*`, `x.log` for `*.log`. */
 function spelledName(part: string): string | undefined {
   if (!/[^*.]/.test(part)) return undefined;
   return literalName(part.replace(/\*+$/, '').replaceAll('*', ANY));
@@ -35,7 +36,7 @@ class Rules {
     return this.#git.isRootIgnored;
   }
 
-  /** The first name that a glob spells and git ignores. */
+  /** Returns the first part of a glob whose sample name, from `spelledName`, git ignores. */
   ignoredIn({ parts, isFolder }: Glob): string | undefined {
     const names: string[] = [];
     for (const [index, part] of parts.entries()) {
@@ -73,8 +74,9 @@ function warnOfIgnored(text: string, part: string): void {
 }
 
 /**
- * What to watch for a target of a path: its own selection, and a named path for each plain name in braces
- * that git ignores. Also returns the first part of a glob that spells an ignored name.
+ * Returns the selections to watch for one target. Each plain name in braces that git ignores gets a
+ * selection of its own, as if the caller had given its path. The target's `selection` covers the
+ * rest. Also returns the first glob part that asks for a name which stays ignored.
  */
 function splitTarget({ path, globs }: Target, selection: Selection): [Selection[], string?] {
   if (globs === undefined) return [[selection]];
@@ -96,11 +98,14 @@ function splitTarget({ path, globs }: Target, selection: Selection): [Selection[
     .filter((name) => selection.child(name).reports(false))
     .map((name) => new Selection(below(path, name)));
   if (needsOwnSelection) selections.push(selection);
-  // A folder that is ignored as a whole gets a warning of its own.
+  // If git ignores the whole folder, a separate warning says so, and none is needed here.
   return ignored === undefined || rules.ignoresAll ? [selections] : [selections, ignored];
 }
 
-/** The selections of a path under `gitignore`. It warns if a glob spells a name that git ignores. */
+/**
+ * Returns the selections to watch for one of the caller's paths when `gitignore` is on. Warns if a
+ * glob asks for a name that git ignores.
+ */
 export function withIgnoredNames(
   { text, targets }: GivenPath,
   selections: Map<Target, Selection>,
@@ -111,7 +116,9 @@ export function withIgnoredNames(
   return split.flatMap(([each]) => each);
 }
 
-/** Warns of each glob of `include` that spells a name which git ignores in all of the watched folders. */
+/**
+ * Warns about each `include` glob that asks for a name which git ignores in every watched folder.
+ */
 export function warnOfIgnoredIncludes(patterns: unknown[], roots: string[]): void {
   const texts = patterns.filter((each): each is string => typeof each === 'string');
   const folders = texts.length === 0 ? [] : roots.map((root) => new Rules(root));

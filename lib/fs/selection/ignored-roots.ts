@@ -1,5 +1,5 @@
-// A RegExp or a function in `ignore` that matches the watched folder itself was often written for files alone,
-// or for relative paths. It then hides what the user meant to watch.
+// If a RegExp or a function in `ignore` matches the watched folder itself, it was often written
+// with only files or relative paths in mind. Such a pattern hides what the user meant to watch.
 import type { Dirent } from 'node:fs';
 import { join } from 'node:path';
 import { warn } from '../../core/diagnostics/warnings.js';
@@ -11,16 +11,20 @@ import type { PathTest } from './path-tests.js';
 import type { Selection } from './selection.js';
 import type { ChangeOptions } from './watch-options.js';
 
-/** Which folders a watch enters. */
+/** The options that decide which folders a watch enters. */
 type Reach = Pick<ChangeOptions, 'recursive' | 'followSymlinks' | 'gitignore'>;
 
-/** What a test hides of a watched folder, in words; nothing unless that is suspect. */
+/**
+ * Describes, for a warning, what `test` hides in a watched folder. Returns `undefined` unless that
+ * looks like a mistake.
+ */
 function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): string | undefined {
   const { root } = selection;
-  // Patterns do not apply to a file that is named.
+  // If the watched path is itself a file, patterns do not apply to it.
   if (statIfPresent(root)?.isFile() || !test(root)) return undefined;
   const entries = tryOr(() => fs.readdirSync(root, { withFileTypes: true }), []);
-  // Where there are no names yet, one stands for those to come. A test that reads the disk throws for it.
+  // If the folder is empty, test a made-up name in place of future entries. A test that reads the
+  // disk throws for that name, which counts as hiding it.
   const hidesAll =
     entries.length > 0
       ? entries.every(({ name }) => test(join(root, name)))
@@ -57,7 +61,7 @@ export function warnOfIgnoredRoots(
 ): void {
   for (const [pattern, test] of tests) {
     for (const selection of selections) {
-      // A function may throw for a path that is missing.
+      // The user's function may throw if it is given a path that does not exist.
       const hidden = tryOr(() => whatIsHidden(test, selection, reach), undefined);
       if (hidden === undefined) continue;
       const shown = util.types.isRegExp(pattern) ? String(pattern) : describeValue(pattern);

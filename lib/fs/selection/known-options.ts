@@ -36,7 +36,7 @@ const NOT_FOR_ONE_PATH = {
   ...Object.fromEntries(FOR_TREES.map((name) => [name, NO_TREE])),
 };
 
-// The options of each file wait, and those of chokidar that it lacks.
+// The options that each function accepts, with hints for the chokidar options that it lacks.
 export const CHANGE_OPTIONS: KnownOptions = optionsOfWait('waitForChange', OF_CHANGES, CHOKIDAR);
 export const WATCH_OPTIONS: KnownOptions = optionsOfWait('watchChanges', OF_CHANGES, CHOKIDAR);
 export const REMOVAL_OPTIONS: KnownOptions = optionsOfWait(

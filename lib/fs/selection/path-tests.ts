@@ -1,4 +1,4 @@
-// The patterns that are no globs: a RegExp or a function, which is tested on each path.
+// Handles the patterns that are not globs: RegExps and functions, which are tested on each path.
 import { join, parse, sep } from 'node:path';
 import { invalidType, invalidValue } from '../../core/arguments/checks.js';
 import { warn } from '../../core/diagnostics/warnings.js';
@@ -13,7 +13,10 @@ import { withSlashes } from '../globs/read-glob.js';
 /** Whether a pattern matches an absolute path. */
 export type PathTest = (path: string) => boolean;
 
-/** A RegExp that has a slash and no backslash was written for paths with slashes, and gets them on Windows too. */
+/**
+ * Turns a RegExp into a test. If it has a `/` and no literal backslash, it was written for paths
+ * with forward slashes, so it is given such paths on Windows too.
+ */
 function testOf(pattern: RegExp): PathTest {
   const { source } = pattern;
   const wantsSlashes = source.includes('/') && !/\\(\\|x5c|u005c)/i.test(source);
@@ -21,15 +24,18 @@ function testOf(pattern: RegExp): PathTest {
   return (path) => (wantsSlashes ? withSlashes(path) : path).search(pattern) >= 0;
 }
 
-/** Whether a test passes for all that is in a folder now. */
+/** Whether `test` matches every entry that is in a folder now. */
 function hidesAllIn(folder: string, test: PathTest): boolean {
   return tryOr(() => fs.readdirSync(folder), []).every((name) => test(join(folder, name)));
 }
 
-/** Whether a RegExp would hide a whole project only because of where that lies. */
+/**
+ * Whether a RegExp would hide a whole project only because it matches the path of the project's
+ * folder.
+ */
 function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean {
   if (!test(folder) && !test(folder + sep)) return false;
-  // A name is hidden here that would not be in a project with no folders above it.
+  // Whether a name is hidden in this folder, but would not be hidden in the file system's root.
   const isHiddenHere = (name: string): boolean =>
     test(join(folder, name)) && !test(join(parse(folder).root, name));
   const inside = roots.filter((root) => restBelow(folder, root));
@@ -41,20 +47,22 @@ function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean 
 }
 
 /**
- * The usual RegExp for dot files would hide all of a project below `.worktrees`. So inside the working
- * folder, such a one sees only the rest of a path.
+ * Turns a RegExp in `ignore` into a test. The usual RegExp for dot files would hide a whole project
+ * that lies below a folder such as `.worktrees`. So for paths inside the working directory, a
+ * RegExp with that effect is tested on the relative path instead.
  */
 function ignoreTestOf(pattern: RegExp, roots: string[]): PathTest {
   const test = testOf(pattern);
   const folder = workingFolder();
   if (folder === undefined || !hidesByPlace(test, folder, roots)) return test;
-  // It may make an exception for something that does not exist yet.
+  // A negative lookahead may exempt a path that does not exist yet. The RegExp may then really be
+  // meant for absolute paths, so warn.
   if (pattern.source.includes('(?!')) {
     warn(
       `In \`ignore\`, ${String(pattern)} matches all that is in the working folder, so it is tested on paths relative to that. If it is meant for absolute paths, use a function.`,
     );
   }
-  // One such as /\/\./ expects a separator before each name, even the first.
+  // A RegExp such as /\/\./ expects a separator before each name, even the first.
   const maySeekSeparator = !pattern.source.startsWith('^');
   return (path) => {
     const relative = restBelow(folder, path);
@@ -75,7 +83,7 @@ function functionTestOf(name: string, pattern: unknown): PathTest {
   });
 }
 
-/** One such as /^dist/ or /^\./ can never match an absolute path. */
+/** Warns about a RegExp such as /^dist/ or /^\./, which can never match an absolute path. */
 function warnIfRelative(name: string, pattern: RegExp): void {
   if (!/^\^(\w\w|\\\.)(?![?*{])[^|]*$/.test(pattern.source)) return;
   warn(
@@ -83,7 +91,7 @@ function warnIfRelative(name: string, pattern: RegExp): void {
   );
 }
 
-/** Checks a pattern of the option `name` that is no string, and returns its test. */
+/** Validates a non-string pattern that was given in the option `name`, and returns its test. */
 export function readPathTest(name: string, pattern: unknown, roots: string[]): PathTest {
   if (!util.types.isRegExp(pattern)) return functionTestOf(name, pattern);
   warnIfRelative(name, pattern);

@@ -9,49 +9,58 @@ import { PathIndex } from '../disk/path-index.js';
 import { escapeName } from '../globs/name-syntax.js';
 import { type Glob, hasGlobSyntax, namesIn, readGlob, withSlashes } from '../globs/read-glob.js';
 
-/** A path, a glob or a `file:` URL, which need not exist. What exists as spelled is never a glob. */
+/**
+ * A path, glob or `file:` URL, which need not exist. A path that exists is never read as a glob.
+ */
 export type PathLike = string | URL;
 
 /** A file or folder to watch. @internal */
 export interface Target {
-  /** Absolute. Of a glob, what comes before its first wildcard. */
+  /** The absolute path. For a glob, this is the folder before its first wildcard. */
   path: string;
-  /** The rest of the globs that start there. */
+  /** The remainder of each glob that starts at `path`. */
   globs?: Glob[];
 }
 
-/** One of the paths that the caller gave. Braces can make several targets of it. @internal */
+/** One of the paths that the caller gave. Braces can expand it to several targets. @internal */
 export interface GivenPath {
   text: string;
   targets: Target[];
 }
 
-/** Whether a pattern takes away from the others. `!(a|b)` is an extglob. */
+/** Whether a pattern is a negation, which starts with `!`. The extglob `!(a|b)` is not one. */
 export const isNegated = (pattern: unknown): pattern is string =>
   typeof pattern === 'string' && /^!(?!\()/.test(pattern);
 
 /**
- * Whether a path exists as spelled. Windows drops the name before a `..` without checking that it
- * exists.
+ * Whether a path exists when taken literally. Windows drops the name before a `..` without checking
+ * that it exists, so that name is checked separately.
  */
 function exists(path: string): boolean {
   const up = withSlashes(path).lastIndexOf('/..');
   return lstatIfVisible(path) !== undefined && (up <= 0 || exists(path.slice(0, up)));
 }
 
-/** How many of a path's parts are literal: the plain names at its start, and the folders that exist as spelled. */
+/**
+ * Counts the leading parts of a path that are to be taken literally: folders that exist under
+ * exactly that name, and names with no glob syntax.
+ */
 function countLiteral(parts: string[], isGlob: (text: string) => boolean): number {
   const isThere = (_: string, index: number): boolean =>
     index < parts.length - 1 && exists(`${parts.slice(0, index + 1).join('/')}/`);
   let count = parts.findLastIndex(isThere) + 1;
-  // Braces and parentheses may close in a later part. An escaped mark, as in `\[id\]`, has to be read.
+  // A part is not plain if it opens a brace or an extglob that may close in a later part, or if it
+  // has an escape, as in `\[id\]`, which the glob parser must remove.
   const isPlain = (part: string): boolean =>
     !isGlob(part) && !/\\\W|\{[^}]*$|[@+!]\([^)]*$/.test(part);
   while (count < parts.length - 1 && isPlain(parts[count] as string)) count++;
   return count;
 }
 
-/** Moves the plain folders at the start of a glob to the path that it starts at. */
+/**
+ * Moves the plain folder names at the front of a glob onto `start`. Returns the resulting absolute
+ * path and the rest of the glob.
+ */
 function toTarget(start: string, glob: Glob): [path: string, glob: Glob] {
   const { parts } = glob;
   const first = parts.findIndex((part) => hasGlobSyntax(part.replace(/\\./gs, '_')));
@@ -81,7 +90,8 @@ function readTargets(name: string, text: string, isUrl: boolean): Target[] {
     else byPath.set(path, [glob]);
   };
   for (const glob of readGlob(name, rest)) add(...toTarget(start, glob));
-  // Without these marks, each part matches its own spelling already.
+  // Also match the text literally, in case such a path is created later. Only braces and
+  // backslashes need this, since any other part already matches its own spelling.
   if (/[{\\]/.test(rest)) {
     add(absolutePath(start), {
       parts: namesIn(rest).map(escapeName),
@@ -107,14 +117,18 @@ export function readPath(given: unknown, name = 'path'): GivenPath {
   return { text, targets: readTargets(name, text, text !== given) };
 }
 
-/** The targets of a path that starts with `!`, given without that mark. */
+/** Returns the targets of a negated path. `path` is given without its leading `!`. */
 function readUnwanted(path: string, name: string): Target[] {
   if (isAbsolute(path) || workingFolder() !== undefined) return readPath(path, name).targets;
-  // Nothing is left in a deleted working folder, but a leading `**` applies to every folder.
+  // The working directory has been deleted, so a relative path has nothing to exclude. The
+  // exception is a leading `**`, which applies to every folder.
   return path.startsWith('**') ? readPath(`/${path}`, name).targets : [];
 }
 
-/** Gives a target that lies inside another the drive letter of that one, so that a file has one name. */
+/**
+ * If a target lies inside another, spells its drive letter as the outer target does, so that each
+ * file is reported under one path.
+ */
 function spellAlike(targets: Target[]): void {
   const index = new PathIndex<string>();
   for (const { path } of targets) index.add(path, path);
@@ -124,7 +138,10 @@ function spellAlike(targets: Target[]): void {
   }
 }
 
-/** Checks one path or several, and returns those to watch and those that a `!` takes away. @internal */
+/**
+ * Validates one path or several. Returns the paths to watch, and the paths that a `!` excludes.
+ * @internal
+ */
 export function readPaths(paths: unknown): { wanted: GivenPath[]; unwanted: Target[] } {
   if (!Array.isArray(paths)) return { wanted: [readPath(paths)], unwanted: [] };
   if (paths.length === 0) throw invalidValue('paths', 'at least one path', paths);
@@ -146,7 +163,7 @@ export function readPaths(paths: unknown): { wanted: GivenPath[]; unwanted: Targ
   return { wanted: [...wanted.values()], unwanted };
 }
 
-/** Names the paths of a wait in a message. */
+/** Formats the paths of a wait for use in a message. */
 export function describePaths(paths: PathLike | readonly PathLike[]): string {
   const list = [paths].flat();
   const more = list.length > 3 ? ` and ${list.length - 3} more` : '';

@@ -1,4 +1,5 @@
-// A pattern that cannot match causes a wait that never ends, and nothing else would say why.
+// Warns about patterns that cannot match. Without a warning, the wait would hang with no sign of
+// why.
 import { basename, isAbsolute, join } from 'node:path';
 import { warn } from '../../core/diagnostics/warnings.js';
 import { lstatIfVisible } from '../disk/disk.js';
@@ -27,7 +28,10 @@ function problemWith(
   return undefined;
 }
 
-/** Warns if there is a problem with each reading of a pattern. */
+/**
+ * Warns that a pattern matches nothing if it uses `\` as a separator, or if every entry of
+ * `problems` is set. `problems` has an entry for each expansion of the pattern in each folder.
+ */
 function warnIfEmpty(text: string, problems: (string | undefined)[]): void {
   const hasBackslash = /\\(\w|\*[*.])/.test(withSlashes(text));
   if (hasBackslash) {
@@ -37,7 +41,7 @@ function warnIfEmpty(text: string, problems: (string | undefined)[]): void {
   }
 }
 
-/** Warns about a glob among the paths that finds nothing. */
+/** Warns if one of the caller's paths is a glob that can never match. */
 export function warnOfEmptyPath(
   { text, targets }: GivenPath,
   selections: Map<Target, Selection>,
@@ -51,7 +55,7 @@ export function warnOfEmptyPath(
   if (problems.length > 0) warnIfEmpty(text, problems);
 }
 
-/** Warns about each relative glob of `include` that finds nothing in any of the watched folders. */
+/** Warns about each relative `include` glob that cannot match in any of the watched folders. */
 export function warnOfEmptyIncludes(
   patterns: unknown[],
   selections: Selection[],

@@ -13,7 +13,7 @@ import { isNegated } from './paths.js';
 /** A glob or a path, or else a RegExp or a function that gets the absolute path. */
 export type PathPattern = string | RegExp | ((path: string) => unknown);
 
-/** What `include` or `ignore` means at one path. @internal */
+/** The matchers for the patterns of `include` or `ignore`, at one path. @internal */
 export interface Patterns {
   wanted: Matcher;
   /** The patterns that start with `!`. */
@@ -22,28 +22,40 @@ export interface Patterns {
 
 const INSIDE = 'relative to the watched folder, or absolute, and inside it';
 
-/** A glob whose last part has no `*` or `?` stands for the contents of that folder too. */
+/**
+ * Builds a matcher. If the last part of a glob has no `*` or `?`, the glob also matches the
+ * contents of the folder that it names.
+ */
 const matcherOf = (globs: Glob[]): Matcher =>
   Matcher.of(globs, ({ parts }) => !/[*?]/.test(parts.at(-1) ?? ''));
 
-/** An absolute glob whose drive letter can be compared with that of a `pathKey`. */
+/** Normalizes the drive letter of an absolute glob, so that it compares equal to a `pathKey`'s. */
 function withDriveKey(glob: Glob): Glob {
   return { ...glob, parts: glob.parts.map((part, index) => (index === 0 ? pathKey(part) : part)) };
 }
 
-/** What follows a folder in an absolute pattern, if the pattern starts with that folder as it is spelled. */
+/**
+ * Makes an absolute pattern relative to `root`, or returns `undefined` if the pattern does not
+ * literally start with `root`.
+ */
 function restAfter(root: string, text: string): string | undefined {
   const folder = withSlashes(root).replace(/\/?$/, '/');
   const fold = (path: string): string => (process.platform === 'win32' ? path.toLowerCase() : path);
   return fold(`${text}/`).startsWith(fold(folder)) ? `./${text.slice(folder.length)}` : undefined;
 }
 
-/** The names on the way from the working folder to `root`. There are none if the working folder has been deleted. */
+/**
+ * Returns the path segments from the working directory to `root`, or `[]` if the working directory
+ * has been deleted.
+ */
 function wayTo(root: string): string[] {
   return namesIn(withSlashes(relative(workingFolder() ?? root, root)));
 }
 
-/** Whether a glob repeats the way from the working folder to `root`, as `src/gen` does for `src`. */
+/**
+ * Whether a glob was written relative to the working directory rather than to `root`, such as
+ * `src/gen` when `root` is `src`.
+ */
 export function isFromWorkingFolder({ parts }: Glob, root: string): boolean {
   const [first] = literalStart(parts);
   const way = wayTo(root);
@@ -52,7 +64,10 @@ export function isFromWorkingFolder({ parts }: Glob, root: string): boolean {
   return goesInside && (first === '..' || !lstatIfVisible(join(root, first)));
 }
 
-/** The globs of one pattern, and the text that they come from. */
+/**
+ * Parses a pattern into globs. If it has braces or backslashes, one more glob is added that matches
+ * the text literally.
+ */
 function readPatternGlobs(name: string, text: string): Glob[] {
   const normal = text.startsWith('//') || text.includes('{') ? text : posix.normalize(text);
   const spelled = {
@@ -63,7 +78,7 @@ function readPatternGlobs(name: string, text: string): Glob[] {
   return readGlob(name, normal).concat(/[{\\]/.test(normal) ? spelled : []);
 }
 
-/** What the text of a pattern means in each of some folders. */
+/** Returns a matcher for a pattern in each of the folders in `roots`. */
 function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
   let read: { globs: Glob[]; inside: Matcher; absolute: Matcher } | undefined;
   const readOnce = (): NonNullable<typeof read> => {
@@ -75,7 +90,8 @@ function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
     return { globs, inside, absolute };
   };
   return roots.map((root) => {
-    // The folder's own name is literal, whatever marks it has.
+    // If the pattern starts with the watched folder's path, that prefix is literal, even if it
+    // contains glob characters.
     const rest = restAfter(root, text);
     if (rest !== undefined && !namesIn(rest).includes('..')) {
       return matcherOf(readPatternGlobs(name, rest));
@@ -91,7 +107,10 @@ function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
   });
 }
 
-/** Returns what a pattern means in each watched folder. It must mean something in one. */
+/**
+ * Returns a matcher for a pattern in each watched folder. Throws if the pattern cannot match inside
+ * any of them.
+ */
 function readText(name: string, pattern: string, roots: string[]): Matcher[] {
   checkText(name, pattern);
   const text = withSlashes(isNegated(pattern) ? pattern.slice(1) : pattern);
@@ -100,26 +119,29 @@ function readText(name: string, pattern: string, roots: string[]): Matcher[] {
   const matchers = matchersOf(name, text, roots);
   if (meansSomething(matchers)) return matchers;
   if (isAbsolute(text)) {
-    // It may reach the folder by another spelling, as on macOS, where `/tmp` is `/private/tmp`.
+    // The pattern may reach the folder through a symlink. On macOS, `/tmp` is `/private/tmp`.
     const real = matchersOf(name, withSlashes(realSpelling(text)), roots.map(realSpelling));
     if (meansSomething(real)) return real;
   }
   throw invalidValue(name, `${INSIDE} (${roots[0]})`, pattern);
 }
 
-/** A checked `include` or `ignore`. */
+/** The `include` or `ignore` option, validated and compiled. */
 interface ReadPatterns {
-  /** What it means in each of the watched folders. */
+  /** The matchers for each watched folder, in the order of `roots`. */
   byRoot: Patterns[];
-  /** By the RegExp or the function that was given. */
+  /** Maps each RegExp or function that the caller gave to its test. */
   tests: Map<unknown, PathTest>;
 }
 
-/** Checks one pattern or several, if any is given. @internal */
+/**
+ * Validates and compiles an option that is one pattern, a list of patterns, or `undefined`.
+ * @internal
+ */
 export function readPatterns(name: string, given: unknown, roots: string[]): ReadPatterns {
   if (given === undefined) return { byRoot: [], tests: new Map() };
   const list: unknown[] = [given].flat();
-  // With nothing to take away from, a `!` takes away from everything.
+  // If every pattern is negated, add one that matches everything, for them to subtract from.
   if (list.length > 0 && list.every(isNegated)) list.push('.');
   const texts = list.filter((pattern) => typeof pattern === 'string');
   const others = list.filter((each) => typeof each !== 'string');

@@ -16,10 +16,13 @@ import type { ChangeOptions } from './watch-options.js';
 
 const namesOf = (path: string): string[] => namesIn(withSlashes(pathKey(path)));
 
-/** As a named folder stands for its contents, so does one that a glob names. */
+/**
+ * Builds a matcher that also matches the contents of each matching folder, just as a plain path to
+ * a folder includes its contents.
+ */
 const withContents = (globs: Glob[]): Matcher => Matcher.of(globs, () => true);
 
-/** Returns what the paths that start with `!` mean in a watched folder. */
+/** Returns a function that gives the matcher for the negated (`!`) paths in a watched folder. */
 function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined {
   if (unwanted.length === 0) return () => undefined;
   const absolute = withContents(
@@ -27,7 +30,8 @@ function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined
       globs.map((glob) => ({ ...glob, parts: [...namesOf(path).map(escapeName), ...glob.parts] })),
     ),
   );
-  // One that starts with `**` is meant for every level, also of a folder outside the working one.
+  // A negated glob that starts with `**` applies at every depth, even in a watched folder outside
+  // the working directory.
   const anywhere = withContents(
     unwanted.flatMap(({ path, globs = [] }) =>
       globs.filter(({ parts }) => isWorkingFolder(path) && parts[0] === '**'),
@@ -40,7 +44,7 @@ function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined
 interface Selected {
   /** One for each watched folder. */
   selections: Selection[];
-  /** Whether a folder is a match of one of the paths, by a glob with a final `/`. */
+  /** Whether a folder matches one of the caller's paths that is a glob ending in `/`. */
   isWholeFolder: (path: string) => boolean;
 }
 

@@ -7,31 +7,44 @@ import { lstatIfVisible } from '../disk/disk.js';
 import { ignoresCase } from '../disk/letter-case.js';
 import ignore, { type Ignore } from 'ignore';
 
-/** `ignore` remembers every path that it has tested, so it is replaced after this many. */
+/**
+ * The `ignore` package caches every path that it tests, so its instances are replaced after this
+ * many tests.
+ */
 const MOST_TESTS = 10_000;
 
-/** UTF-16, a rule in a legacy code page, or several lines in one. A comment's own text does no harm. */
+/**
+ * Matches a line that will be misread: UTF-16 text, a rule in a legacy code page, or several lines
+ * separated by a lone CR. A legacy code page in a comment does no harm.
+ */
 // oxlint-disable-next-line no-control-regex
 const MISREAD = /\0|^(?!#).*\ufffd|\r./;
 
 /** The rules of one `.gitignore`. */
 export class RuleFile {
   readonly text: string;
-  /** When it was written, on the clock of the file system. */
+  /** When the file was written, on the clock of the file system. */
   readonly changedAt: number;
   readonly #rules: Ignore;
   readonly #options: { ignorecase: boolean; allowRelativePaths: boolean };
   #byDepth: Ignore[] = [];
   #tests = 0;
-  /** Identifies the state of the file that was read, unless a write could leave its stat as it was. */
+  /**
+   * A key made from the file's stat when it was read. It is `undefined` if the file was so new that
+   * another write could have left the stat unchanged.
+   */
   #version: string | undefined;
 
-  /** The rules of a folder, which are `known` if they are unchanged. Like git, it follows no link. */
+  /**
+   * Reads a folder's `.gitignore`, and returns `known` if the file is unchanged. Like git, it does
+   * not follow a `.gitignore` that is a symlink.
+   */
   static read(folder: string, known: RuleFile | undefined): RuleFile | undefined {
     const path = join(folder, '.gitignore');
     const stats = lstatIfVisible(path);
     if (!stats?.isFile()) return undefined;
-    // On Windows a read is an event, and makes a save fail if the editor does not share the file.
+    // Avoid rereading an unchanged file. On Windows a read triggers an event, and makes a save fail
+    // if the editor wants exclusive access to the file.
     const version = `${stats.ino}:${stats.size}:${stats.mtimeMs}:${stats.ctimeMs}`;
     if (known && known.#version === version) return known;
     const isSettled = !isInTick(stats);
@@ -59,12 +72,16 @@ export class RuleFile {
     this.text = text;
     this.changedAt = changedAt;
     this.#options = { ignorecase, allowRelativePaths: true };
-    // git takes one `\r` off each line, the last too, but none that comes before the NUL at which it stops reading.
+    // Read lines as git does. It strips one trailing `\r` from each line, even from a last line
+    // with no newline. It stops reading a line at a NUL, but keeps a `\r` just before that NUL.
     const lines = `${text.replace(/^\ufeff/, '').replace(/\0[^\n]*/g, '\r')}\n`;
     this.#rules = ignore(this.#options).add(lines);
   }
 
-  /** What it says of a path itself, whatever it says of the folders above; nothing if no rule matches. */
+  /**
+   * Whether this file's rules ignore the path itself, regardless of whether they ignore its
+   * ancestors. Returns `undefined` if no rule matches.
+   */
   ignores(names: string[], isFolder: boolean): boolean | undefined {
     this.#tests++;
     if (this.#tests % MOST_TESTS === 0) this.#byDepth = [];
@@ -75,7 +92,10 @@ export class RuleFile {
     return ignored || (unignored ? false : undefined);
   }
 
-  /** A deeper file may have taken back a folder that this one ignores, so those above are let pass. */
+  /**
+   * Returns the rules for paths at one depth, with all their ancestors un-ignored. A deeper
+   * `.gitignore` may have re-included a folder that this file ignores.
+   */
   #rulesAt(depth: number): Ignore {
     const above = Array.from({ length: depth - 1 }, (_, level) => `!/${'*/'.repeat(level + 1)}`);
     return ignore(this.#options).add(this.#rules).add(above);

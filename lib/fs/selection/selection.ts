@@ -1,11 +1,11 @@
 import type { Matcher } from '../globs/matcher.js';
 import type { Patterns } from './patterns.js';
 
-/** The patterns of a wait, as they stand at one path. Each is absent if it was not given. */
+/** The matchers for a wait's patterns at one path. Each is absent if the caller did not give it. */
 export interface Rules {
-  /** The glob in the named path. */
+  /** The matcher for the watched path, if that path is a glob. */
   glob?: Matcher | undefined;
-  /** The paths that start with `!`. */
+  /** The matcher for the negated paths, which start with `!`. */
   excluded?: Matcher | undefined;
   include?: Patterns | undefined;
   ignore?: Patterns | undefined;
@@ -20,9 +20,9 @@ function below(patterns: Patterns | undefined, name: string): Patterns | undefin
     : { wanted, unwanted };
 }
 
-/** What is selected at one path: whether it is reported, and whether it has to be entered. */
+/** Decides whether one path is reported and, for a folder, whether its contents are scanned. */
 export class Selection {
-  /** The named path, or the literal start of a glob. */
+  /** The path that the caller gave or, for a glob, the folder before its first wildcard. */
   readonly root: string;
   readonly #rules: Rules;
   /** The selection of the parent folder; absent at the root. */
@@ -37,7 +37,7 @@ export class Selection {
     this.#hasRules = Boolean(rules.glob ?? rules.excluded ?? rules.include ?? rules.ignore);
   }
 
-  /** What is selected at a name in this folder. */
+  /** Returns the selection for an entry of this folder. */
   child(name: string): Selection {
     if (!this.#hasRules) return this;
     const { glob, excluded, include, ignore } = this.#rules;
@@ -47,36 +47,43 @@ export class Selection {
       include: below(include, name),
       ignore: below(ignore, name),
     };
-    // Below a `**`, most names leave all as it is.
+    // Below a `**`, most names leave the matchers unchanged, so this selection can be reused.
     const isSame = rules.glob === glob && rules.excluded === excluded && rules.include === include;
     return isSame && !ignore && this.#parent ? this : new Selection(this.root, rules, this);
   }
 
-  /** Whether only some of the files are wanted, so that it pays to tell them from folders without a stat. */
+  /**
+   * Whether only some files are selected. If so, it pays to list a folder with file types, so that
+   * unwanted files need no stat.
+   */
   get isNarrow(): boolean {
     return this.#rules.glob !== undefined || this.#rules.include !== undefined;
   }
 
-  /** Whether the glob has a part for this name, other than `**`. */
+  /** Whether a segment of the glob other than `**` matches this name. */
   get isNamedByGlob(): boolean {
     return this.#rules.glob?.isNamed === true;
   }
 
-  /** The same for a pattern of `ignore` that starts with `!`. */
+  /** Whether a segment other than `**`, in a `!` pattern of `ignore`, matches this name. */
   get isNamedByException(): boolean {
     return this.#rules.ignore?.unwanted.isNamed === true;
   }
 
-  /** Whether a glob or a path of `ignore` leaves out this folder, and nothing in it is taken back. */
+  /**
+   * Whether a string pattern in `ignore` excludes this folder, and no `!` pattern re-includes
+   * anything in it.
+   */
   get isIgnoredByGlob(): boolean {
     return this.#rules.ignore?.wanted.matchesGlob(true) === true && !this.isEntered;
   }
 
-  /** Whether this path is reported, if it is a folder or if it is not. */
+  /** Whether this path is reported. `isFolder` says whether the path is a folder. */
   reports(isFolder: boolean): boolean {
     const { glob, excluded, include } = this.#rules;
     if (excluded?.matches(isFolder)) return false;
-    // Patterns are about what is inside a folder, so a file that was named always counts.
+    // `include` and `ignore` apply to the contents of a folder, so they never filter out a file
+    // that the caller named directly.
     if (this.#parent === undefined) return glob === undefined && !(isFolder && include);
     if (glob?.matches(isFolder) === false || this.isIgnored(isFolder)) return false;
     return !include || (include.wanted.matches(isFolder) && !include.unwanted.matches(isFolder));
@@ -95,7 +102,10 @@ export class Selection {
     return !this.isIgnored(true) || this.#rules.ignore?.unwanted.mayMatchInside === true;
   }
 
-  /** What is inside an ignored folder is ignored too, unless a `!` takes it back. */
+  /**
+   * Whether `ignore` excludes this path. The contents of an ignored folder are ignored too, unless
+   * a `!` pattern re-includes them.
+   */
   isIgnored(isFolder: boolean): boolean {
     const { ignore } = this.#rules;
     const parent = this.#parent;

@@ -13,17 +13,19 @@ import type { PathPattern } from './patterns.js';
 
 /** The net change to one path. */
 export interface FileChange {
-  /** Absolute, and spelled through the path that was named, even where that is a symlink. */
+  /** The absolute path. It starts with the path you gave, even if that is a symlink. */
   path: string;
-  /** What has happened to it, all in all, since the last batch. */
+  /** The net effect of all changes to the path since the last batch. */
   type: 'created' | 'modified' | 'deleted';
-  /** Only with the option `stats`, and not for `deleted`. */
+  /** Present only with the `stats` option, and never for `deleted`. */
   stats?: Stats;
 }
 
 /** The options of every wait on the file system. */
 export interface PollOptions extends WaitOptions {
-  /** Use no kernel events, and compare every this many ms: for network and container mounts. */
+  /**
+   * Poll at this interval in ms instead of using kernel events: for network and container mounts.
+   */
   poll?: number | undefined;
 }
 
@@ -33,23 +35,29 @@ export interface ChangeOptions extends PollOptions {
   recursive?: boolean | undefined;
   /** The paths to report. Globs are relative to the watched folder. Default: all. */
   include?: PathPattern | readonly PathPattern[] | undefined;
-  /** The paths to leave out. An ignored folder is entered only for a `!`. Default: none. */
+  /** The paths to leave out. An ignored folder is entered only for a `!` pattern. Default: none. */
   ignore?: PathPattern | readonly PathPattern[] | undefined;
-  /** Also leave out `.git`, and what the repository's `.gitignore` files do. Default: `false`. */
+  /** Also leave out `.git`, and whatever `.gitignore` files ignore. Default: `false`. */
   gitignore?: boolean | undefined;
-  /** Enter the links inside a tree, and report paths through them. Default: `false`. */
+  /** Follow symlinks inside a tree, and report paths through them. Default: `false`. */
   followSymlinks?: boolean | undefined;
   /** Report what is already there as `created`, in the first batch. Default: `false`. */
   initial?: boolean | undefined;
-  /** Add `stats` to each change but `deleted`. Default: `false`. */
+  /** Add `stats` to each change except `deleted`. Default: `false`. */
   stats?: boolean | undefined;
   /** The kinds of change to report. Default: all. */
   types?: readonly FileChange['type'][] | undefined;
-  /** Hold each change to a file, and each deletion, back until it has stood for this many ms. Default: 0. */
+  /**
+   * Report a file change or a deletion only once the path is unchanged for this many ms. Default:
+   * 0.
+   */
   stableFor?: number | undefined;
-  /** Milliseconds of quiet that close a batch. Default: 25, and 75 on macOS. */
+  /** A batch closes after this many ms without a change. Default: 25, or 75 on macOS. */
   debounce?: number | undefined;
-  /** The most ms from a batch's first change to its close; at least `debounce`. Default: five times that, and at least 1000. */
+  /**
+   * The most ms a batch stays open after its first change; never less than `debounce`.
+   * Default: five times `debounce`, and at least 1000.
+   */
   maxWait?: number | undefined;
   /** Fail with `ERR_WATCH_LIMIT` past this many files and folders. Default: 500,000. */
   maxEntries?: number | undefined;
@@ -60,12 +68,14 @@ export interface ScanSettings {
   /** How many levels below a named path are listed. */
   depth: number;
   gitignore: boolean;
-  /** `'named'`: only those for which the glob has a part other than `**`. */
+  /** With `'named'`, a symlink is followed only if a glob segment other than `**` matches it. */
   followSymlinks: boolean | 'named';
   initial: boolean;
   maxEntries: number;
   poll: number | undefined;
-  /** The least milliseconds until a change is delivered. `Infinity` for a wait without batches. */
+  /**
+   * The minimum delay in ms before a change is delivered. `Infinity` for a wait without batches.
+   */
   debounce: number;
 }
 
@@ -78,7 +88,7 @@ export interface BatchSettings {
   types: readonly FileChange['type'][];
 }
 
-/** macOS sends its events 50 ms apart, and a shorter pause would close a batch between any two. */
+/** macOS sends its events 50 ms apart, so a shorter debounce would split one edit into batches. */
 const defaultDebounce = (): number => (process.platform === 'darwin' ? 75 : 25);
 
 const TYPES = ['created', 'modified', 'deleted'] as const;
@@ -102,7 +112,8 @@ export function readScanSettings(options: ChangeOptions): ScanSettings {
 export function readBatchSettings(options: ChangeOptions): BatchSettings {
   const { stableFor = 0, stats = false, types = TYPES } = options;
   if (options.maxWait !== undefined) checkDuration('options.maxWait', options.maxWait);
-  // The default of each gives way to the other.
+  // The defaults adapt to each other: `debounce` shrinks to fit a given `maxWait`, and `maxWait`
+  // grows with `debounce`.
   const { debounce = Math.min(defaultDebounce(), options.maxWait ?? Infinity) } = options;
   checkDuration('options.debounce', debounce);
   const { maxWait = Math.max(5 * debounce, 1000) } = options;

@@ -11,7 +11,10 @@ import type { TickTimer } from './tick-timer.js';
 /** What is at a path. Anything that is not a folder, a symlink included, counts as a file. */
 export type Kind = 'file' | 'folder';
 
-/** A path went from one kind to another. `undefined` is nothing, and the same kind is a rewrite or a replacement. */
+/**
+ * Reports a change to a path. `before` or `after` is `undefined` if the path did not exist then. If
+ * the two are equal, the file or folder was rewritten or replaced.
+ */
 export type OnChange = (
   path: string,
   before: Kind | undefined,
@@ -19,12 +22,17 @@ export type OnChange = (
   stats?: Stats,
 ) => void;
 
-/** Why a file is checked: the kernel named it, or would have, or there are no kernel events. */
+/**
+ * Why a file is being checked:
+ * - `event`: a kernel event named it.
+ * - `rescan`: a routine scan, while kernel events are in use and should report any write.
+ * - `poll`: a routine scan, while there are no kernel events.
+ */
 export type CheckReason = 'event' | 'rescan' | 'poll';
 
 /**
- * How to notice a write that leaves a stat as it is. A string is a digest to compare the contents
- * with. A number is the time until which any event for the file counts as a write.
+ * How to detect a write that leaves a file's stat unchanged. A string is a hash to compare the
+ * contents with. A number is the time until which any event for the file counts as a write.
  */
 export type Doubt = string | number;
 export const NO_DOUBT = 0;
@@ -49,7 +57,8 @@ export class FileEntry {
     this.#birthtimeMs = stats.birthtimeMs;
     this.#ctimeMs = stats.ctimeMs;
     this.#nlink = stats.nlink;
-    // The same stat is in the same tick, even if the clock of a network share says that it is new.
+    // An unchanged stat belongs to the same clock tick as before, so keep the earlier deadline,
+    // even if the clock of a network share makes the stat look recent.
     const earlier = this.isLike(previous) ? (previous as FileEntry).#doubt : undefined;
     const areTimes = typeof doubt === 'number' && typeof earlier === 'number';
     this.#doubt = areTimes ? Math.min(doubt, earlier) : doubt;
@@ -85,7 +94,7 @@ export class FileEntry {
     if (typeof this.#doubt === 'number') {
       return reason === 'event' && ticks.handledUntil < this.#doubt;
     }
-    // Also without an event, which macOS drops while its stream starts.
+    // Compare the contents even without an event, since macOS drops events while its stream starts.
     const isSettled = !isInTick(stats);
     if (digestOf(path, stats) !== this.#doubt) return true;
     if (isSettled) this.#doubt = NO_DOUBT;
@@ -97,27 +106,33 @@ export class FileEntry {
 export class FolderEntry {
   readonly children = new Map<string, Entry>();
   readonly parent: FolderEntry | undefined;
-  /** Its path from the named one, with `/` between the parts. */
+  /** The folder's path relative to the watched root, with `/` as the separator. */
   readonly relative: string;
   readonly depth: number;
-  /** Where it is on the disk, and which folder that is. */
+  /** The folder's real path. `identity` tells the folder from another one at that path. */
   real = '';
   identity = '';
   device = 0;
-  /** It is the named path or the target of a link, and so outside the folder that holds its name. */
+  /**
+   * Whether this is the watched root or the target of a symlink. In both cases, the folder is not
+   * inside its `parent` on the disk.
+   */
   isTop = false;
   selection: Selection;
-  /** It is new, or another folder has taken its place, since it was last listed. */
+  /** Whether the folder has never been listed, or has been replaced since it was last listed. */
   unlisted = true;
   removed = false;
-  /** It was there before it was watched, so only the entries that changed from this time on are reported. */
+  /**
+   * Set if the folder existed before it was watched. Only the entries in it that changed at or
+   * after this time are reported.
+   */
   reportSince: number | undefined;
   /**
-   * The names in it that git ignores. `true` marks one that was created while the rules were
-   * settling, and is waiting for them.
+   * The names in this folder that git ignores. The value is `true` if the entry was created just
+   * after a `.gitignore` changed, and is hidden only until the new rules take effect.
    */
   hidden: Map<string, boolean> | undefined;
-  /** The links in it that are followed. */
+  /** The watches on the symlinks in this folder that are being followed, by name. */
   links: Map<string, PathWatch> | undefined;
   subscription: Subscription | undefined;
 
@@ -150,7 +165,10 @@ export class FolderEntry {
     return below(this.real, name);
   }
 
-  /** Whether entering a path from here would lead back to here. */
+  /**
+   * Whether `real` contains this folder or a folder that the scan came through to reach it.
+   * Following a symlink to `real` would then cause a loop.
+   */
   isAtOrBelow(real: string): boolean {
     if (this.depth < 0) return false;
     return restBelow(real, this.real) !== undefined || Boolean(this.parent?.isAtOrBelow(real));

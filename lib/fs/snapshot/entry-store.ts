@@ -8,7 +8,7 @@ import type { Overlaps } from './overlaps.js';
 
 /** What the stores of one engine share. */
 export interface StoreState {
-  /** How many entries they hold between them. */
+  /** The total number of entries in all the stores. */
   entries: number;
   readonly maxEntries: number;
   readonly onChange: OnChange;
@@ -16,18 +16,21 @@ export interface StoreState {
   readonly onUnreportedFolder: (path: string, exists: boolean) => void;
 }
 
-/** A file is held only if it is wanted. A folder may be held only for what is in it. */
+/**
+ * Whether changes to an entry are reported. A file is stored only if it is selected, but a folder
+ * may be stored just for the sake of its contents.
+ */
 const isReported = (entry: Entry): boolean =>
   !(entry instanceof FolderEntry) || entry.selection.reports(true);
 
-/** Adds, replaces and removes the entries below one named path, and reports that as changes. */
+/** Adds, replaces and removes the entries below one watched root, and reports each change. */
 export class EntryStore {
   readonly #root: string;
   readonly #state: StoreState;
-  /** Absent if no other named path overlaps this one. */
+  /** `undefined` if no other watched root overlaps this one. */
   readonly #overlaps: Overlaps | undefined;
   readonly #onRemove: (folder: FolderEntry) => void;
-  /** Folders that have been removed, and whose contents have yet to be. */
+  /** Folders that have been removed from the store, but whose contents are still to be removed. */
   readonly #removals: { folder: FolderEntry; names: Iterator<string>; isDeleted: boolean }[] = [];
 
   constructor(root: string, state: StoreState, onRemove: (folder: FolderEntry) => void) {
@@ -37,7 +40,10 @@ export class EntryStore {
     this.#onRemove = onRemove;
   }
 
-  /** With `reportSince`, the entry may have been there all along, and is reported only if it is newer. */
+  /**
+   * Adds an entry. If `reportSince` is given, the entry may have existed all along, so it is
+   * reported only if it was created or changed at or after that time.
+   */
   add(parent: FolderEntry, name: string, entry: Entry, stats: Stats, reportSince?: number): void {
     const { maxEntries } = this.#state;
     this.#state.entries++;
@@ -62,8 +68,8 @@ export class EntryStore {
   }
 
   /**
-   * `isDeleted`: it was deleted, rather than merely no longer selected. The contents of a folder
-   * may be many, and are left to `removeNext`.
+   * Removes an entry. `isDeleted` is true if it was deleted from the disk, and false if it is
+   * merely no longer selected. A folder may have many entries, so they are left to `removeNext`.
    */
   remove(parent: FolderEntry, name: string, isDeleted: boolean): void {
     const entry = parent.children.get(name);
@@ -83,9 +89,9 @@ export class EntryStore {
   }
 
   /**
-   * Removes one more entry of a folder that has been removed, and returns `false` if there is none.
-   * All must be removed before a folder is listed, or a new entry could be reported before its
-   * namesake.
+   * Removes one more entry of a removed folder, and returns `false` if none is left. Remove them
+   * all before listing any folder. Otherwise a new entry could be reported before the deletion of
+   * the old entry with the same path.
    */
   removeNext(): boolean {
     const removal = this.#removals.at(-1);

@@ -1,8 +1,9 @@
 import { withCode } from '../../core/errors.js';
 
 /**
- * Limits how often links are followed again by another path. A few links between folders can make millions
- * of paths, and a followed link takes about ten times the memory of a file.
+ * Limits how often a symlink that is already followed is followed again through another path. A few
+ * links between folders can create millions of paths, and a followed link takes about ten times the
+ * memory of a file.
  */
 export class LinkCounter {
   /** How many paths lead to each link. */
@@ -14,7 +15,7 @@ export class LinkCounter {
     this.#mostRepeats = Math.max(50_000, Math.floor(maxEntries / 10));
   }
 
-  /** Throws `ERR_WATCH_LIMIT` past the limit. */
+  /** Counts one more path to a link. Throws `ERR_WATCH_LIMIT` if there are too many repeats. */
   add(link: string): void {
     this.#paths.set(link, (this.#paths.get(link) ?? 0) + 1);
     this.#total++;

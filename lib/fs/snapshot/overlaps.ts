@@ -1,10 +1,11 @@
-// Each named path has a snapshot of its own, since it follows links and reads patterns from its own start.
-// Where two overlap, both find the same change, in any order and perhaps seconds apart.
+// Each path that the caller named has its own snapshot, since symlinks and patterns are resolved
+// from that path. If two of the paths overlap, both snapshots find the same change, in either order
+// and perhaps seconds apart.
 import type { Stats } from 'node:fs';
 import { PathIndex } from '../disk/path-index.js';
 import { type Entry, FileEntry, type Kind, kindOf, type OnChange } from './entries.js';
 
-/** What the listener knows of one path. */
+/** What `onChange` has been told about one path. */
 interface Known {
   /** How many snapshots have an entry for the path. */
   holders: number;
@@ -14,10 +15,16 @@ interface Known {
   reporter?: object;
 }
 
-/** If one snapshot sees a link, and another the folder that it leads to, the link counts. */
+/**
+ * Whether an entry is a symlink. If one snapshot sees a link and another sees the folder that the
+ * link leads to, the path is treated as a link.
+ */
 const isLink = (entry: Entry | undefined): boolean => entry instanceof FileEntry && entry.isLink;
 
-/** Turns the reports of overlapping snapshots into those of a single one. The first to find a change reports it. */
+/**
+ * Removes duplicates from the changes that overlapping snapshots report. The first snapshot to find
+ * a change reports it.
+ */
 export class Overlaps {
   readonly #roots = new Set<string>();
   /** The named paths that lie inside another, or are named twice. */
@@ -74,7 +81,8 @@ export class Overlaps {
     const known = this.#knownAt(path);
     const last = kindOf(known.entry);
     if (after === undefined ? isGone(known, entry) : isRepeat(known, reporter, entry)) return;
-    // With `initial`, one snapshot reports as created what another has taken in without a report.
+    // If no change to this path has been reported yet, trust this snapshot's `before`. With
+    // `initial`, it may report as created an entry that another snapshot has recorded silently.
     const previous = known.reporter === undefined ? before : last;
     known.entry = after && entry;
     known.reporter = reporter;
@@ -90,14 +98,18 @@ export class Overlaps {
   }
 }
 
-/** Whether the listener already knows that an entry is gone, or that another folder has replaced it. */
+/**
+ * Whether `onChange` has already been told that an entry was deleted, or that another folder has
+ * replaced it.
+ */
 function isGone(known: Known, entry: Entry): boolean {
   return entry instanceof FileEntry ? kindOf(known.entry) !== 'file' : !entry.isLike(known.entry);
 }
 
 function isRepeat(known: Known, reporter: object, entry: Entry): boolean {
   if (isLink(known.entry) && kindOf(entry) === 'folder') return true;
-  // A snapshot never repeats itself, though it may report a rewrite that left the stat as it was.
+  // Only another snapshot's report can be a duplicate. If one snapshot reports an identical stat
+  // twice, it has found a rewrite that left the stat unchanged.
   const isFromAnother = known.reporter !== undefined && known.reporter !== reporter;
   return isFromAnother && entry.isLike(known.entry);
 }

@@ -22,25 +22,31 @@ import type { TreeWatches } from './tree-watches.js';
 export interface SnapshotContext extends StoreState {
   readonly settings: ScanSettings;
   readonly ticks: TickTimer;
-  /** A folder or an entry could not be read, and is passed over. */
+  /** Called when a folder or an entry could not be read, and is skipped. */
   onUnreadable(error: unknown): void;
 }
 
-/** Something on the disk. */
+/** A file or folder that was found on the disk. */
 interface Found {
   path: string;
   stats: Stats;
 }
 
-/** A folder may be of use only for what is in it. */
+/** Whether the snapshot stores a folder: either it is reported itself, or its contents may be. */
 const holdsFolder = (selection: Selection): boolean =>
   selection.reports(true) || selection.isEntered;
 
-/** What is known to be at and below one named path. Comparing it with the disk brings it up to date. */
+/**
+ * The last known state of one path that the caller named, and of everything below it. Comparing an
+ * entry with the disk updates the snapshot and reports any difference.
+ */
 export class Snapshot {
-  /** The first scan is still under way. */
+  /** Whether the first scan is still under way. */
   isFirstScan = true;
-  /** Holds the named path, under the name `''`, so that it is compared like any other. */
+  /**
+   * An imaginary parent folder. It holds the watched root under the name `''`, so that the root can
+   * be compared like any other entry.
+   */
   readonly #top: FolderEntry;
   readonly #context: SnapshotContext;
   readonly #settings: ScanSettings;
@@ -65,16 +71,16 @@ export class Snapshot {
     });
   }
 
-  /** The named path, if it is a folder. */
+  /** The entry for the watched root, or `undefined` if the root is not a folder. */
   get root(): FolderEntry | undefined {
     const root = this.#top.children.get('');
     return root instanceof FolderEntry ? root : undefined;
   }
 
-  /** Compares the named path itself, which leads to `real`. */
+  /** Compares the watched root itself with the disk. `real` is the path that it resolves to. */
   compareRoot(real: string | undefined, reason: CheckReason): void {
     const stats = real === undefined ? undefined : lstatIfPresent(real);
-    // What is there at the start is reported only with `initial`, and the named folder never.
+    // A root that exists at the start is reported only if it is a file and `initial` is set.
     const isOld = this.isFirstScan && (!this.#settings.initial || stats?.isDirectory());
     const { selection } = this.#top;
     const isHeld = stats !== undefined && (stats.isDirectory() || selection.reports(false));
@@ -98,16 +104,16 @@ export class Snapshot {
   }
 
   /**
-   * Removes those contents, in steps. It runs before each listing, since other work may have
-   * removed a folder during any pause.
+   * Removes the contents of removed folders from the snapshot, in steps. It runs before each
+   * listing, since other work may have removed a folder while the scan was paused.
    */
   *finishRemovals(): Generator<void> {
     while (this.#store.removeNext()) yield;
   }
 
   /**
-   * Compares one name in a folder, and returns it if it is a folder. A listing may supply its
-   * `type`.
+   * Compares one name in a folder with the disk, and returns its entry if it is a folder. `type` is
+   * the name's `Dirent`, if the caller has one from a listing.
    */
   compare(
     parent: FolderEntry,
@@ -126,7 +132,7 @@ export class Snapshot {
     try {
       stats = lstatIfPresent(path);
     } catch (error) {
-      // What cannot be read is not known to have changed.
+      // Keep the entry as it is: a failed `lstat` does not show that it has changed.
       this.#context.onUnreadable(error);
       return undefined;
     }
@@ -157,7 +163,7 @@ export class Snapshot {
     return folder;
   }
 
-  /** Drops all that is known of a name. `isDeleted`: that is a deletion. */
+  /** Drops all that is known about a name. If `isDeleted` is true, a deletion is reported. */
   forget(parent: FolderEntry, name: string, isDeleted: boolean): undefined {
     parent.hidden?.delete(name);
     this.#watches.unfollow(parent, name);
@@ -166,8 +172,8 @@ export class Snapshot {
   }
 
   /**
-   * Compares everything below a folder. After the first scan it pauses after each entry, so that a
-   * caller can pace it.
+   * Compares everything below a folder with the disk. Except in the first scan, it yields after
+   * each entry, so that the caller can pace the work.
    */
   *scan(start: FolderEntry, renew: boolean): Generator<void> {
     const folders = [start];
@@ -204,9 +210,10 @@ export class Snapshot {
         ? fs.readdirSync(real, { withFileTypes: true })
         : fs.readdirSync(real);
     } catch (error) {
-      // A first scan with a hole in it would later report old files as new.
+      // If the first scan skipped this folder, its existing files would later be reported as new.
       if (this.isFirstScan && meansExhausted(error)) throw error;
-      // EPERM is how Windows and the privacy settings of macOS refuse. Later it may be a pending delete.
+      // Windows and the privacy settings of macOS deny access with EPERM. After the first scan,
+      // though, EPERM may only mean that the folder is being deleted.
       const code = codeOf(error);
       const isForbidden = code === 'EACCES' || (code === 'EPERM' && this.isFirstScan);
       if (folder.depth === 0 && isForbidden) throw error;
@@ -227,7 +234,10 @@ export class Snapshot {
     return items;
   }
 
-  /** A link that dangles, or that leads back to a folder above it, stays an entry in its own right. */
+  /**
+   * Returns the target of a symlink that is to be followed, and otherwise `link` itself. A link is
+   * not followed if it dangles or leads back to a folder above it.
+   */
   #throughLink(parent: FolderEntry, name: string, link: Found, selection: Selection): Found {
     const { followSymlinks } = this.#settings;
     if (followSymlinks === 'named' ? !selection.isNamedByGlob : !followSymlinks) return link;
@@ -240,7 +250,7 @@ export class Snapshot {
     return stats ? { path: path as string, stats } : link;
   }
 
-  /** How to notice a write that leaves the stat of a file as it is now. */
+  /** Decides how to detect a later write that leaves this file's stat unchanged. */
   #doubtOf(parent: FolderEntry, name: string, { path, stats }: Found): Doubt {
     if (!isInTick(stats)) return NO_DOUBT;
     const needsDigest = this.#watches.needsDigest(parent, name, stats, this.isFirstScan);

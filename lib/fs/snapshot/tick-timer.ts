@@ -1,5 +1,6 @@
-// Windows reports reads as events too. An event that leaves the stat of a file as it was can be a
-// write only if it was sent during the clock tick of that stat, so any later one is a read.
+// Windows sends events for reads as well as writes. A write leaves a file's stat unchanged only if
+// it happens in the same clock tick as the file's timestamp. So if an event is sent after that tick
+// and the stat is unchanged, the event is a read.
 import type { Stats } from 'node:fs';
 import type { Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
@@ -7,20 +8,23 @@ import { COARSE_TICK, hasCoarseTicks, WINDOWS_TICK } from '../disk/clock-tick.js
 
 /** Tells when all the events that Windows sent during a clock tick have been handled. */
 export class TickTimer {
-  /** Every event that was sent before this time has been handled. On the clock of `now()`. */
+  /** Every event that was sent before this time, as measured by `now()`, has been handled. */
   handledUntil = 0;
-  /** Absent on other systems, where reads are no events. */
+  /** `undefined` except on Windows, since other systems send no events for reads. */
   readonly #alarm: Alarm | undefined;
   readonly #catchUp: (done: () => void) => void;
   #latestEnd = 0;
 
-  /** `catchUp` calls back once the events that have been read are handled. */
+  /** `catchUp` must call `done` once all the events received so far have been handled. */
   constructor(scope: Scope, catchUp: (done: () => void) => void) {
     this.#alarm = process.platform === 'win32' ? new Alarm(scope) : undefined;
     this.#catchUp = catchUp;
   }
 
-  /** When the tick of a stat that has just been taken will be over. `handledUntil` then follows. */
+  /**
+   * Returns the time at which the clock tick of a fresh stat will be over, and keeps advancing
+   * `handledUntil` until it reaches that time. Returns `Infinity` except on Windows.
+   */
   endOfTick(stats: Stats): number {
     if (this.#alarm === undefined) return Infinity;
     const end = now() + (hasCoarseTicks(stats) ? COARSE_TICK : WINDOWS_TICK);
@@ -33,7 +37,7 @@ export class TickTimer {
   #advance(): void {
     const ms = Math.min(Math.max(this.#latestEnd - now(), 0), WINDOWS_TICK);
     this.#alarm?.set(ms, () => {
-      // Before the immediate, the loop reads every event that has been sent by now.
+      // Before it runs the immediate, the event loop reads every event that has been sent by now.
       const time = now();
       this.#alarm?.setImmediate(() => this.#catchUp(() => this.#reach(time)));
     });

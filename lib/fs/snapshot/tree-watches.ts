@@ -11,14 +11,17 @@ import { LinkCounter } from './link-counter.js';
 /** Receives the kernel's events for one named path. */
 export interface EventListener {
   onWork(): void;
-  /** Events may have been lost. */
+  /** Called when kernel events may have been lost. */
   onEventsLost(): void;
 }
 
 const merge = (a: NameEvent | undefined, b: NameEvent): NameEvent =>
   a ? { touched: a.touched || b.touched, moved: a.moved || b.moved } : b;
 
-/** The kernel's watches on one named path and on what is below it, and the events that are still to be handled. */
+/**
+ * Holds the kernel watches on one path that the caller named and on the tree below it, and collects
+ * their events until they are handled.
+ */
 export class TreeWatches {
   readonly pathWatch: PathWatch;
   /** The events so far for the named path, or for a link or folder that leads to it. */
@@ -27,7 +30,10 @@ export class TreeWatches {
   readonly #kernel: KernelWatches;
   readonly #listener: EventListener;
   readonly #isDeep: boolean;
-  /** Whether a change can be delivered before the clock tick of its stat is over. */
+  /**
+   * Whether `debounce` is so short that a change can be delivered to the caller before the clock
+   * tick of the file's timestamp is over.
+   */
   readonly #isHasty: boolean;
   readonly #links: LinkCounter;
 
@@ -48,12 +54,15 @@ export class TreeWatches {
     });
   }
 
-  /** The reason for a comparison that no event asked for. */
+  /** The `CheckReason` for a comparison that was not triggered by an event. */
   get routineReason(): CheckReason {
     return this.#kernel.enabled ? 'rescan' : 'poll';
   }
 
-  /** Call it before a folder is listed, so that there is no gap. `renew`: it may be another folder. */
+  /**
+   * Watches a folder. Call this before listing the folder, so that no change in between is missed.
+   * Pass `renew` if the folder may have been replaced.
+   */
   watch(folder: FolderEntry, renew: boolean): void {
     const recursive = hasRecursiveWatch();
     const path = recursive && !folder.isTop ? undefined : folder.real;
@@ -77,7 +86,7 @@ export class TreeWatches {
     for (const name of folder.links?.keys() ?? []) this.unfollow(folder, name);
   }
 
-  /** Returns where a link leads, and watches that until `unfollow`. */
+  /** Returns the real path that a symlink leads to, and watches its target until `unfollow`. */
   follow(parent: FolderEntry, name: string): string | undefined {
     parent.links ??= new Map<string, PathWatch>();
     const { links } = parent;
@@ -105,13 +114,17 @@ export class TreeWatches {
     this.#links.delete(pathWatch.path);
   }
 
-  /** Whether the contents of a file that has just changed must decide if a later event is a write. */
+  /**
+   * Whether to hash a file that has just changed. A later event may leave the stat unchanged, and
+   * the hash then tells whether that event was a write.
+   */
   needsDigest(parent: FolderEntry, name: string, stats: Stats, isFirstScan: boolean): boolean {
     if (!this.#kernel.enabled) return false;
-    // macOS reports writes from before the stat.
+    // macOS may deliver events for writes that happened before the stat was taken.
     if (process.platform === 'darwin') return true;
-    // Windows reports reads. But while we read a file, a writer that does not share it gets EBUSY.
-    // So we read it only where an extra event would not just join the change that is being reported.
+    // Windows sends events for reads too, which a hash would filter out. But while we read a file,
+    // a writer that wants exclusive access gets EBUSY. So hash the file only where a spurious event
+    // would be reported as a change of its own, rather than merge with the current change.
     if (process.platform === 'win32') return isFirstScan || this.#isHasty || hasCoarseTicks(stats);
     // On Linux, a watch that was open before may still hold the events of earlier writes.
     const source =
@@ -119,7 +132,10 @@ export class TreeWatches {
     return isFirstScan && source?.isShared === true;
   }
 
-  /** A recursive watch reports a path. The event goes to the deepest folder on it that is known. */
+  /**
+   * Records an event. A recursive watch reports a relative path rather than a name, so the event is
+   * filed under the deepest known folder on that path.
+   */
   #note(folder: FolderEntry, path: string, event: NameEvent): void {
     const end = path.indexOf(sep);
     const name = end < 0 ? path : path.slice(0, end);

@@ -3,7 +3,10 @@ import { Alarm } from '../../core/timers/alarm.js';
 
 const FIRST_LIMIT = 1000;
 
-/** The time that an attempt is given. It doubles when it runs out, so a slow server is found too. */
+/**
+ * The time limit for an attempt. It doubles each time an attempt times out, so that a slow server
+ * eventually gets enough time to answer.
+ */
 export class AttemptLimit {
   readonly #alarm: Alarm;
   #ms = FIRST_LIMIT;

@@ -6,32 +6,43 @@ import { knownAddresses } from './known-addresses.js';
 import { dns } from './modules.js';
 import { failure, isForbidden, mostInformative, NO_ANSWER, type Outcome } from './outcome.js';
 
-/** In the place of an address, for a name that has none. */
+/** Stands in for the address when the host name did not resolve. */
 const UNKNOWN = '';
 /** How many ms the first address gets before the others are tried too. */
 const HEAD_START = 100;
 
-/** Where to connect, how often, and what to make of it. */
+/** Where to connect, how often to try, and how to judge the results. */
 export interface Plan {
   host: string;
   port: number;
   interval: number;
-  /** How many attempts may be open at once for one address. An earlier one may yet get a slow answer. */
+  /**
+   * How many attempts may be open at once for one address. An attempt that is past its time limit
+   * can be left open, since a slow server may still answer it.
+   */
   mostOpen: number;
   /**
-   * Whether a mock may answer in place of the host. Then a name that was not found is tried too, and the
-   * first address gets a head start, so that the mock sees one request.
+   * Whether an HTTP mock may answer in place of the host. If so, a host name that did not resolve
+   * is tried anyway. The first address also gets a head start, so that the mock sees only one
+   * request.
    */
   mayBeMocked?: boolean;
-  /** Opens the connection. In time it settles the wait, or ends the connection. */
+  /**
+   * Makes one attempt. It must open `connection`, and later settle the wait or call
+   * `connection.end`.
+   */
   attempt(connection: Connection): void;
-  /** Judges all addresses together. If it is given, no round starts until the last has ended. */
+  /**
+   * Called after each round with the outcomes for all addresses. If it is given, a round starts
+   * only after every attempt of the previous round has ended or timed out.
+   */
   onRound?: ((outcomes: ReadonlyMap<string, Outcome>) => void) | undefined;
 }
 
 /**
- * Connects to every address of a host, round after round, until the wait settles. An address sits out
- * a round if its latest attempt still has time, and is tried again beside one that has used that up.
+ * Connects to every address of a host, round after round, until the wait settles. A round skips an
+ * address whose latest attempt is still within its time limit. Once an attempt is past its limit, a
+ * new attempt starts, and the old one may stay open beside it.
  */
 export class AttemptLoop {
   readonly #scope: Scope;
@@ -42,13 +53,13 @@ export class AttemptLoop {
   readonly #limits = new Map<string, AttemptLimit>();
   /** The latest attempt for each address, until it has ended or used up its time. */
   readonly #running = new Map<string, Connection>();
-  /** The attempts that have not ended, the oldest first. */
+  /** Maps each attempt that has not ended to its address, the oldest attempt first. */
   readonly #open = new Map<Connection, string>();
   readonly #unclosed = new Set<Connection>();
-  /** The latest for each address that the host has now. */
+  /** The latest outcome for each address that the host currently resolves to. */
   #outcomes = new Map<string, Outcome>();
   #lookupOutcome = NO_ANSWER;
-  /** A mock's answer for a name that was not found. */
+  /** The outcome of a mock's response, when the host name did not resolve. */
   #mockOutcome: Outcome | undefined;
   #isRoundDue = false;
 
@@ -62,7 +73,7 @@ export class AttemptLoop {
     this.#startRound();
   }
 
-  /** What a timeout reports. */
+  /** Describes the most informative recent outcome, for the message of a timeout error. */
   get lastSeen(): string {
     return (mostInformative(this.#outcomes.values()) ?? this.#mockOutcome ?? this.#lookupOutcome)
       .text;
@@ -87,7 +98,7 @@ export class AttemptLoop {
   #lookUp(): void {
     let isOver = false;
     const finish = guard(this.#scope, (addresses: string[], outcome: Outcome) => {
-      // A look-up cannot be stopped, so its answer may come after it was given up.
+      // A DNS look-up cannot be cancelled, so its answer may arrive after we have given up on it.
       if (isOver || this.#scope.state !== 'pending') return;
       isOver = true;
       this.#lookupLimit.stop();
@@ -124,7 +135,10 @@ export class AttemptLoop {
     }
   }
 
-  /** If the attempt opens a socket, the `next` addresses are tried at its end, or after its head start. */
+  /**
+   * Starts an attempt on one address. If the attempt opens a socket, the `next` addresses are tried
+   * when it ends or after `HEAD_START` ms, whichever comes first.
+   */
   #try(address: string, next: string[] = []): void {
     let waiting: string[] = [];
     const tryNext = guard(this.#scope, () => this.#tryIdle(waiting.splice(0)));
@@ -166,7 +180,7 @@ export class AttemptLoop {
     this.#plan.attempt(connection);
   }
 
-  /** Closes the oldest attempt, if the next would be one too many. */
+  /** Closes the oldest open attempt on an address, if one more attempt would exceed `mostOpen`. */
   #makeRoom(address: string): void {
     const open = [...this.#open.keys()].filter((each) => this.#open.get(each) === address);
     const [oldest] = open;

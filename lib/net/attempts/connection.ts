@@ -7,13 +7,22 @@ import { type Outcome, socketFailure } from './outcome.js';
 
 /** Milliseconds that a server is given to close its side. */
 const CLOSING_GRACE = 50;
-/** A real socket closes within a turn of being destroyed. That of a mock may never say so. */
+/**
+ * The most ms to wait for a destroyed socket's `close` event. A real socket emits it within a turn
+ * of the event loop, but a mock's socket may never emit it.
+ */
 const LONGEST_CLOSE = 100;
 
-/** A socket can connect to itself only if the system gave it that port, so nothing listens there. */
+/**
+ * A socket connects to itself only if the system picked the target port as its local port. That
+ * port must have been free, so this counts as a refusal.
+ */
 const SELF_CONNECTION: Outcome = { kind: 'refused', text: 'a socket that connected to itself' };
 
-/** Where an attempt connects to. Without an address the name was not found, and only a mock can answer. */
+/**
+ * Where an attempt connects to. `address` is `undefined` if the host name did not resolve, in which
+ * case only a mock can answer.
+ */
 export interface Endpoint {
   host: string;
   address: string | undefined;
@@ -24,7 +33,7 @@ export interface Endpoint {
 /** Opens a socket: `net.connect`, or `tls.connect` with further options. */
 type Connect = (options: TcpNetConnectOpts) => Socket;
 
-/** A look-up that answers with what is known already. */
+/** Returns a `lookup` function that answers with `address`, or ENOTFOUND, without asking DNS. */
 function lookupOf(address: string | undefined): TcpNetConnectOpts['lookup'] {
   return (name, { all }, done) => {
     if (address === undefined) {
@@ -37,14 +46,15 @@ function lookupOf(address: string | undefined): TcpNetConnectOpts['lookup'] {
 }
 
 function optionsFor({ host, address, port, mayBeMocked }: Endpoint): TcpNetConnectOpts {
-  // A mock of sockets, as nock 15 is, knows a server only by the name that is connected to.
+  // A socket-level mock, such as nock 15, recognizes a server only by the host name passed to
+  // `connect`. So if a mock may answer, pass the name, and supply the address through `lookup`.
   const keepsName = address === undefined || (mayBeMocked && net().isIP(host) === 0);
   return keepsName ? { host, port, lookup: lookupOf(address) } : { host: address, port };
 }
 
-/** What an attempt tells its loop. */
+/** The callbacks through which a connection reports to its `AttemptLoop`. */
 export interface ConnectionHooks {
-  /** It has a socket. A mock can answer a request without one. */
+  /** Called when the attempt creates a socket. If a mock answers, there may never be one. */
   onSocket(): void;
   onConnect(): void;
   onEnd(outcome: Outcome): void;
@@ -79,14 +89,14 @@ export class Connection {
   /** Starts to connect, and calls `onOpen` if a server accepts. A failure to connect ends the attempt. */
   open(onOpen: () => void, connect: Connect = (options) => net().connect(options)): Socket {
     const { host, address } = this.#endpoint;
-    // A mock may pass a request on only after the attempt is over.
+    // A mock may forward a request to the network after the attempt is over. Give it a dead socket.
     if (this.#isEnded) return new (net().Socket)().on('error', ignore).destroy();
     const socket = connect(optionsFor(this.#endpoint));
     this.#socket = socket;
     this.#hooks.onSocket();
     socket.once('close', () => this.#lifetime.resolve());
     socket.on('error', (error) => {
-      // Once it is connected, a request reports its own errors.
+      // Once the socket is connected, an HTTP request on it reports the errors itself.
       if (!this.#isConnected || this.#request === undefined) {
         this.end(socketFailure(error, address ?? host));
       }
@@ -94,8 +104,8 @@ export class Connection {
     socket.once('connect', () => {
       if (this.#isEnded) return;
       if (isConnectedToItself(socket)) {
-        // An orderly close would hold the port in TIME_WAIT, against the very server that is awaited.
-        // A TLS socket cannot be reset.
+        // Reset the socket. An orderly close would hold the port in TIME_WAIT, which could keep the
+        // awaited server from listening on it. A TLS socket cannot be reset.
         if (!('encrypted' in socket)) socket.resetAndDestroy();
         return this.end(SELF_CONNECTION);
       }
@@ -106,7 +116,7 @@ export class Connection {
     return socket;
   }
 
-  /** Names the request that uses the socket, and is destroyed with it. */
+  /** Registers the HTTP request that uses the socket, so that both are destroyed together. */
   carry(request: { destroy(): unknown }): void {
     this.#request = request;
   }
@@ -124,7 +134,8 @@ export class Connection {
     this.#isEnded = true;
     const socket = this.#socket;
     if (this.#request || !socket?.localPort || socket.destroyed) return this.#destroy();
-    // Closing over an unread greeting sends a reset, which crashes a server with no error handler.
+    // Drain the socket first. Closing it with unread data, such as a server's greeting, sends a TCP
+    // reset, which crashes a server that has no error handler.
     socket.resume().end();
     this.#alarm.set(CLOSING_GRACE, () => this.#destroy());
   }

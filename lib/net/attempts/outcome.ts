@@ -3,15 +3,20 @@ import { codeOf } from '../../core/errors.js';
 /** Ordered from the most informative to the least. */
 const KINDS = ['answered', 'failed', 'silent', 'refused', 'unroutable'] as const;
 
-/** How a machine without IPv6 fails to reach an IPv6 address. */
+/** The error codes with which a machine without IPv6 fails to reach an IPv6 address. */
 const NO_IPV6 = ['EADDRNOTAVAIL', 'ENETUNREACH', 'EAFNOSUPPORT'];
 
-/** How an attempt ended, if it did not end the wait. */
+/** The result of an attempt that did not resolve the wait. */
 export interface Outcome {
   kind: (typeof KINDS)[number];
-  /** For the message of a timeout. Never an error's own message, which may quote the request. */
+  /**
+   * Describes the outcome in the message of a timeout. It is never an error's own message, which
+   * may quote the request.
+   */
   text: string;
-  /** Present if no later attempt can do better. The wait then rejects with it. */
+  /**
+   * Set if the failure is permanent, so that retrying is useless. The wait rejects with this error.
+   */
   lasting?: Error | undefined;
 }
 

@@ -7,8 +7,9 @@ import type { WaitOptions } from '../../core/wait-options.js';
 import { AttemptLoop, type Plan } from './attempt-loop.js';
 
 /**
- * The frame of both network waits. `prepare` checks the arguments, and its `goal` is the label.
- * So no label is ever made from a raw argument, which may hold a secret.
+ * The shared implementation of `waitForPort` and `waitForUrl`. `prepare` validates the arguments
+ * and returns a `goal`, which describes the wait in messages. That way no message is built from a
+ * raw argument, which may hold a secret.
  */
 export function startAttempts<T>(
   known: KnownOptions,

@@ -3,12 +3,12 @@ import { isRecord } from '../../core/host/realms.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
 import { http } from '../attempts/modules.js';
 
-/** Headers that are fit to send. */
+/** Request headers that have been validated. */
 export type RequestHeaders = Record<string, string | string[]>;
 
-/** The headers to send: those that the URL implies, then the caller's, which replace them. */
+/** Returns the headers to send: the defaults that the URL implies, overridden by the caller's. */
 export function readHeaders(url: URL, input: unknown): RequestHeaders {
-  // Development servers give their index page only to a client that says it accepts it.
+  // Development servers serve their index page only if the request has a matching Accept header.
   const headers: RequestHeaders = { host: url.host, accept: '*/*' };
   if (url.username || url.password) headers.authorization = basicAuthorization(url);
   for (const [name, value] of entriesOf(input)) {
@@ -22,14 +22,17 @@ export function readHeaders(url: URL, input: unknown): RequestHeaders {
 }
 
 function basicAuthorization({ username, password }: URL): string {
-  // Byte by byte, since `decodeURIComponent` throws on a password with a bare `%`.
+  // Decode byte by byte, since `decodeURIComponent` throws on a password with a bare `%`.
   const bytes = `${username}:${password}`.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
     String.fromCharCode(parseInt(hex, 16)),
   );
   return `Basic ${Buffer.from(bytes, 'latin1').toString('base64')}`;
 }
 
-/** Unlike the errors of other arguments, this one describes what it received and never quotes it. */
+/**
+ * Creates the error for bad headers. Unlike other argument errors, it describes the value and never
+ * quotes it, since a header may hold a secret.
+ */
 function badHeaders(fault: 'TYPE' | 'VALUE', requirement: string, received: string): TypeError {
   const message = `"options.headers" must ${requirement}. Received ${received}`;
   return argumentError(TypeError, `ERR_INVALID_ARG_${fault}`, message);
@@ -49,7 +52,7 @@ function checkName(name: unknown): asserts name is string {
   try {
     http().validateHeaderName(name as string);
   } catch {
-    // It may be a whole header line, value and all.
+    // Do not quote the name: it may be a whole header line, including a secret value.
     throw badHeaders('VALUE', 'have names that are HTTP tokens', 'a name that is not one');
   }
 }

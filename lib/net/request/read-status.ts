@@ -22,13 +22,16 @@ function checkCode(code: unknown): void {
   if (typeof code !== 'number') {
     throw invalidType(NAME, 'a number, an array of numbers or a function', code);
   }
-  // The other 1xx statuses only announce an answer.
+  // A 1xx status other than 101 is only an interim response, never the final one.
   if (code !== 101 && !(Number.isInteger(code) && code >= 200 && code <= 599)) {
     throw outOfRange(NAME, 'an integer from 200 to 599, or 101', code);
   }
 }
 
-/** A promise is truthy, so it would pass every status. */
+/**
+ * Wraps a status test so that it throws if the test returns a promise. A promise is truthy, so such
+ * a test would accept every status.
+ */
 function synchronous(test: StatusTest): StatusTest {
   const refusal = (): Error => invalidValue(NAME, 'a function that returns no promise', test);
   if (util.types.isAsyncFunction(test)) throw refusal();

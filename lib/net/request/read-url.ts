@@ -9,9 +9,9 @@ export function readUrl(value: unknown): URL {
   }
   const text = String(value).trim();
   const refuse = (requirement: string): Error => invalidValue('url', requirement, redact(text));
-  // The parser would take the host of 'localhost:3000' for a scheme.
+  // Check the scheme first, since `new URL('localhost:3000')` takes `localhost:` for the scheme.
   if (!/^https?:\/\//i.test(text)) throw refuse('a URL that starts with http:// or https://');
-  // The parser's own error holds the whole input.
+  // Do not let `new URL` throw: its error holds the whole input, including any password.
   if (!URL.canParse(text)) {
     const hasRawPassword = /^https?:\/\/.*[#/?\\].*@/is.test(text);
     const hint = '. If it has a password, encode that with encodeURIComponent()';

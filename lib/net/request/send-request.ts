@@ -9,7 +9,10 @@ import { http, https, tls } from '../attempts/modules.js';
 import type { RequestHeaders } from './read-headers.js';
 import { requestFailure, untrustedCertificate, wrongScheme } from './request-failure.js';
 
-/** What browsers allow. A long content security policy can pass Node's 16 KiB. */
+/**
+ * The header size that browsers allow. A long content security policy can exceed Node's default of
+ * 16 KiB.
+ */
 const MAX_HEADER_SIZE = 256 * 1024;
 
 type Client = ReturnType<typeof http | typeof https>;
@@ -21,12 +24,15 @@ export interface Request {
   host: string;
   port: number;
   headers: RequestHeaders;
-  /** If it is absent, Node decides. */
+  /** If this is `undefined`, Node's default applies. */
   rejectUnauthorized: boolean | undefined;
   onResponse(response: IncomingMessage, connection: Connection): void;
 }
 
-/** Each sign can be missing: only `bootstrap()` sets the global, and others replace the agent or wrap `request`. */
+/**
+ * Whether the `global-agent` proxy package is active. No single check is enough: only its
+ * `bootstrap()` sets the global, and other ways of using it replace the agent or wrap `request`.
+ */
 function isGlobalAgentActive({ globalAgent, request }: Client): boolean {
   return (
     'GLOBAL_AGENT' in globalThis ||
@@ -36,8 +42,10 @@ function isGlobalAgentActive({ globalAgent, request }: Client): boolean {
 }
 
 /**
- * Every mock patches `request`. So does global-agent, to replace the request's agent, and then the class is
- * used instead. But nock puts a subclass in its place that can do only a part of what its `request` does.
+ * Creates a request, normally with `client.request`, since that is what HTTP mocks patch.
+ * `global-agent` also patches it, to replace the request's agent, so while that package is active,
+ * `ClientRequest` is constructed directly. The exception is if nock has replaced `ClientRequest`
+ * with a subclass, which can do only part of what nock's `request` does.
  */
 function createRequest(client: Client, options: RequestOptions): ClientRequest {
   const { ClientRequest: Class, OutgoingMessage } = http();
@@ -46,8 +54,8 @@ function createRequest(client: Client, options: RequestOptions): ClientRequest {
 }
 
 /**
- * Sends a GET, and does what `http.get` or `https.get` would. A failure ends the attempt or, if it will
- * last, the wait.
+ * Sends a GET, as `http.get` or `https.get` would. A failure ends this attempt. A permanent
+ * failure, such as an untrusted certificate, also rejects the wait.
  */
 export function sendRequest(scope: Scope, connection: Connection, request: Request): void {
   const { url, host, port, headers, rejectUnauthorized } = request;
@@ -55,11 +63,11 @@ export function sendRequest(scope: Scope, connection: Connection, request: Reque
   const client = isSecure ? https() : http();
   let secure: TLSSocket | undefined;
 
-  // An agent of its own has no pool and no proxy, and connects to the address of this attempt.
+  // A fresh agent has no pooled sockets and no proxy, and can connect to this attempt's address.
   const agent = new client.Agent();
   const createConnection = (options: ConnectionOptions): unknown => {
     if (!isSecure) return connection.open(ignore);
-    // The agent has taken the server's name from the Host header. A final dot is no part of it.
+    // The agent took `servername` from the Host header. A TLS server name must not end in a dot.
     const servername = options.servername?.replace(/\.$/, '');
     return connection.open(ignore, (endpoint) => {
       secure = tls().connect({ ...options, ...endpoint, servername } as ConnectionOptions);

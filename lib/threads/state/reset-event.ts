@@ -1,18 +1,24 @@
-/** The rules of a handle, on the one 64-bit word that its threads share. */
+/** The state transitions of a `WaitHandle`. Its state is one 64-bit word that threads share. */
 export interface ResetEvent {
   isSet(word: bigint): boolean;
-  /** Each of these returns the next word. */
+  /** `set`, `reset`, `enter` and `leave` each take the current word and return the new word. */
   set(word: bigint): bigint;
   reset(word: bigint): bigint;
   enter(word: bigint): bigint;
   leave(word: bigint): bigint;
-  /** Undoes a release. */
+  /** Undoes the release of a wait, so that another wait can be released in its place. */
   giveBack(word: bigint): bigint;
-  /** The next word if a wait that entered at `entered` is released, and so leaves. */
+  /**
+   * Tries to release a wait that started when the word was `entered`. Returns the new word, which
+   * no longer counts that wait, or `undefined` if the wait must go on.
+   */
   release(word: bigint, entered: bigint): bigint | undefined;
 }
 
-/** The word counts sets and resets, so it is odd while set, and a pulse shows as a change. */
+/**
+ * The word counts sets and resets, so it is odd while the handle is set. A wait can detect a set
+ * that was reset at once, because the word has changed.
+ */
 export const manualReset: ResetEvent = {
   isSet: (word) => (word & 1n) === 1n,
   set: (word) => word | 1n,
@@ -28,9 +34,11 @@ const turnsIn = (word: bigint): bigint => word % WAITER;
 const waitersIn = (word: bigint): bigint => word / WAITER;
 
 /**
- * The word counts the waits of all threads, and the turns that sets have given. A set that finds a
- * wait without a turn leaves the handle unset, so the next set counts too, however slow that wait's
- * thread is to wake. Any wait may take a turn, so none is lost with a thread that was terminated.
+ * The word's high 32 bits count the waits of all threads. Its low 32 bits count turns: a `set` adds
+ * a turn, and releasing a wait uses one up. The handle counts as set only if there are more turns
+ * than waits. So a `set` that goes to a pending wait leaves the handle unset, and the next `set`
+ * counts too, however slowly that wait's thread wakes. Any wait may take any turn, so no turn is
+ * lost when a thread is terminated.
  */
 export const autoReset: ResetEvent = {
   isSet: (word) => turnsIn(word) > waitersIn(word),

@@ -25,7 +25,7 @@ export function createBuffer(isAuto: boolean): SharedArrayBuffer {
 
 /** The state of a handle, in memory that threads share. */
 export class SharedWord {
-  /** The same for every object that wraps this memory. */
+  /** Identifies the handle. Every `SharedWord` that wraps the same memory has the same ID. */
   readonly id: bigint;
   readonly rules: ResetEvent;
   readonly #cells: BigInt64Array;
@@ -45,8 +45,8 @@ export class SharedWord {
   }
 
   /**
-   * Replaces the word in one step, and returns the new one, or `undefined` if `change` returns
-   * that.
+   * Atomically replaces the word with `change(word)`, and returns that result. If the result is
+   * `undefined`, the word is left unchanged.
    */
   update<T extends bigint | undefined>(change: (word: bigint) => T): T {
     for (;;) {
@@ -57,7 +57,7 @@ export class SharedWord {
     }
   }
 
-  /** Wakes every sleeper of every thread. Each checks again whether it is released. */
+  /** Wakes every `sleep` and `sleepSync` in every thread, so that each rechecks its waits. */
   wakeAll(): void {
     Atomics.notify(this.#cells, WORD);
   }
@@ -68,7 +68,7 @@ export class SharedWord {
     return Promise.resolve(value);
   }
 
-  /** The same, but it blocks, for `ms` at most. */
+  /** Like `sleep`, but blocks the thread, for at most `ms` milliseconds. */
   sleepSync(seen: bigint, ms: number): void {
     Atomics.wait(this.#cells, WORD, seen, ms);
   }

@@ -5,27 +5,30 @@ import { Alarm, now } from '../../core/timers/alarm.js';
 import type { SharedWord } from './shared-word.js';
 
 interface Waiter {
-  /** The word when the wait entered. */
+  /** The value of the shared word when the wait started. */
   entered: bigint;
   onRelease(): void;
 }
 
 const queues = shared('waitHandles', () => new Map());
 
-/** The waits of this thread on one handle, in the order made. It exists while there are any. */
+/** This thread's waits on one handle, oldest first. The queue exists only while it has waits. */
 export class WaitQueue implements SharedWaitQueue {
   readonly #word: SharedWord;
   readonly #waiters = new Set<Waiter>();
-  /** `Atomics.waitAsync` keeps no thread alive. */
+  /** A timer that keeps the thread alive, which `Atomics.waitAsync` does not do. */
   readonly #keepAlive = new Alarm();
   #sleeping = false;
 
-  /** Releases those of this thread's waits on a handle whose turn has come. */
+  /** Releases as many of this thread's waits on a handle as the handle's state allows. */
   static serve(word: SharedWord): void {
     queues.get(word.id)?.serve();
   }
 
-  /** The queue for a handle, which the caller must then enter. */
+  /**
+   * Returns a handle's queue, creating it if necessary. The caller must then add a wait, since a
+   * queue is deleted only when its last wait leaves.
+   */
   static of(word: SharedWord): SharedWaitQueue {
     const queue = queues.get(word.id) ?? new WaitQueue(word);
     queues.set(word.id, queue);
@@ -83,12 +86,13 @@ export class WaitQueue implements SharedWaitQueue {
     if (this.#waiters.size > 0) return;
     queues.delete(this.#word.id);
     this.#keepAlive.clear();
-    // A sleeper cannot be cancelled, and only waking them all removes it.
+    // A pending `Atomics.waitAsync` cannot be cancelled. The only way to remove it is to wake
+    // everything that sleeps on the word.
     if (this.#sleeping) this.#word.wakeAll();
   }
 
   #watch(): void {
-    // Read first, so that a set which comes after the check also ends the sleep.
+    // Read the word before `serve` checks it, so that a `set` after the check still ends the sleep.
     const seen = this.#word.read();
     this.serve();
     if (this.#waiters.size === 0 || this.#sleeping) return;
