@@ -3,7 +3,7 @@ import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { UserCleanup } from '../core/cleanup/user-cleanup.js';
 import { DISPOSE, mainRealm } from '../core/host/realms.js';
-import { own } from '../core/scope.js';
+import { own, type Scope } from '../core/scope.js';
 import { startWait } from '../core/start-wait.js';
 import { hasMethod } from '../core/values/foreign-values.js';
 import type { WaitOptions } from '../core/wait-options.js';
@@ -21,12 +21,19 @@ export type Subscribe<T> = (
   fail: (error: unknown) => void,
 ) => (() => unknown) | { unsubscribe(): unknown } | { dispose(): unknown } | Disposable;
 
-/** A closure would keep the user's functions alive for as long as the settled promise. */
-class SubscriptionLabel {
-  filter: OrderedFilter | undefined;
+const SUBJECT = 'a value from a subscription';
+
+/** The label of a wait with a filter. A closure would keep that filter alive after the wait has settled. */
+class FilteredLabel {
+  #filter: OrderedFilter | undefined;
+
+  follow(filter: OrderedFilter, wait: Scope): void {
+    this.#filter = filter;
+    wait.defer(() => (this.#filter = undefined));
+  }
 
   describe(): string {
-    return `a value from a subscription${this.filter?.note ?? ''}`;
+    return SUBJECT + (this.#filter?.note ?? '');
   }
 }
 
@@ -60,13 +67,12 @@ export function fromSubscription(
   subscribe: Subscribe<unknown>,
   options?: SubscriptionOptions<unknown>,
 ): CancellablePromise<unknown> {
-  const label = new SubscriptionLabel();
-  return startWait<unknown>(KNOWN_OPTIONS, label, options, (source) => {
+  const label = options?.filter ? new FilteredLabel() : undefined;
+  return startWait<unknown>(KNOWN_OPTIONS, label ?? SUBJECT, options, (source) => {
     const { filter = () => true } = options ?? {};
     checkFunction('subscribe', subscribe);
     const orderedFilter = new OrderedFilter(filter, source, source.resolve);
-    label.filter = orderedFilter;
-    source.defer(() => (label.filter = undefined));
+    label?.follow(orderedFilter, source);
 
     // A store calls `next` before there is a teardown. Such calls are held until it is deferred, so
     // that the wait covers the teardown's duration and its failure.
