@@ -12,20 +12,21 @@ import { whenFinished } from './pipes/when-finished.js';
 import type { RunPromise } from './run.js';
 import { readOrigin } from './targets/output-origin.js';
 
-/** The options of `iterateLines`. `timeout` spans the iterator's whole life. */
+/** The options of `iterateLines`. `timeout` limits the whole iteration, not each line. */
 export interface LineOptions extends WaitOptions {
   /** Which of a process's streams to read. Default: `'both'`. */
   from?: 'stdout' | 'stderr' | 'both' | undefined;
-  /** End a line at a lone `\r` too, as progress bars write it. Default: `false`. */
+  /** Also treat a lone `\r`, which progress bars write, as a line ending. Default: `false`. */
   splitOnCarriageReturn?: boolean | undefined;
 }
 
 const KNOWN_OPTIONS = optionsOfWait('iterateLines', ['from', 'splitOnCarriageReturn']);
 
 /**
- * Iterates over lines as they were written, without their `\n` or `\r\n`. A slow reader slows the
- * writer. Leaving early lets a process go on, and leaves a stream as it was found. A run's error is thrown
- * after its last line, as is `ERR_OUTPUT_LIMIT` for a line past 16 MiB. Bad arguments throw at once.
+ * Iterates over the lines of output, without their `\n` or `\r\n`. A slow reader slows the writer.
+ * If you leave the loop early, a process keeps running and a stream returns to its earlier state.
+ * If a run fails, its error is thrown after its last line. A line over 16 MiB throws
+ * `ERR_OUTPUT_LIMIT` after the lines before it. Bad arguments throw at once.
  *
  * @example
  * for await (const line of iterateLines(run('git', ['log', '--oneline']))) console.log(line);

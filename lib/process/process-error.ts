@@ -1,18 +1,19 @@
 import { addLongProperties, declareErrorClass } from '../core/errors.js';
 import type { ExitStatus } from './targets/exit-status.js';
 
-/** What a command did. */
+/** The exit status, output and duration of a command. */
 export interface RunResult<Output = string> extends ExitStatus {
-  /** What it wrote to stdout. Empty if that was not piped, or not buffered. */
+  /** What the command wrote to stdout. Empty if stdout was not piped, or not buffered. */
   stdout: Output;
-  /** What it wrote to stderr. Empty if that was not piped, or not buffered. */
+  /** What the command wrote to stderr. Empty if stderr was not piped, or not buffered. */
   stderr: Output;
-  /** Milliseconds from its start to this result. */
+  /** Milliseconds from the start of the command to this result. */
   durationMs: number;
 }
 
 /**
- * The rejection of a command that failed, wrote too much, or ended before the output that was awaited.
+ * The error for a command that failed, wrote too much, or finished without writing the output that
+ * `waitForOutput` was waiting for.
  *
  * @example
  * await run('false').catch((error) => error.exitCode); // 1
@@ -23,14 +24,14 @@ export class ProcessError<Output extends string | Buffer = string | Buffer>
 {
   /** The command and its arguments, as one would type them. */
   readonly command: string;
-  /** The absolute path of the folder that it ran in. Unknown for a process that `run` did not start. */
+  /** The absolute path of the command's working folder. Absent if `run` did not start it. */
   declare readonly cwd?: string;
   readonly exitCode: number | null;
   readonly signal: NodeJS.Signals | null;
   declare readonly stdout: Output;
   declare readonly stderr: Output;
   readonly durationMs: number;
-  /** Set with the option `all`: both streams, in the order read. */
+  /** With the option `all`: stdout and stderr combined, in the order they were read. */
   declare readonly all?: Output;
   /** Set when the command wrote more than `maxBuffer`. */
   declare readonly code?: 'ERR_OUTPUT_LIMIT';

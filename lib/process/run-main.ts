@@ -10,9 +10,11 @@ import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { MainScript } from './main/main-script.js';
 import { isMainThread } from './shutdown/terminal.js';
 
-/** The options of `runMain`. Its `timeout` and `signal` stop the script as an error does. */
+/** The options of `runMain`. A timeout or an aborted `signal` stops the script as an error does. */
 export interface MainOptions extends WaitOptions {
-  /** Real ms that the job gets to finish once the script is stopping. Default: 30,000. */
+  /**
+   * Milliseconds of real time for the job to finish once the script is stopping. Default: 30,000.
+   */
   grace?: number | undefined;
 }
 
@@ -27,9 +29,10 @@ function checkIsFirst(): void {
 }
 
 /**
- * Runs the body of a script so that its `finally` blocks run however it ends, and resolves with the
- * job's result. On an error or a signal, every wait that has started since the call is cancelled, the
- * job finishes, and the process ends with that cause. It rejects only on a bad call.
+ * Runs `job`, the body of a script, so that its `finally` blocks run however the script ends.
+ * Resolves with the job's result. On an error or a signal, it cancels every awaitkit operation
+ * started since this call, lets the job finish, and then exits the process because of that error or
+ * signal. It rejects only if it is called incorrectly.
  *
  * @example
  * await runMain(async (signal) => {

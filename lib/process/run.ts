@@ -20,23 +20,23 @@ export interface RunPromise<Output = string, Extra = unknown> extends Cancellabl
   readonly child: ChildProcess | undefined;
 }
 
-/** What `run` returns for these values of `encoding` and `all`. */
+/** The return type of `run` for the given values of the options `encoding` and `all`. */
 export type RunPromiseFor<Encoding, All, Output = Encoding extends 'buffer' ? Buffer : string> = [
   All,
 ] extends [true]
   ? RunPromise<
       Output,
       {
-        /** Both streams, in the order read. */
+        /** Stdout and stderr combined, in the order they were read. */
         all: Output;
       }
     >
   : RunPromise<Output>;
 
 /**
- * Runs a command and owns it: on cancel, abort, timeout, dispose, or the end of the script, its whole
- * tree is terminated. Rejects with a `ProcessError` on a non-zero exit, a signal or too much output,
- * and with the system's error if it cannot start.
+ * Runs a command. On cancel, abort, timeout, dispose, or the end of the script, the command and its
+ * descendants are terminated. Rejects with a `ProcessError` on a non-zero exit, a signal or too
+ * much output, and with the system's error if the command cannot start.
  *
  * @example
  * const { stdout } = await run('git', ['rev-parse', 'HEAD'], { timeout: 5000 });

@@ -13,11 +13,14 @@ import type { RunPromise } from './run.js';
 import { checkPid, childOf, describeTarget, hasExited } from './targets/process-target.js';
 import { runRecords } from './targets/run-record.js';
 
-/** Kills a tree, and hastens any termination of it that is under way: only that knows of its orphans. */
+/**
+ * Kills a process tree. If the tree is already being terminated, this also speeds up that earlier
+ * termination and waits for it, because only the earlier one knows the tree's orphaned processes.
+ */
 function killTree(source: CompletionSource, root: Root, settings: KillSettings): void {
   const terminations = terminationsOf(root.pid);
   for (const each of terminations) each.hasten(settings);
-  // After the exit the pid may be someone else's.
+  // Once the root has exited, its pid may belong to an unrelated process.
   if (!root.isReaped?.()) terminations.push(startTermination(root, settings));
   const resolveIfGone = (): void => {
     const isReaped = root.isReaped?.() ?? true;
@@ -28,8 +31,9 @@ function killTree(source: CompletionSource, root: Root, settings: KillSettings):
 }
 
 /**
- * Signals a process and then its descendants, kills what remains after `forceAfter`, and resolves when
- * all have exited. Rejects with `EPERM` if they may not be signalled. Cancelling stops it where it is.
+ * Signals a process and then its descendants, kills what remains after `forceAfter`, and resolves
+ * when all have exited. Rejects with `EPERM` if signalling them is not permitted. If you cancel the
+ * call, it sends no further signals.
  *
  * @example
  * await terminate(child, { forceAfter: 1000 });
@@ -44,12 +48,12 @@ export function terminate(
     const run = runRecords.get(target as object);
     const child = childOf(target);
     if (run) {
-      // The run will reject because of this call, so that is no unhandled rejection.
+      // This call makes the run reject, which should not count as an unhandled rejection.
       if (run.child && !hasExited(run.child)) markHandled(run.promise);
       if (run.terminate) run.terminate(source, options, source.resolve);
       else source.resolve();
     } else if (child) {
-      // With no pid the spawn failed.
+      // A child without a pid failed to spawn, so there is nothing to kill.
       if (child.pid === undefined) source.resolve();
       else killTree(source, { pid: child.pid, isReaped: () => hasExited(child) }, settings);
     } else {

@@ -23,7 +23,9 @@ import { runRecords } from './targets/run-record.js';
 
 /** The options of `waitForExit`. */
 export interface ExitOptions extends WaitOptions {
-  /** Milliseconds to go on reading after the exit, while a descendant holds the pipe. Default: 250. */
+  /**
+   * Milliseconds to keep reading after the exit if a descendant holds a pipe open. Default: 250.
+   */
   drainFor?: number | undefined;
 }
 
@@ -33,7 +35,8 @@ function followRun(source: CompletionSource<ExitStatus>, run: SharedRun): void {
       run.passFailure(source);
       return;
     }
-    // The status reports a plain failure, which is then handled. It does not report a timeout or too much output.
+    // The exit status tells the caller about a non-zero exit or a signal, so that rejection counts
+    // as handled. A timeout or too much output does not show in the status, and stays unhandled.
     const error: unknown = run.failure?.reason;
     const isPlainFailure = (): boolean => error instanceof ProcessError && error.code === undefined;
     if (tryOr(isPlainFailure, false)) markHandled(run.promise);
@@ -46,7 +49,7 @@ function isWorker(value: unknown): value is Worker {
 }
 
 function followWorker(source: CompletionSource<ExitStatus>, worker: Worker): void {
-  // Deno keeps the id of a worker that has exited, but not its name.
+  // When a worker exits, Deno leaves `threadId` unchanged but sets `threadName` to `null`.
   const hasGone = worker.threadId === -1 || Reflect.get(worker, 'threadName') === null;
   if (hasGone) {
     source.resolve(statusOf(undefined));
@@ -69,7 +72,8 @@ function followPid(source: CompletionSource<ExitStatus>, pid: number): void {
   poll(source, 4, 100, () => {
     if (opaqueEntry(pid) === undefined) source.resolve(statusOf(undefined));
   });
-  // Only a listing shows a zombie or a reused pid, and one by `ps` blocks.
+  // The poll above misses a zombie or a reused pid, which only the process table shows. Reading
+  // that table with `ps` blocks the event loop, so it is polled less often.
   poll(source, 4, platform.listing === 'ps' ? 2000 : 100, () => {
     if (startTime() !== started) source.resolve(statusOf(undefined));
   });
@@ -78,9 +82,10 @@ function followPid(source: CompletionSource<ExitStatus>, pid: number): void {
 const KNOWN_OPTIONS = optionsOfWait('waitForExit', ['drainFor']);
 
 /**
- * Resolves with the way that a run, a child, a worker or any process ended, also long afterwards. It only observes:
- * cancelling never kills, and a non-zero code is a result. Rejects on a failed spawn, on a worker's
- * uncaught error, and with `ERR_OUTPUT_LIMIT` past 16 MiB in a pipe that nobody reads.
+ * Resolves with the exit status of a run, a child, a worker or any process, even if it exited long
+ * ago. Cancelling never kills the process, and a non-zero exit code does not reject. Rejects on a
+ * failed spawn, on a worker's uncaught error, and with `ERR_OUTPUT_LIMIT` if more than 16 MiB
+ * collects in a pipe that nobody reads.
  *
  * @example
  * const { exitCode } = await waitForExit(child, { timeout: 10_000 });

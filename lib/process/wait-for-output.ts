@@ -23,22 +23,26 @@ import { RunRecord } from './targets/run-record.js';
 
 /** The options of `waitForOutput`. */
 export interface OutputOptions extends WaitOptions {
-  /** Also try the unfinished line, for prompts. Default: `false`. */
+  /** Also search a line that has no newline yet, such as a prompt. Default: `false`. */
   partial?: boolean | undefined;
   /** Which of a process's streams to read. Default: `'both'`. */
   from?: 'stdout' | 'stderr' | 'both' | undefined;
 }
 
-/** Pipes close just before the exit is reported, and the exit makes the better message. */
+/**
+ * Milliseconds to wait for a child to exit after its pipes have closed. Pipes close just before the
+ * exit is reported, and "exited with code 1" is a better error message than "closed its output".
+ */
 const EXIT_GRACE = 250;
-/** How many characters of each stream the error has as its `stdout` and `stderr`. */
+/** How many characters from the end of each stream go in the error's `stdout` and `stderr`. */
 const TAIL = 2048;
 
 const KNOWN_OPTIONS = optionsOfWait('waitForOutput', ['partial', 'from']);
 
 /**
- * Resolves with the match in the first line that contains a string or matches a RegExp. The next call on the
- * same source goes on after it. Rejects with a `ProcessError` if the output or the process ends first.
+ * Resolves with the match in the first line that contains a string or matches a RegExp. The next
+ * call on the same target continues after that line. Rejects with a `ProcessError` if the output or
+ * the process ends first.
  *
  * @example
  * const [, port] = await waitForOutput(server, /port (\d+)/, { timeout: 30_000 });
@@ -91,7 +95,10 @@ export function waitForOutput(
   });
 }
 
-/** A run reads both of its streams anyway, so its messages can show the one that was not searched. */
+/**
+ * Returns the streams to quote in an error message. A run reads both stdout and stderr anyway, so
+ * both can be quoted even if only one was searched.
+ */
 function shownStreams({ run, child, streams }: Origin): [string, Readable | null | undefined][] {
   return run ? Object.entries({ stdout: child?.stdout, stderr: child?.stderr }) : streams;
 }
@@ -99,7 +106,11 @@ function shownStreams({ run, child, streams }: Origin): [string, Readable | null
 const recentOf = (stream: Readable | null | undefined): string =>
   stream ? LineReader.of(stream).recent : '';
 
-/** A run's capture reaches further back, above a long stack. But it stops at `maxBuffer`, and ignores `setEncoding`. */
+/**
+ * Returns a function that reads the end of a stream's output, for an error message. It prefers the
+ * run's `Capture`, which holds enough text to reach above a long stack trace. But a capture stops
+ * at `maxBuffer` and ignores `setEncoding`, so it is used only if its end matches the recent text.
+ */
 function endOf(stream: Readable | null | undefined): ReadEnd {
   const recent = recentOf(stream);
   const capture = Capture.of(stream);
@@ -121,7 +132,10 @@ function hintFor({ child }: Origin): string {
     : '';
 }
 
-/** A copy, since a slice would keep the whole string alive for as long as the error. */
+/**
+ * Returns a copy of the end of a stream's output. A plain slice would keep the whole string in
+ * memory for as long as the error lives.
+ */
 const tailOf = (stream: Readable | null | undefined): string =>
   Buffer.from(recentOf(stream).slice(-TAIL)).toString();
 

@@ -4,13 +4,16 @@ import { shared } from '../../core/host/shared.js';
 import { isLentToChild } from '../pipes/output-pipes.js';
 import { type Audience, StreamFlow } from '../pipes/stream-flow.js';
 
-/** What is kept without buffering: enough for an error message, and for a late `waitForOutput`. */
+/**
+ * How many bytes of the end of the output are kept when buffering is off. This is enough for an
+ * error message, and for a `waitForOutput` that starts late.
+ */
 const TAIL = 64 * 1024;
 
 const captures = shared('captures', () => new WeakMap());
 const reads = shared('reads', () => ({ count: 0 }));
 
-/** The `order` of a read that has just been made. */
+/** Returns the next sequence number for a chunk. The numbers order the chunks of all streams. */
 export const nextOrder = (): number => ++reads.count;
 
 /** The bytes of a chunk, which is text if someone has set the stream's encoding. */
@@ -21,7 +24,7 @@ export function bytesOf(data: Buffer | string, stream: Readable): Buffer {
 /** What a command wrote to one stream: all of it up to a limit, or only its end. */
 export class Capture implements SharedCapture {
   isCut = false;
-  /** Present once it reads a stream. */
+  /** Tracks whether anything else has read the stream. Set by `attach`. */
   audience: Audience | undefined;
   #limit: number | undefined;
   #chunks: Chunk[] = [];
@@ -32,7 +35,7 @@ export class Capture implements SharedCapture {
     return captures.get(stream as Readable);
   }
 
-  /** Without a `limit` it keeps only the end. */
+  /** Without a `limit`, only the end of the output is kept. */
   constructor(limit: number | undefined) {
     this.#limit = limit;
   }
@@ -41,7 +44,9 @@ export class Capture implements SharedCapture {
     return this.#chunks;
   }
 
-  /** What belongs in the result: the whole output, or nothing if only the end is kept. */
+  /**
+   * The chunks for the run's result: the whole output, or an empty array if only the end is kept.
+   */
   get kept(): readonly Chunk[] {
     return this.#limit === undefined ? [] : this.#chunks;
   }
@@ -56,7 +61,8 @@ export class Capture implements SharedCapture {
       if (room > 0) this.#add(bytes.subarray(0, room));
       if (bytes.length > room) onOverflow();
     });
-    // A child that borrows the pipe has a descriptor of its own, and ours would compete for the data.
+    // If the pipe is given to another child as stdio, that child gets its own descriptor. Close
+    // ours, or the two would compete for the data.
     const letGoIfLent = (): void => {
       if (isLentToChild(stream)) stream.destroy();
     };
@@ -86,7 +92,10 @@ export class Capture implements SharedCapture {
   }
 }
 
-/** The chunks of the last `size` bytes, or all if there are fewer. Each counts `overhead` more. */
+/**
+ * Returns the chunks that hold the last `size` bytes, or all chunks if there are fewer bytes. Each
+ * chunk counts as its length plus `overhead`.
+ */
 export function lastChunks(chunks: readonly Chunk[], size: number, overhead = 0): readonly Chunk[] {
   let room = size;
   for (let index = chunks.length - 1; index >= 0; index--) {
@@ -97,7 +106,7 @@ export function lastChunks(chunks: readonly Chunk[], size: number, overhead = 0)
   return chunks;
 }
 
-/** The bytes of some chunks, as one. */
+/** Concatenates the bytes of some chunks. */
 export function joinChunks(chunks: readonly Chunk[]): Buffer {
   return Buffer.concat(chunks.map(({ bytes }) => bytes));
 }

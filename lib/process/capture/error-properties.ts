@@ -1,15 +1,19 @@
-// After an error's frames, Node lists its properties. Those of an HTTP client can take a thousand lines.
+// Node prints an error's properties after its stack frames. For an error from an HTTP client, that
+// list can take a thousand lines, so this file shortens it.
 
-/** The last frame of an error that has properties, or the line that counts its frames. */
+/**
+ * Matches the line that opens an error's list of properties with `{`. This is the last stack frame,
+ * or a "... N" line that stands for omitted frames.
+ */
 const OPENING = /^( *) {4}(?:at |\.\.\. \d+ ).* \{$/;
 /** The first line of an error, or of its cause. */
 const HEADING = /^ *(?:\[?cause\]?: |\w*(?:Error|Exception)(?: \[\w+\])?: |error: )/;
-/** How many headings of inner errors stay where a list is folded. */
+/** When a list of properties is shortened, this many first lines of nested errors are kept. */
 const KEPT_HEADINGS = 2;
-/** The properties by which programs tell errors apart, if their value is short and on one line. */
+/** Matches a `code` or `status` property with a short, one-line value. These identify an error. */
 const IDENTIFYING = /^(?:code|status): .{0,99}[^[{(+]$/;
 
-/** Where the lines of a list lie, and what they start with. */
+/** The range of lines that a list of properties takes up, and the indentation of those lines. */
 interface List {
   start: number;
   end: number;
@@ -30,7 +34,10 @@ function lastList(lines: string[]): List | undefined {
   return list;
 }
 
-/** The lines of an error above its list, from its heading on. If none is in reach, half of the room. */
+/**
+ * Returns the lines of an error from its heading down to its list of properties. If there is no
+ * heading within `room` lines of the list, returns the `room / 2` lines above the list.
+ */
 function linesAbove(lines: string[], { start }: List, room: number): string[] {
   const above = lines.slice(Math.max(0, start - room), start);
   const heading = above.findLastIndex((line) => HEADING.test(line));
@@ -38,8 +45,9 @@ function linesAbove(lines: string[], { start }: List, room: number): string[] {
 }
 
 /**
- * Folds the start of the last error's properties, and only as much as it takes for that error to fit in
- * `room` lines. The rest stay, since they may have the cause, as the `stdout` of `execSync` does.
+ * Replaces the first properties of the last error in `lines` with a summary line, removing only as
+ * many as needed for that error to fit in `room` lines. The later properties are kept because they
+ * may explain the failure, as the `stdout` of an `execSync` error does.
  */
 export function foldProperties(
   lines: string[],
@@ -59,7 +67,7 @@ export function foldProperties(
     .filter(({ text }) => IDENTIFYING.test(text));
   for (let cut = Math.max(1, properties.length - room); cut <= properties.length; cut++) {
     const kept = headings.filter(([index]) => index < cut).slice(-KEPT_HEADINGS);
-    // These share the line of the summary, so that they never push out the error's heading.
+    // `code` and `status` go on the summary line, so that they never push out the error's heading.
     const named = identifying.filter(({ index }) => index < cut).map(({ text }) => `${text} `);
     const count = cut - kept.length - named.length;
     if (count === 0) continue;

@@ -1,16 +1,16 @@
-// Node's own stripper misses some kinds of sequence, and which ones differs by version.
+// Node's `stripVTControlCharacters` misses some escape sequences, and which ones varies by version.
 /* oxlint-disable no-control-regex */
 
 /**
- * Every kind in ECMA-48, in its 7-bit and 8-bit forms, and also when cut short. None reaches past the
- * end of its line, so that a stray byte cannot hide all later output.
+ * Matches every kind of escape sequence in ECMA-48, in 7-bit and 8-bit form, even if truncated. A
+ * match never extends past the end of a line, so that a stray byte cannot hide all later output.
  */
 const SEQUENCE = new RegExp(
   [
-    // A control string that is closed. BEL closes one for the operating system, such as a title.
+    // A terminated control string. BEL can also terminate an OS command, such as a window title.
     /(?:\x1b\]|\x9d)[^\x07\x1b\x9c\x9d\n]*(?:\x07|\x1b\\|\x9c)/,
     /(?:\x1b[PX^_]|[\x90\x98\x9e\x9f])(?:[^\x1b\x90\x98\x9c\x9e\x9f\n]|\x1b[^\\PX^_\n])*(?:\x1b\\|\x9c)/,
-    // One that is not. Its 8-bit form is more likely text in a wrong encoding.
+    // An unterminated control string, 7-bit only. The 8-bit form is more likely mis-encoded text.
     /\x1b[\]PX^_][^\x1b\n]*/,
     // A control sequence, such as a colour; any other escape sequence; a lone 8-bit control.
     /(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]?/,
@@ -24,11 +24,14 @@ const SEQUENCE = new RegExp(
 
 /** Text without its colours and other escape sequences. */
 export function stripEscapes(text: string): string {
-  // Most output has none, and looking for their first character is far quicker.
+  // Most output has no escape sequences, and testing for their first character is far quicker.
   return /[\x1b\x80-\x9f]/.test(text) ? text.replace(SEQUENCE, '') : text;
 }
 
-/** The sequence that a text ends in, which the next text may go on with. */
+/**
+ * Returns the escape sequence at the very end of a text, or `''`. The sequence may be incomplete,
+ * and continue in the next chunk.
+ */
 export function lastEscape(text: string): string {
   const last = [...text.matchAll(SEQUENCE)].at(-1);
   return last && last.index + last[0].length === text.length ? last[0] : '';

@@ -3,10 +3,13 @@ import { stripEscapes } from './escapes.js';
 import { withoutOverwritten } from './redrawn-lines.js';
 import { foldFrames, KEPT_FRAMES, LONGEST_FRAME } from './stack-frames.js';
 
-/** Returns the last `size` bytes or characters of a stream, as text; `isAll` if it has no more. */
+/**
+ * Returns the last `size` bytes or characters of a stream, as text. `isAll` is true if that text is
+ * the stream's whole output.
+ */
 export type ReadEnd = (size: number) => { text: string; isAll: boolean };
 
-/** The most that is shown of one stream. */
+/** The most lines and bytes of one stream that an error message shows. */
 export interface Limits {
   lines: number;
   bytes: number;
@@ -25,9 +28,11 @@ export const endOfBytes =
     return { text: bytes.toString(), isAll: bytes.length < size };
   };
 
-/** How far back the start of an error's properties is looked for, at least. */
+/** Keep reading back until at least this many bytes, to find where an error's properties start. */
 const LONGEST_LIST = 100_000;
-/** How far back an excerpt reaches at most, however much folding would make room for. */
+/**
+ * The most bytes to read back for an excerpt, even if collapsed stack traces leave room for more.
+ */
 const LONGEST_READ = 4 * 1024 * 1024;
 const INDENT = '  ';
 const indented = (lines: string[]): string => INDENT + lines.join(`\n${INDENT}`);
@@ -36,9 +41,13 @@ function fits(lines: string[], limits: Limits): boolean {
   return lines.length <= limits.lines && Buffer.byteLength(indented(lines)) <= limits.bytes;
 }
 
-/** The last lines, folded if they are too many. It reads further back only while folding may make room. */
+/**
+ * Returns the last lines of a stream. If they exceed `limits`, stack frames and error properties
+ * are collapsed. It reads further back only while collapsing may leave room for more lines.
+ */
 function lastLines(read: ReadEnd, limits: Limits): string[] {
-  // What has been read may start inside a line, and inside a run of frames. That part must not be shown.
+  // The text that is read may start in the middle of a line or of a stack trace. Read some spare
+  // lines, so that this incomplete part is never shown.
   const spare = KEPT_FRAMES + 2;
   const enough = { lines: limits.lines + spare, bytes: limits.bytes + spare * LONGEST_FRAME };
   for (let size = 2 * enough.bytes; ; size = Math.min(8 * size, LONGEST_READ)) {
@@ -54,23 +63,30 @@ function lastLines(read: ReadEnd, limits: Limits): string[] {
   }
 }
 
-/** The end of one stream under a heading, to append to a message; nothing if the stream is blank. */
+/**
+ * Formats the end of one stream under a heading, to append to an error message. Returns `''` if the
+ * stream is blank.
+ */
 export function section(name: string, read: ReadEnd, limits: Limits): string {
   const text = lastLines(read, limits).join(`\n${INDENT}`);
   if (text === '') return '';
-  // The bytes are also a copy. A slice of a string would keep all of it alive for as long as the error.
+  // Going through a Buffer also copies the text. A slice would keep the whole string in memory for
+  // as long as the error lives.
   const bytes = Buffer.from(text.slice(-limits.bytes));
   const shown = bytes.subarray(INDENT.length - limits.bytes).toString();
   const wasCut = shown.length < text.length;
   return `\nEnd of ${name}:\n${INDENT}${wasCut ? shown.replace(/^[\ufffd\s]+/, '') : shown}`;
 }
 
-/** The limits of a message. Beside stderr, stdout is seldom the cause. */
+/**
+ * Returns how much of a stream an error message shows. If stderr has output, stdout gets fewer
+ * lines, since it then seldom explains the failure.
+ */
 export function messageLimits(name: string, hasStderr: boolean): Limits {
   return { lines: name === 'stdout' && hasStderr ? 10 : 20, bytes: 4096 };
 }
 
-/** The section of each stream, as a message has it. */
+/** Formats the end of each stream for an error message, and returns one section per stream. */
 export function sectionsOf(streams: Map<string, ReadEnd>): string[] {
   const stderr = section(
     'stderr',

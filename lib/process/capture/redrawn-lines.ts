@@ -1,9 +1,13 @@
-/** A line with more carriage returns than this is being redrawn. Fewer may have come from a CRLF file. */
+/**
+ * A line with more carriage returns than this is treated as redrawn, like a progress bar. A few
+ * stray ones may just have come from a CRLF file.
+ */
 const MOST_STRAY = 2;
 
 /**
- * A line without the text that carriage returns have overwritten, such as the earlier states of a
- * progress bar. Text that a stray one has only partly covered may be the error, and keeps a line.
+ * Removes the text that carriage returns have overwritten in a line, such as the earlier states of
+ * a progress bar. If a stray carriage return only partly overwrites some text, that text may be the
+ * error message, so it is returned as a line of its own.
  */
 export function withoutOverwritten(line: string): string[] {
   const states = line.split(/\r+/).filter((state) => state.trim() !== '');

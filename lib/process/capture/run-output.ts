@@ -9,7 +9,7 @@ export const STREAMS = ['stdout', 'stderr'] as const;
 /** What a run keeps of its output, and in what form. */
 export interface OutputSettings {
   encoding: 'utf8' | 'buffer';
-  /** Absent without buffering. */
+  /** `undefined` if the option `buffer` is false. */
   maxBuffer: number | undefined;
   all: boolean;
   stripFinalNewline: boolean;
@@ -24,7 +24,7 @@ function withoutFinalNewline(output: Output): Output {
   return isText ? output.slice(0, length) : output.subarray(0, length);
 }
 
-/** The output of one run, as its result and its errors have it. */
+/** Captures the output of one run, and formats it for the run's result and errors. */
 export class RunOutput {
   readonly stdout: Capture;
   readonly stderr: Capture;
@@ -63,7 +63,8 @@ export class RunOutput {
   #all(): Output {
     const chunks = interleave([this.stdout.kept, this.stderr.kept]);
     if (this.#settings.encoding === 'buffer') return joinChunks(chunks);
-    // A character may be split across two chunks, with one of the other stream between them.
+    // Each stream needs its own decoder: a character may be split across two chunks, with a chunk
+    // of the other stream between them.
     const decoders = STREAMS.map(() => new StringDecoder());
     const texts = chunks.map(({ bytes, index }) => decoders[index]?.write(bytes));
     return texts.concat(decoders.map((decoder) => decoder.end())).join('');

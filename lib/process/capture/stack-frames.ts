@@ -1,10 +1,11 @@
-/** A longer line is no frame. */
+/** A line longer than this is never treated as a stack frame. */
 export const LONGEST_FRAME = 1000;
-/** How many frames of a run stay when it is folded. */
+/** How many frames are kept when a series of stack frames is collapsed. */
 export const KEPT_FRAMES = 2;
 
 const SHAPES = [
-  // V8: `main (file:1:2)`, `Array.map (<anonymous>)`, and `file:1:2`. A time of day is no place.
+  // V8: `main (file:1:2)`, `Array.map (<anonymous>)`, and `file:1:2`. A time of day such as
+  // `12:30:45` must not match.
   /.*[^\d\s:(]\d*:\d+(?::\d+)?\)/,
   /.*\((?:<anonymous>|native|index \d+)\)/,
   /(?:async )?(?:\S*|(?:[A-Z]:)?[\\/].*)[^\d\s:]\d*:\d+:\d+/,
@@ -27,7 +28,10 @@ function foldRun(frames: string[]): string[] {
   return [...kept, `${indent}... ${count} ${kept.length > 0 ? 'more ' : ''}stack frames${opening}`];
 }
 
-/** Shortens each run of stack frames to the first that are the user's, and a line that counts the rest. */
+/**
+ * Shortens each series of stack frames to the first few from the user's own code, followed by a
+ * line that counts the rest.
+ */
 export function foldFrames(lines: string[]): string[] {
   const folded: string[] = [];
   let frames: string[] = [];

@@ -1,5 +1,7 @@
-// What `runMain` prints in the place of an error's excerpt. It comes from the error's `stdout` and `stderr`,
-// never from the capture, since the script may have scrubbed those.
+// The message of a run's error has a short excerpt of the output, and `runMain` prints a longer one
+// in its place. The longer excerpt is built from the error's `stdout` and `stderr` properties,
+// never from the captured output, because the script may have removed secrets from those
+// properties.
 import type { SharedExcerpt } from '../../core/host/protocol.js';
 import { shared } from '../../core/host/shared.js';
 import { propertyOf, stringAt } from '../../core/values/foreign-values.js';
@@ -16,16 +18,18 @@ import {
 const MOST_LINES = 200;
 const MOST_BYTES = 32 * 1024;
 
-/** By the error whose message has it. */
+/** Maps a run's error to the excerpt of output in its message. */
 export const excerpts = shared('excerpts', () => new WeakMap());
 
-/** One of a run's streams, as its error's message showed it. It refers to none of the output. */
+/**
+ * What the message of a run's error showed of one stream. It holds no reference to the full output.
+ */
 export interface ShownStream {
   name: 'stdout' | 'stderr';
   section: string;
-  /** Whether the error has a property that ends as the section does. */
+  /** Whether the error's `stdout` or `stderr` property ends with the output shown in `section`. */
   isKept: boolean;
-  /** Absent if it was not piped. */
+  /** Tracks whether anything else has read the stream. `undefined` if the stream was not piped. */
   audience: Audience | undefined;
 }
 
@@ -34,18 +38,21 @@ function endOf(output: unknown): ReadEnd | undefined {
   return typeof output === 'string' ? endOfText(output) : undefined;
 }
 
-/** Whether some output has a NUL, or bytes in a row that are not UTF-8. */
+/** Whether text looks like binary data: it has a NUL, or three invalid UTF-8 sequences in a row. */
 const isBinary = (text: string): boolean =>
   text.includes('\0') || text.includes('\ufffd'.repeat(3));
 
-/** Whether a stream had a reader, or the script has put all of it in the message. */
+/**
+ * Whether the user has presumably seen a stream's output: either something read the stream, or the
+ * error's message contains all of the output.
+ */
 function isSeen(error: object, { name, audience }: ShownStream): boolean {
   const output = stringAt(error, name)?.trim();
   const isInMessage = output !== undefined && stringAt(error, 'message')?.includes(output);
   return audience?.hasReader === true || isInMessage === true;
 }
 
-/** The excerpt of a run's error. */
+/** The last lines of stdout and stderr that are quoted in the message of a run's error. */
 export class RunExcerpt implements SharedExcerpt {
   readonly #streams: [stdout: ShownStream, stderr: ShownStream];
 
@@ -57,12 +64,16 @@ export class RunExcerpt implements SharedExcerpt {
     return this.#streams.map((stream) => stream.section).join('');
   }
 
-  /** Notes that an error's message has it. `later` is the excerpt of the error's properties, if they came later. */
+  /**
+   * Records that the message of `error` contains this excerpt. If the error's `stdout` and `stderr`
+   * were set after the message was written, pass an excerpt from that time as `later`.
+   */
   attachTo(error: Error, later: RunExcerpt = this): void {
     for (const [index, stream] of this.#streams.entries()) {
-      // What a command writes as it is killed must not push out the lines that it was stuck on.
+      // If the command wrote more while it was being killed, keep the original excerpt. The later
+      // output must not push out the lines that show where the command was stuck.
       stream.isKept &&= stream.section === later.#streams[index]?.section;
-      // A slice shares the memory of the message.
+      // Store a slice of the message, which shares its memory, instead of a second copy.
       const start = error.message.lastIndexOf(stream.section);
       stream.section = error.message.slice(start, start + stream.section.length);
     }
@@ -71,7 +82,8 @@ export class RunExcerpt implements SharedExcerpt {
 
   expand(error: object, report: string, share: number): string {
     const message = stringAt(error, 'message') ?? '';
-    // If the script has edited the message and not the output alike, the output may have what it took out.
+    // Expand the excerpt only if the message still contains it. If the script removed text from the
+    // message but not from the output, printing the output would reveal that text.
     const excerpt = [this.text, this.#render(error, 0)].find(
       (each) => each && message.includes(each),
     );
@@ -94,9 +106,9 @@ export class RunExcerpt implements SharedExcerpt {
   #mayBeData(error: object, { name }: ShownStream, read: ReadEnd): boolean {
     if (name === 'stderr') return isBinary(read(MOST_BYTES).text);
     const [, stderr] = this.#streams;
-    // Nothing is known of a stderr that went elsewhere.
+    // If stderr was not piped, we cannot know whether it was empty.
     const isStderrEmpty = stderr.audience !== undefined && stderr.section === '';
-    // A caller who asks for bytes expects data.
+    // `stdout` is `undefined` here if it is a Buffer. A caller who asks for bytes expects data.
     const stdout = stringAt(error, name);
     return !isStderrEmpty || stdout === undefined || isBinary(stdout);
   }

@@ -14,7 +14,7 @@ const DEFAULT_PATH = '/usr/bin:/bin';
 function merge(...layers: (Env | undefined)[]): Env {
   const merged: Env = {};
   for (const layer of layers) {
-    // As in `spawn`, inherited variables count.
+    // `for...in` includes variables inherited through the prototype, as `spawn` does.
     for (const name in layer) {
       for (const key of keysOf(merged, name)) delete merged[key];
       merged[name] = layer[name];
@@ -23,21 +23,28 @@ function merge(...layers: (Env | undefined)[]): Env {
   return merged;
 }
 
-/** `node_modules/.bin` of a folder and of each one above it. */
+/** Returns the `node_modules/.bin` paths of a folder and of each of its ancestors. */
 function localBins(folder: string): string[] {
   const above = dirname(folder) === folder ? [] : localBins(dirname(folder));
-  // PATH has no way to quote its delimiter, and the pieces would name other folders.
+  // Skip a folder whose path contains the PATH delimiter. It cannot be quoted, so PATH would split
+  // it into pieces that name other folders.
   return folder.includes(delimiter) ? above : [join(folder, 'node_modules', '.bin'), ...above];
 }
 
-/** Moves folders to the front of a PATH. Nested runs must not make it grow: cmd.exe drops a long one. */
+/**
+ * Puts `folders` at the front of a PATH, and removes them from the rest of it. Otherwise nested
+ * runs would keep growing the PATH, and cmd.exe ignores a PATH that is too long.
+ */
 function withFoldersFirst(folders: string[], path: string | undefined): string {
   const first = new Set(folders.map(pathKey));
   const rest = path ? path.split(delimiter).filter((folder) => !first.has(pathKey(folder))) : [];
   return [...folders, ...rest].join(delimiter);
 }
 
-/** An environment in which a child keeps the colours of the script's terminal, unless it says otherwise. */
+/**
+ * Adds `FORCE_COLOR` to an environment, so that a child uses the colours of the script's terminal.
+ * Returns `env` unchanged if it sets `FORCE_COLOR` or `NO_COLOR`, or if there are no colours.
+ */
 export function withColours(env: Env | undefined): Env | undefined {
   const base = env ?? process.env;
   const level = colourLevel();
@@ -47,7 +54,7 @@ export function withColours(env: Env | undefined): Env | undefined {
   return level === undefined || isDecided ? env : merge(base, { FORCE_COLOR: level });
 }
 
-/** Checks `env`, and returns the child's environment; nothing if that is the script's own. */
+/** Validates `env`, and returns the child's environment, or `undefined` to use the script's own. */
 export function readEnvironment(
   env: Env | undefined,
   { extendEnv, preferLocal, cwd }: { extendEnv: boolean; preferLocal: boolean; cwd: string },
@@ -66,7 +73,7 @@ export function readEnvironment(
   return merge(base, { PATH: withFoldersFirst(localBins(resolve(cwd)), path) });
 }
 
-/** Whether an environment leaves a command without a PATH. On Windows it then gets the script's. */
+/** Whether a command would run with no PATH. Never on Windows, where it gets the script's PATH. */
 export function lacksPath(env: Env | undefined): boolean {
   return Boolean(env) && process.platform !== 'win32' && env?.['PATH'] === undefined;
 }

@@ -1,13 +1,16 @@
-// The first use of `process.stdout` or `process.stdin` makes its pipe non-blocking for every process that
-// shares it, and most programs then die of EAGAIN. A spawn makes it blocking again, so that first use has
-// to come before.
+// The first access to `process.stdout` or `process.stdin` makes that pipe non-blocking for every
+// process that shares it, and most programs then die of EAGAIN. Spawning a child makes the pipe
+// blocking again, so the first access has to happen before the spawn.
 import { propertyOf } from '../../core/values/foreign-values.js';
 
 /** Reading the property opens the stream. */
 const open = <Name extends 'stdin' | 'stdout' | 'stderr'>(name: Name): NodeJS.Process[Name] =>
   process[name];
 
-/** On a blocking pipe, a read would hold up the event loop. So the script's own first read undoes that. */
+/**
+ * Makes stdin non-blocking again when the script first reads from it. The spawn leaves the pipe
+ * blocking, and a blocking read would stall the event loop.
+ */
 function unblockOnFirstRead(stdin: NodeJS.ReadStream): void {
   const handle = propertyOf(stdin, '_handle') as { setBlocking?(on: boolean): void } | undefined;
   const isInUse = stdin.readableDidRead || stdin.readableFlowing === true;
@@ -25,7 +28,7 @@ export function openInheritedStreams(stdio: unknown[]): void {
     stdio[fd] === 'inherit' ||
     stdio.some((entry) => entry === fd || propertyOf(entry, 'fd') === fd);
   if (inherits(0)) unblockOnFirstRead(open('stdin'));
-  // They may be one pipe.
+  // Open both, since stdout and stderr may be the same pipe.
   if (inherits(1) || inherits(2)) {
     open('stdout');
     open('stderr');

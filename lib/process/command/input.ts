@@ -20,7 +20,7 @@ import type { InputStream } from './stdio.js';
 /** The run that reads an input. */
 type Consumer = CompletionSource<RunResult<string | Buffer>>;
 
-/** A checked input: writes itself to stdin, or another pipe, of a run. */
+/** A validated input: a function that writes the data to a run's stdin, or to another pipe. */
 export type Input = (consumer: Consumer, stdin: Writable) => void;
 
 const isData = (value: unknown): value is string | Uint8Array =>
@@ -46,7 +46,10 @@ function checkIsWhole(name: string, stream: Readable | undefined): void {
   throw invalidValue(name, 'output of which nothing has been dropped; pass it on at once', stream);
 }
 
-/** Writes a stream, beginning with what its run has read of it already. Returns what closes stdin. */
+/**
+ * Copies a stream to `stdin`. If the stream is another run's output, this first writes what that
+ * run has already captured. Returns a function that closes `stdin`.
+ */
 function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): () => void {
   const capture = Capture.of(stream);
   const remover = ColourRemover.of(stream);
@@ -58,16 +61,21 @@ function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boole
   return () => (remover ? stdin.end(remover.end()) : stdin.end());
 }
 
-/** A stream that fails rejects the consumer, and is destroyed at the end. */
+/**
+ * Writes a stream to `stdin`. An error in the stream rejects the consumer. When the consumer is
+ * done, the stream is destroyed.
+ */
 function writeStream(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): void {
   whenFinished(consumer, stream, (error) => {
-    // A run closes its pipes without an end if a descendant holds them.
+    // A run destroys its pipes without an `end` event if a descendant keeps them open. So a
+    // premature close of another run's output is not an error.
     if (error && (stream.errored || !Capture.of(stream))) consumer.reject(error);
     else close();
   });
   const release = (): void => {
     stream.pause();
-    // The script's own stdin may be read again. Any other stream would hold its descriptor for ever.
+    // Keep the script's own stdin open, since it may be read again. Destroy any other stream, or it
+    // would hold its file descriptor for ever.
     if ((stream as { fd?: unknown }).fd !== 0) stream.on('error', ignore).destroy();
   };
   consumer.defer(release);
@@ -78,7 +86,8 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
   const stdout = producer.child?.stdout;
   const close = stdout ? pump(consumer, stdout, stdin, false) : () => stdin.end();
   subscribe(consumer, stdin, 'close', () => cancelInput(producer.promise, consumer));
-  // Only a success closes stdin, so that the consumer never takes cut-off output for complete.
+  // Close stdin only if the producer succeeded, so that the consumer never mistakes truncated
+  // output for the whole.
   producer.onEnd(consumer, () => {
     if (stdin.destroyed) return;
     const hasFailed = producer.passFailure(consumer);
@@ -86,7 +95,10 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
   });
 }
 
-/** Checks a stream that was given as stdio. If it is another run's output, that run keeps none of it. */
+/**
+ * Validates a stream that was given as stdio. If the stream is another run's output, that run
+ * leaves the output out of its own result.
+ */
 export function readInputStream({ name, stream }: InputStream): Input {
   checkIsWhole(name, stream);
   return (consumer, pipe) => writeStream(consumer, stream, pipe, false);
@@ -114,8 +126,9 @@ export function readInput(input: unknown): Input {
 }
 
 /**
- * Makes a run that was given as input end with its consumer, however that ends: it is running already,
- * so a bad option must end it too. Returns `false` if it belongs to another consumer.
+ * If `input` is another run (the producer), makes sure that it is cancelled when its consumer ends,
+ * for any reason. The producer is already running, so even an invalid option of the consumer must
+ * cancel it. Returns `false` if the producer is already the input of another run.
  */
 export function adoptProducer(consumer: Consumer, input: unknown): boolean {
   const producer = runRecords.get(input as object);

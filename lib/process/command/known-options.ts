@@ -17,10 +17,10 @@ const EXECA_KILLING = {
   gracefulCancel: 'Cancelling sends "killSignal" first, and SIGKILL after "forceAfter"',
 };
 
-/** The options of `terminate`, and those of execa that it lacks. */
+/** The option names of `terminate`, with hints for execa's options that it does not support. */
 export const TERMINATE_OPTIONS: KnownOptions = optionsOfWait('terminate', KILLING, EXECA_KILLING);
 
-/** The options of `run`, and those of execa that it lacks. */
+/** The option names of `run`, with hints for execa's options that it does not support. */
 export const RUN_OPTIONS: KnownOptions = optionsOfWait(
   'run',
   [...KILLING, ...SPAWN, ...STREAMS, ...OUTPUT, 'preferLocal', 'extendEnv', 'reject', 'cleanup'],

@@ -1,4 +1,5 @@
-// Windows would look in the working folder first, finds no `.cmd` file, and reads no `#!` line.
+// On Windows, awaitkit resolves commands itself. Left to itself, Windows would search the working
+// folder first, would not find `.cmd` files, and would ignore `#!` lines.
 import type { SpawnOptions } from 'node:child_process';
 import { basename, delimiter, extname, resolve } from 'node:path';
 import { fs } from '../../core/host/builtins.js';
@@ -6,7 +7,7 @@ import { batchArguments, warnOfUncFolder } from '../platform/batch-file.js';
 import { variableOf } from '../platform/variables.js';
 import { systemProgram } from '../platform/windows.js';
 
-/** A call of `spawn`. */
+/** The arguments for a call of `spawn`. */
 export interface Launch {
   file: string;
   args: string[];
@@ -14,10 +15,16 @@ export interface Launch {
 }
 
 const PROGRAM = /\.(com|exe)$/i;
-/** Windows drops dots and spaces at the end of a name, and takes what follows a colon for a stream. */
+/**
+ * Matches a batch file's name, even with a suffix that Windows ignores: trailing dots and spaces,
+ * or a colon followed by the name of an NTFS stream.
+ */
 const BATCH_FILE = /\.(bat|cmd)([. ]*|:[^\\/]*)$/i;
 
-/** No link is followed: the alias of an app, such as python.exe from the Store, can only be run. */
+/**
+ * Uses `lstat` so as not to follow links. An app alias, such as the Microsoft Store's python.exe,
+ * is a link that can be run but not followed.
+ */
 function isFile(path: string): boolean {
   try {
     return fs.lstatSync(path, { throwIfNoEntry: false })?.isDirectory() === false;
@@ -35,11 +42,12 @@ function findFile(command: string, { cwd = '', env = process.env }: SpawnOptions
     .map((folder) => folder.replaceAll('"', ''));
   const folders = /[\\/:]/.test(command) ? [''] : [...onPath.filter(Boolean), ''];
   const endings = (variable('PATHEXT') ?? '.com;.exe;.bat;.cmd').toLowerCase().split(';');
-  // PowerShell may leave a PATHEXT of only `.CPL`.
+  // Always try `.com` and `.exe`, since PowerShell may leave PATHEXT set to only `.CPL`.
   const suffixed = [...new Set([...endings, '.com', '.exe'])]
     .filter((each) => PROGRAM.test(each) || BATCH_FILE.test(each))
     .map((each) => command + each);
-  // Beside each `.cmd` shim npm puts a script for sh with the bare name, so that is the last resort.
+  // Try a name without an extension last. Beside each `.cmd` shim, npm puts an sh script that has
+  // the bare name.
   for (const names of extname(command) === '' ? [suffixed, [command]] : [[command, ...suffixed]]) {
     const file = folders
       .flatMap((folder) => names.map((name) => resolve(String(cwd), folder, name)))
@@ -73,7 +81,10 @@ function interpreterOf(file: string): string[] {
   }
 }
 
-/** What to start on Windows so that `args` reach `command` as text. Throws `ENOENT` if there is none. */
+/**
+ * Returns what to spawn on Windows so that `command` receives `args` as literal text. Throws
+ * `ENOENT` if the command is not found.
+ */
 export function resolveCommand(
   command: string,
   args: string[],

@@ -25,24 +25,24 @@ import { isPipe, readStdio, type Stdio } from './stdio.js';
 /** The options of `run`: those of `spawn` and `terminate`, and these. */
 export interface RunOptions
   extends Omit<SpawnOptions, keyof WaitOptions | 'killSignal'>, WaitOptions, KillOptions {
-  /** Written to stdin. Another run makes a pipeline. Default: none, and stdin is closed. */
+  /** Data for stdin. Pass another run to make a pipeline. Default: none, and stdin is closed. */
   input?:
     | string
     | Uint8Array
     | AsyncIterable<string | Uint8Array>
     | CancellablePromise<RunResult<unknown>>
     | undefined;
-  /** The first entry of `stdio`, which it overrides. A stream that has no descriptor is piped. */
+  /** Overrides the first entry of `stdio`. A stream that has no file descriptor is piped. */
   stdin?: Extract<StdioOptions, unknown[]>[number];
-  /** The second entry of `stdio`. `['pipe', 'inherit']` shows the output and keeps it. */
+  /** Overrides the second entry of `stdio`. `['pipe', 'inherit']` shows and keeps the output. */
   stdout?: RunOptions['stdin'] | readonly ['pipe', 'inherit'] | readonly ['inherit', 'pipe'];
-  /** The same for the third. */
+  /** Overrides the third entry of `stdio`. Takes the same values as `stdout`. */
   stderr?: RunOptions['stdout'];
-  /** Show stdout and stderr on the script's own, with this text before each line. Default: none. */
+  /** Print the command's stdout and stderr, with this text before each line. Default: none. */
   prefix?: string | undefined;
   /** The form of the output. Default: `'utf8'`. */
   encoding?: 'utf8' | 'buffer' | undefined;
-  /** Add `all` to the result and the errors: both streams, in the order read. Default: `false`. */
+  /** Add `all`, stdout and stderr in the order read, to the result and errors. Default: `false`. */
   all?: boolean | undefined;
   /** Take one `\n` or `\r\n` off the end of the output. Default: `false`. */
   stripFinalNewline?: boolean | undefined;
@@ -52,21 +52,23 @@ export interface RunOptions
   buffer?: boolean | undefined;
   /** The most bytes to keep of each stream. Default: 100 MiB. */
   maxBuffer?: number | undefined;
-  /** Milliseconds to go on reading after the exit, while a descendant holds the pipe. Default: 250. */
+  /**
+   * Milliseconds to keep reading after the exit if a descendant holds a pipe open. Default: 250.
+   */
   drainFor?: number | undefined;
   /** Look first in `node_modules/.bin` of `cwd` and its parents. Default: `false`. */
   preferLocal?: boolean | undefined;
-  /** Have `env` add to `process.env`, and not replace it. Default: `false`. */
+  /** Add `env` to `process.env` instead of replacing it. Default: `false`. */
   extendEnv?: boolean | undefined;
-  /** Kill the tree when the script ends. Default: `true`. */
+  /** Kill the command and its descendants when the script ends. Default: `true`. */
   cleanup?: boolean | undefined;
 }
 
-/** A checked call of `run`. @internal */
+/** The validated arguments of `run`, with the defaults filled in. @internal */
 export interface RunSettings {
   command: string;
   args: string[];
-  /** By their index in `stdio`. */
+  /** The inputs to write to the child, keyed by their index in `stdio`. */
   inputs: Map<number, Input>;
   routes: Stdio['routes'];
   output: OutputSettings;
@@ -76,7 +78,7 @@ export interface RunSettings {
   kill: KillSettings;
   /** Whether `env` has left the command without the script's PATH. */
   lacksPath: boolean;
-  /** Whether the command has been told to use colours, only because its output is shown. */
+  /** Whether awaitkit set `FORCE_COLOR` for the command, because its output is shown. */
   forcesColours: boolean;
   spawn: SpawnOptions;
 }
@@ -87,7 +89,7 @@ const isFileUrl = (value: unknown): boolean =>
 function readCommand(command: unknown, shell: unknown): string {
   const text = readPathOrUrl('command', command);
   if (!shell || !isFileUrl(command)) return text;
-  // A URL names a file, and is no shell code.
+  // A URL names a file and is not shell code, so its path is quoted.
   return process.platform === 'win32' ? quoteForCmd(text) : quote(text);
 }
 
@@ -139,7 +141,8 @@ export function readRunSettings(command: unknown, args: unknown, options: RunOpt
   if (options.input !== undefined) inputs.set(0, readInput(options.input));
   const isPrefixed = stdio.routes.some(({ index, prefix }) => index === 1 && prefix !== undefined);
   const finalEnv = isPrefixed ? withColours(env) : env;
-  // Given these, `spawn` would kill by itself: only the child, and even one that has no pid.
+  // Hide these options from `spawn`, which would otherwise do its own killing. It would kill only
+  // the child and not its descendants, and would try to kill even a child that has no pid.
   const noKilling = { signal: undefined, timeout: undefined, killSignal: undefined };
   return {
     command: readCommand(command, options.shell),

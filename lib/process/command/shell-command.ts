@@ -1,5 +1,6 @@
-// With a shell, the quoted arguments are appended to the command. After a newline they would be a command of
-// their own, and in a comment or an open quote their quoting would not hold.
+// With a shell, the quoted arguments are appended to the command, so the end of the command must be
+// checked. After a newline, the arguments would run as a separate command. Inside a comment or an
+// unclosed quote, their own quoting would not protect them.
 import { invalidValue } from '../../core/arguments/checks.js';
 
 const ADVICE = {
@@ -8,12 +9,18 @@ const ADVICE = {
   quote: 'end in an open quote. Close it: the arguments are quoted for you',
 };
 
-/** Each has rules of its own for `#` or for quotes, and some differ between shells. */
+/**
+ * Matches the start of syntax that this file cannot parse, such as `$(` or a here-document. Each of
+ * these constructs has its own rules for `#` or quotes, and some differ between shells.
+ */
 const OPENING = /\$[({[]|`|<<|\s=~\s|[<>?*+@!]\(|\$'[^']*\\'/y;
-/** In zsh `(#i)` is a flag of a glob, and in fish a backslash escapes a single quote. */
+/**
+ * Matches further syntax that cannot be parsed if the shell may be zsh or fish. In zsh `(#i)` is a
+ * glob flag, and in fish a backslash escapes a single quote.
+ */
 const DIALECT = /\(#|'[^']*\\'/y;
 const PLAIN_SHELL = /(^|\/)(ba|da)?sh$/;
-/** No system starts a longer command, and to read it could overflow the stack. */
+/** A longer command is not parsed. No system can start it, and parsing could overflow the stack. */
 const LONGEST_READ = 2 * 1024 * 1024;
 const OPENING_IN_QUOTES = /\$[({[]|`/;
 /** An escaped character, a quoted text, `&&`, or any other character. */
@@ -26,9 +33,12 @@ function matchAt(pattern: RegExp, text: string, index: number): string {
   return pattern.exec(text)?.[0] ?? '';
 }
 
-/** The test for a command that cannot be read for sure. */
+/**
+ * The fallback check for a command that cannot be parsed reliably. It detects only a trailing
+ * newline that would make the arguments a separate command.
+ */
 function plainEndingOf(command: string): 'newline' | undefined {
-  // A backslash that is escaped is a letter like any other.
+  // Replace each escaped backslash with a letter, so that it is not mistaken for an escape.
   const plain = command.replaceAll('\\\\', 'x');
   const code = plain.trimEnd();
   const blank = plain.slice(code.length);
@@ -37,12 +47,12 @@ function plainEndingOf(command: string): 'newline' | undefined {
   return blank.includes('\n') && !isContinued && !takesNextCommand ? 'newline' : undefined;
 }
 
-/** What a command ends in, if that is no place for arguments. */
+/** Returns what a command ends in if that makes it unsafe to append arguments, or `undefined`. */
 function badEndingOf(command: string, shell: string | true): keyof typeof ADVICE | undefined {
   if (command.length > LONGEST_READ) return plainEndingOf(command);
   const openings = shell === true || PLAIN_SHELL.test(shell) ? [OPENING] : [OPENING, DIALECT];
   let previous = ' ';
-  /** The last token that is not blank, or a newline that has ended its command. */
+  /** The last token that is not blank. A newline counts as a token if it ends a command. */
   let last = '';
   for (let at = 0, token; at < command.length; at += token.length) {
     token = matchAt(TOKEN, command, at);
@@ -64,13 +74,19 @@ function badEndingOf(command: string, shell: string | true): keyof typeof ADVICE
   return last === '\n' ? 'newline' : undefined;
 }
 
-/** A quote goes outside the quotes. For fish so does a backslash, which is an escape inside them. */
+/**
+ * Wraps a word in single quotes. A single quote in the word is escaped outside the quotes. For
+ * fish, so is a backslash, because fish treats it as an escape even inside single quotes.
+ */
 function quote(word: string, shell: string | true): string {
   const special = /\bfish$/.test(String(shell)) ? /['\\]/g : /'/g;
   return `'${word.replace(special, "'\\$&'")}'`;
 }
 
-/** A command for a POSIX shell with its arguments, which stay text. Node would join them as they are. */
+/**
+ * Appends arguments to a command for a POSIX shell, quoted so that they stay literal text. Node
+ * would append them unquoted.
+ */
 export function withArguments(command: string, args: string[], shell: string | true): string {
   const ending = args.length > 0 ? badEndingOf(command, shell) : undefined;
   if (ending === undefined) return [command, ...args.map((arg) => quote(arg, shell))].join(' ');

@@ -17,7 +17,8 @@ export function spawnCommand(settings: RunSettings): ChildProcess {
     explainSpawnError(error as NodeJS.ErrnoException, settings);
   try {
     const child = spawn(settings);
-    // This also handles the failure, which comes a tick later, of a run that is cancelled at once.
+    // This listener also prevents an unhandled `error` event if the run is cancelled at once, since
+    // a failed spawn emits that event a tick later.
     return child.pid === undefined ? child.once('error', explain) : child;
   } catch (error) {
     explain(error);
@@ -25,7 +26,9 @@ export function spawnCommand(settings: RunSettings): ChildProcess {
   }
 }
 
-/** The arguments stay text, with a shell or without. */
+/**
+ * Spawns the command so that it receives its arguments as literal text, with or without a shell.
+ */
 function spawn({ command, args, spawn: options }: RunSettings): ChildProcess {
   const isWindows = process.platform === 'win32';
   if (!isWindows) openInheritedStreams(options.stdio as unknown[]);
@@ -60,7 +63,8 @@ const CAUSES: Record<string, string> = {
   EACCES: 'the command may not be executed',
   ENOTDIR: 'a part of its path is not a folder',
   EFTYPE: NO_PROGRAM,
-  // macOS does not hand such a file to sh, as Linux does. Node has no names for some of its codes.
+  // Unlike Linux, macOS does not fall back to running such a file with sh. Node has no names for
+  // some of the macOS error codes.
   ENOEXEC: NO_PROGRAM,
   'Unknown system error -8': NO_PROGRAM,
   'Unknown system error -86': 'the program is for another processor, and needs Rosetta',
@@ -72,7 +76,7 @@ function causeOf(
   { code, path = '' }: NodeJS.ErrnoException,
   { command, spawn: options }: RunSettings,
 ): string | undefined {
-  // The search of PATH reports a folder that it could not enter, in place of "not found".
+  // If a folder on PATH cannot be entered, a missing command is reported as EACCES, not ENOENT.
   const isSearched = !options.shell && !command.includes('/') && process.platform !== 'win32';
   if (code === 'EACCES' && isSearched && !isOnPath(command, options)) {
     return 'the command was not found, and a folder on PATH may not be read';
@@ -103,7 +107,10 @@ export function hintForNotFound({ command, lacksPath, spawn: { shell } }: RunSet
     : '';
 }
 
-/** Puts the real cause of a failed spawn in its message. Node blames the command even for `cwd`. */
+/**
+ * Rewrites the message of a failed spawn to name the real cause. Node's message blames the command
+ * even when the problem is `cwd`.
+ */
 function explainSpawnError(error: NodeJS.ErrnoException, settings: RunSettings): void {
   if (!error.syscall?.startsWith('spawn')) return;
   const { cwd } = settings.spawn;

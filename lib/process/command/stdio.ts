@@ -19,14 +19,14 @@ type StdioSettings = Partial<
 /** A stream that is written to one of a child's pipes. */
 export interface InputStream {
   index: number;
-  /** The option that it came as. */
+  /** The name of the option that the stream was passed in, for error messages. */
   name: string;
   stream: Readable;
 }
 
 /** Where a child's streams lead. */
 export interface Stdio {
-  /** For `spawn`. */
+  /** The `stdio` array to pass to `spawn`. */
   entries: Entry[];
   routes: Route[];
   inputStreams: InputStream[];
@@ -47,7 +47,7 @@ function isShownAndKept(entry: unknown): boolean {
   );
 }
 
-/** What tells whether a stream is no more than its descriptor. */
+/** The properties that tell whether a stream can be replaced by its bare file descriptor. */
 interface StreamState extends Partial<Record<'start' | 'end' | 'fd' | 'connecting', unknown>> {
   _handle?: object;
   readableLength?: number;
@@ -60,7 +60,8 @@ function needsPipe(entry: unknown): boolean {
   const { fd, _handle, connecting, start, end, readableLength, writableLength } =
     entry as StreamState;
   if (fd === 0 || fd === 1 || fd === 2) return false;
-  // The descriptor alone would lack what a run or a buffer holds, and the range of a file stream.
+  // Passing only the descriptor would lose data that a run has captured or the stream has buffered,
+  // and would ignore the `start` and `end` of a file stream.
   if (Capture.of(entry) || readableLength || writableLength || connecting) return true;
   if (Number.isFinite(start) || Number.isFinite(end)) return true;
   return !isDescriptor(fd) && !HANDLES.includes(_handle?.constructor?.name);
@@ -78,7 +79,10 @@ function checkEntry(name: string, entry: unknown, isOutput: boolean): void {
   );
 }
 
-/** Notes a stream that gets a pipe. Past stderr, only the stream itself can tell the direction. */
+/**
+ * Records a stream that has to be connected to the child through a pipe. For an index above 2, the
+ * direction depends on whether the stream is readable or writable.
+ */
 function addStream(
   { routes, inputStreams }: Stdio,
   index: number,

@@ -1,11 +1,13 @@
-// A run with a `prefix` is told to use colours as it starts. Only later can it turn out to be the input
-// of another, which must get the data as it would be without a terminal.
+// A run with a `prefix` gets `FORCE_COLOR` when it starts. It may later become the input of another
+// run, which must receive the data without colours, as in an ordinary pipe.
 /* oxlint-disable no-control-regex */
 import type { Readable } from 'node:stream';
 
 const COLOUR = /\x1b\[[\d;:]*m/g;
 const UNFINISHED_COLOUR = /\x1b(\[[\d;:]{0,64})?$/;
-/** Text has no other control characters than these, and any stretch of compressed data has. */
+/**
+ * Matches a control character that text does not contain, but any stretch of compressed data does.
+ */
 const BINARY = /[^\x07-\x0d\x1b\x20-\xff]/;
 
 const coloured = new WeakSet<Readable>();
@@ -15,19 +17,22 @@ export function markColoured(stream: Readable): void {
   coloured.add(stream);
 }
 
-/** Takes the colours out of one such stream, wherever its chunks were cut. Binary data passes unchanged. */
+/**
+ * Removes the colours from a stream that `markColoured` has marked, even if a colour code spans two
+ * chunks. Binary data passes through unchanged.
+ */
 export class ColourRemover {
   #unfinished = '';
   #isBinary = false;
 
-  /** Returns nothing for any other stream. */
+  /** Returns a remover for a stream, or `undefined` if `markColoured` has not marked the stream. */
   static of(stream: Readable): ColourRemover | undefined {
     return coloured.has(stream) ? new ColourRemover() : undefined;
   }
 
   convert(bytes: Buffer): Buffer {
     if (this.#isBinary) return bytes;
-    // In Latin-1 a character is a byte, so that any encoding passes.
+    // Latin-1 maps each byte to one character, so data in any encoding survives the round trip.
     const text = this.#unfinished + bytes.toString('latin1');
     this.#isBinary = BINARY.test(text);
     this.#unfinished = this.#isBinary ? '' : (UNFINISHED_COLOUR.exec(text)?.[0] ?? '');
@@ -35,7 +40,7 @@ export class ColourRemover {
     return Buffer.from(this.#isBinary ? whole : whole.replace(COLOUR, ''), 'latin1');
   }
 
-  /** What was held back at the end, and has turned out to be no colour. */
+  /** Returns the final bytes that were held back because they looked like the start of a colour. */
   end(): Buffer {
     return Buffer.from(this.#unfinished, 'latin1');
   }

@@ -8,21 +8,21 @@ type Chunk = Buffer | string;
 /** Where a `Forwarder` writes, and what. */
 export interface ForwardOptions {
   to: () => Writable;
-  /** What to write for a chunk, if anything. What it throws fails the scope. */
+  /** Returns what to write for a chunk, or `undefined` to skip it. A throw rejects the scope. */
   convert?: ((chunk: Chunk) => Chunk | undefined) | undefined;
-  /** Whether the rest is held back or dropped once a write has failed. */
+  /** After a write has failed, `'hold'` pauses the source and `'drop'` discards its data. */
   whenBroken: 'hold' | 'drop';
   onBroken?: (error: unknown) => void;
 }
 
-/** The `error` event of a stream that has failed a write is still to come, and must not crash the process. */
+/** Ignores the `error` event that follows a failed write, so that it does not crash the process. */
 function expectErrorEvent(stream: Writable): void {
   if (!stream.listeners('error').includes(ignore)) stream.once('error', ignore);
 }
 
 /**
- * Copies a stream to a target, with backpressure. Unlike `pipe`, it never ends its target, and
- * adds no listener to it, of which many runs would add too many.
+ * Copies a stream to a target, with backpressure. Unlike `pipe`, it never ends the target. It also
+ * adds no listeners to the target, since many runs that share a target would exceed its limit.
  */
 export class Forwarder {
   readonly #options: ForwardOptions;
@@ -69,7 +69,7 @@ export class Forwarder {
     this.#resumeIfIdle();
   }
 
-  /** Calls back, in place of any earlier callback, once no write is under way. */
+  /** Calls back once no write is in progress. Replaces any callback that is still waiting. */
   whenIdle(callback: () => void): void {
     if (this.isIdle) callback();
     else this.#onWritten = callback;

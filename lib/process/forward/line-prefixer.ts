@@ -1,13 +1,13 @@
 import { TextStyle } from './text-style.js';
 
-/** A line that has grown to this many bytes is shown as it is, and goes on in the next. */
+/** Once an unfinished line reaches this many bytes, it is printed and continues on a new line. */
 const LONGEST_LINE = 1024 * 1024;
 /** The bytes of a UTF-8 character that may be incomplete. */
 const LAST_CHARACTER = /[\xc0-\xff][\x80-\xbf]{0,3}$/;
 
 /**
- * Puts a text before each line of some bytes, and returns only whole lines. It works in Latin-1, where a
- * character is a byte, so that output in any encoding passes unchanged.
+ * Adds a prefix to each line of a byte stream, and returns only whole lines. It works in Latin-1,
+ * where each byte is one character, so that output in any encoding passes through unchanged.
  */
 export class LinePrefixer {
   readonly #prefix: string;
@@ -18,7 +18,7 @@ export class LinePrefixer {
     this.#prefix = Buffer.from(prefix).toString('latin1');
   }
 
-  /** The lines that a chunk completes. */
+  /** Returns the lines that a chunk completes, prefixed, or `undefined` if it completes none. */
   convert(bytes: Buffer): Buffer | undefined {
     const text = bytes.toString('latin1');
     const end = text.lastIndexOf('\n');
@@ -29,7 +29,7 @@ export class LinePrefixer {
     return this.#release(line.slice(0, -rest.length), rest);
   }
 
-  /** The last line, if it had no ending, now with one. */
+  /** Returns the unterminated last line with its prefix and a newline, if there is such a line. */
   end(): Buffer | undefined {
     return this.#unfinished === '' ? undefined : this.#release(this.#unfinished, '');
   }
@@ -37,7 +37,7 @@ export class LinePrefixer {
   #release(lines: string, rest: string): Buffer {
     const prefix = this.#prefix;
     this.#unfinished = rest;
-    // A colour that is left on would reach the prefix, and the lines of other runs.
+    // Reset colours at each line's end, or they would leak into the prefix and other runs' lines.
     const shown = this.#style.isolateLines(lines);
     return Buffer.from(`${prefix}${shown.join(`\n${prefix}`)}\n`, 'latin1');
   }

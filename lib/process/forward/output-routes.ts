@@ -12,14 +12,17 @@ import { Forwarder } from './forwarder.js';
 import { LinePrefixer } from './line-prefixer.js';
 import { ownOutput } from './own-output.js';
 
-/** A run that is cancelled gives its last writes this long, so that a stalled reader cannot hold it up. */
+/**
+ * Milliseconds that a cancelled run waits for its last writes, so that a stalled reader cannot
+ * block it.
+ */
 const LONGEST_LAST_WRITE = 500;
 
 /** Where one of a child's pipes is written to. */
 export interface Route {
-  /** In `stdio`. */
+  /** The pipe's index in `stdio`. */
   index: number;
-  /** Absent for the script's own stream of that index. */
+  /** The target. If absent, the output goes to the script's own stdout or stderr, by `index`. */
   stream?: Writable;
   prefix?: string | undefined;
 }
@@ -28,13 +31,13 @@ interface OpenRoute {
   pipe: Readable;
   forwarder: Forwarder;
   prefixer?: LinePrefixer;
-  /** Whether the run waits for its writes, and fails with them. */
+  /** Whether the run waits for this route's writes to finish, and rejects if one of them fails. */
   isAwaited: boolean;
 }
 
-/** Passes a run's output on: to the script's own, or to the streams that were given as stdio. */
+/** Forwards a run's output to the script's stdout and stderr, or to streams given as stdio. */
 export class OutputRoutes {
-  /** Outlasts the wait, so that what a child writes as it is ended is passed on too. */
+  /** Outlives the run's own scope, so that what a child writes while being killed is forwarded. */
   readonly #lifetime = openPart('output to be passed on');
   readonly #run: Scope;
   readonly #child: ChildProcess;
@@ -49,17 +52,17 @@ export class OutputRoutes {
     });
   }
 
-  /** Takes what was read from a pipe without the event loop. */
+  /** Forwards a chunk that was read from `pipe` synchronously, while the script is exiting. */
   take(pipe: Readable, chunk: Buffer): void {
     for (const route of this.#routes) if (route.pipe === pipe) route.forwarder.take(chunk);
   }
 
-  /** Writes the lines that have no ending. */
+  /** Writes the last line of each prefixed stream, if that line has no newline yet. */
   endLines(): void {
     for (const { forwarder, prefixer } of this.#routes) forwarder.write(prefixer?.end());
   }
 
-  /** Calls back once all that has been read has been written, or has failed the run. */
+  /** Calls back once all the output read so far has been written, or its write has failed. */
   whenWritten(callback: () => void): void {
     this.endLines();
     const awaitEach = ([first, ...rest]: OpenRoute[]): void =>
@@ -67,7 +70,7 @@ export class OutputRoutes {
     awaitEach(this.#routes.filter(({ isAwaited }) => isAwaited));
   }
 
-  /** Lets go of the streams, once the last writes are done. */
+  /** Detaches from the streams once the last writes have finished or timed out. */
   close(): Promise<void> {
     const alarm = new Alarm(this.#lifetime);
     alarm.setAfterIo(LONGEST_LAST_WRITE, this.#lifetime.resolve);
@@ -97,19 +100,20 @@ export class OutputRoutes {
       onBroken: (error) => this.#run.reject(stream.errored ?? error),
     });
     subscribe(this.#lifetime, stream, 'error', ([error]) => forwarder.break(error));
-    // A stream that is destroyed need not finish the write that it is on.
+    // A destroyed stream may never call back for the write that is in progress.
     subscribe(this.#lifetime, stream, 'close', () => {
       if (forwarder.isIdle) return;
       const problem = `The stream for ${nameOfPipe(index)} was closed before all had been written`;
       forwarder.break(withCode('ERR_STREAM_PREMATURE_CLOSE', new Error(problem)));
     });
-    // A file that cannot be opened must fail the run, even one that writes nothing.
+    // Write an empty chunk, so that a file that cannot be opened fails even a run with no output.
     if ((stream as { pending?: unknown }).pending === true) forwarder.write(Buffer.alloc(0));
     return { pipe, forwarder, isAwaited: true };
   }
 
   #fail(target: string, cause: unknown): void {
-    // The terminal may have been closed, and a teardown matters more than its output.
+    // Ignore the failure while `runMain` is stopping. The terminal may have been closed, and
+    // finishing the teardown matters more than showing its output.
     if (mainScope.tracker?.isStopping) return;
     const code = codeOf(cause) ?? 'EPIPE';
     const problem = code === 'EPIPE' ? 'has been closed' : 'has failed';

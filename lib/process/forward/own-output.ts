@@ -15,8 +15,9 @@ function areJoined(): boolean {
 }
 
 /**
- * The script's stdout or stderr, to write whole lines to. If both lead to a pipe that is full, the one
- * may have written half a line, and the other must not get in front of its rest.
+ * Returns the script's stdout (index 1) or stderr, to write whole lines to. If both lead to the
+ * same pipe and the other stream still has data queued, this returns that other stream instead. It
+ * may have written half a line, and a new line must not land in the middle of it.
  */
 export function ownOutput(index: number): Writable {
   const { stdout, stderr } = process;
@@ -24,7 +25,9 @@ export function ownOutput(index: number): Writable {
   return other.writableLength > 0 && (isJoined ??= areJoined()) ? other : own;
 }
 
-/** The `FORCE_COLOR` for the colours of the script's terminal; nothing if it has none. */
+/**
+ * Returns the `FORCE_COLOR` value for the script's terminal, or `undefined` if it has no colours.
+ */
 export function colourLevel(): string | undefined {
   const { stdout } = process;
   const depth = stdout.isTTY ? stdout.getColorDepth() : 1;

@@ -1,4 +1,5 @@
-// Coloured output has several sequences in each line, so they are read in place, without a RegExp.
+// Coloured output has several escape sequences per line, so for speed this file scans the bytes in
+// place instead of using a RegExp.
 const ESCAPE = 0x1b;
 const BRACKET = 0x5b;
 const M = 0x6d;
@@ -7,7 +8,7 @@ const ZERO = 0x30;
 const COLON = 0x3a;
 const SEMICOLON = 0x3b;
 
-/** The attributes of text: the code that turns each one off, and those that set it. */
+/** Each row is one text attribute: the SGR code that turns it off, then the codes that set it. */
 const ATTRIBUTES: [off: number, ...on: number[]][] = [
   [22, 1, 2],
   [23, 3],
@@ -23,7 +24,10 @@ const ATTRIBUTES: [off: number, ...on: number[]][] = [
 ];
 const HIGHEST_CODE = 107;
 
-/** By code: the index of the attribute that it sets, and a bit for each one that it turns off. */
+/**
+ * Builds two tables indexed by SGR code. `sets` has the index in `ATTRIBUTES` of the attribute that
+ * the code sets. `clears` has a bit mask of the attributes that the code turns off.
+ */
 function listEffects(): { sets: Int8Array; clears: Int16Array } {
   const sets = new Int8Array(HIGHEST_CODE + 1).fill(-1);
   const clears = new Int16Array(HIGHEST_CODE + 1);
@@ -44,7 +48,10 @@ function skip(bytes: Buffer, start: number, last: number): number {
   return at;
 }
 
-/** Where an extended colour ends, after its code: it goes on with ";5;n" or ";2;r;g;b". */
+/**
+ * Returns the index at which an extended colour ends. `start` is just after its code (38, 48 or
+ * 58), which is followed by ";5;n" or ";2;r;g;b".
+ */
 function endOfColour(bytes: Buffer, start: number): number {
   let end = start;
   let further = bytes[start + 1] === ZERO + 2 ? 4 : 2;
@@ -56,17 +63,23 @@ function endOfColour(bytes: Buffer, start: number): number {
 export class TextStyle {
   /** A bit for each attribute that is on. */
   #active = 0;
-  /** A bit for each one that the current line has set, and where in that line. */
+  /**
+   * A bit for each attribute that the current line has set. `#starts` and `#ends` hold the position
+   * of the code that set it.
+   */
   #changed = 0;
   readonly #starts = new Uint32Array(ATTRIBUTES.length);
   readonly #ends = new Uint32Array(ATTRIBUTES.length);
-  /** Each one that a line has left on, as it was written. */
+  /** For each attribute that a line has left on, the text of the code that set it. */
   readonly #written: string[] = ATTRIBUTES.map(() => '');
 
-  /** The sequence that turns the style on. */
+  /** The escape sequence that turns on all the active attributes. */
   #opening = '';
 
-  /** The lines of a Latin-1 text. Each starts with the style that was left on, and leaves none on itself. */
+  /**
+   * Splits Latin-1 text into lines that carry their own style. Each line starts by restoring the
+   * style that earlier lines left on, and ends with a reset if any style is still on.
+   */
   isolateLines(text: string): string[] {
     const lines = text.split('\n');
     if (this.#active === 0 && !text.includes('\x1b')) return lines;

@@ -1,4 +1,7 @@
-/** `scripts/build.ts` puts the text here, so that the guardian needs no file, even in a user's bundle. */
+/**
+ * `scripts/build.ts` replaces this name with the guardian's source code, so that the guardian needs
+ * no file on disk, even when awaitkit is inside a user's bundle.
+ */
 declare const BUNDLED_GUARDIAN: string;
 
 /** `main.ts` and all that it imports, as one script. */

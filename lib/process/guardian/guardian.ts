@@ -1,5 +1,6 @@
-// One helper process for all runs of this thread. It kills their trees when its pipe closes, which the
-// system sees to even where no hook can run: on SIGKILL, out of memory, or in a terminated worker.
+// The guardian is one helper process, shared by all runs of this thread. It kills their process
+// trees when its stdin pipe closes. The OS closes that pipe even when no exit hook can run: on
+// SIGKILL, when memory runs out, or when a worker is terminated.
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { ignore } from '../../core/cancellable-promise.js';
@@ -13,11 +14,14 @@ import { PREFIX, writeRecord } from './tree-record.js';
 import type { GuardedTree } from './tree-state.js';
 import { WAITING_SHELL } from './waiting-shell.js';
 
-/** Each tree, with the state that the guardian was last told. */
+/** Maps each guarded tree to the state that was last sent to the guardian, as JSON. */
 const trees = new Map<GuardedTree, string>();
 let guardian: ChildProcess | undefined;
 
-/** The program that can run the guardian's code; none where `execPath` is an app, and would start that. */
+/**
+ * Returns the path of an executable that can run the guardian's code. Returns `''` if `execPath`
+ * may be a packaged app, as under Electron, because running it would start that app again.
+ */
 function nodePath(): string {
   const { execPath, versions } = process;
   const isApp =
@@ -30,7 +34,10 @@ function nodePath(): string {
   return isApp ? '' : execPath;
 }
 
-/** The record of a tree if the guardian's is out of date; empty if nothing of the tree is left. */
+/**
+ * Returns the record to send to the guardian for a tree: `undefined` if the tree has not changed
+ * since the last record, or `''` if it has no processes left.
+ */
 function changedRecordOf(tree: GuardedTree): string | undefined {
   const state = tree.state();
   const text = JSON.stringify(state);
@@ -39,17 +46,20 @@ function changedRecordOf(tree: GuardedTree): string | undefined {
   return state.members.length > 0 ? writeRecord(state) : '';
 }
 
-/** Tells the guardian, if there is one, what has changed in a tree that is in its care. */
+/**
+ * Sends a guarded tree's current state to the guardian, if one is running and the state changed.
+ */
 export function updateGuardian(tree: GuardedTree): void {
   const record = guardian && trees.has(tree) ? changedRecordOf(tree) : undefined;
   if (record !== undefined) guardian?.stdin?.write(`${PREFIX}${tree.pid} ${record}\n`);
 }
 
-/** Puts a tree that has started in the guardian's care, now or when that starts. */
+/** Registers a newly started tree with the guardian, which may be running now or start later. */
 export function guardTree(tree: GuardedTree): void {
   trees.set(tree, '');
   const { list, listing } = currentPlatform();
-  // `ps` is too slow for each run, so there the guardian learns of it at the next scan.
+  // `ps` is too slow to call for every run. On systems that need it, the guardian learns of the
+  // tree at the next periodic scan.
   if (guardian && listing === 'proc') tree.scan(list);
 }
 
@@ -71,18 +81,18 @@ function environment(): NodeJS.ProcessEnv {
   return env;
 }
 
-/** Starts the guardian, unless it is there. If it cannot start, the runs go on without it. */
+/** Starts the guardian, unless it is already running. If it cannot start, runs go on without it. */
 export function startGuardian(): void {
   const { listing } = currentPlatform();
   if (guardian !== undefined || listing === undefined || trees.size === 0) return;
   try {
     const args = ['-c', WAITING_SHELL, 'awaitkit-guardian', nodePath(), listing];
     const helper = childProcess().spawn('/bin/sh', args, {
-      // In a session of its own, so that a signal to the script's group does not reach it.
+      // Give the guardian its own session, so that a signal to the script's group misses it.
       detached: true,
       stdio: ['pipe', 'ignore', 'ignore'],
       cwd: '/',
-      // With the trees, so that it knows them from the moment that it exists.
+      // The environment lists the trees, so the guardian knows them from the moment it starts.
       env: environment(),
     });
     helper.on('error', ignore).stdin?.on('error', ignore);
@@ -98,7 +108,10 @@ export function startGuardian(): void {
   }
 }
 
-/** Has the guardian forget a tree that has ended. After the last, it resolves once the guardian has exited too. */
+/**
+ * Tells the guardian to forget a tree that has exited. If that was the last tree, this kills the
+ * guardian and returns a promise that resolves once it has exited.
+ */
 export function forgetTree(tree: GuardedTree): Promise<void> | undefined {
   const helper = guardian;
   if (!trees.delete(tree) || helper === undefined) return undefined;

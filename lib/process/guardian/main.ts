@@ -1,4 +1,5 @@
-// What the guardian runs once the script has exited: the script's own rules, on the trees that it left.
+// The program that the guardian process runs once the script has exited. It kills the process trees
+// that the script left behind, by the same rules as the script would have used.
 import { advanceUntilOver } from '../kill/advance.js';
 import { PosixTermination } from '../kill/posix-termination.js';
 import { findKnown } from '../kill/process-tree.js';

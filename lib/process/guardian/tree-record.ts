@@ -1,19 +1,26 @@
-// How the script tells the guardian of a tree: an environment variable for each, whose value is
-// `SIGNAL SECONDS PID@START,PID@START JSON`. The first three are for a shell that has no Node to start.
+// The script describes each process tree to the guardian in one environment variable. Its value,
+// the tree's record, is `SIGNAL SECONDS PID@START,PID@START JSON`. The first three fields are for
+// the guardian's shell, which does the killing itself if it cannot start Node.
 import { os } from '../../core/host/builtins.js';
 import { now } from '../../core/timers/alarm.js';
 import { wallClock } from '../../core/timers/wall-clock.js';
 import type { TreeState } from './tree-state.js';
 
-/** What the names of those variables start with. */
+/** The prefix of the names of the environment variables that hold tree records. */
 export const PREFIX = 'TREE_';
-/** A variable holds 128 KiB at most. Members that are left out are found again through their parents. */
+/**
+ * The most processes in one record, since an environment variable holds at most 128 KiB. The
+ * guardian finds any others through their parents.
+ */
 const MOST_MEMBERS = 1000;
 
-/** When `now()` was 0 in this process, on a clock that all processes share. The uptime of macOS has only seconds. */
+/**
+ * Returns the wall-clock time at which `now()` was 0 in this process, so that times can be compared
+ * between processes. The system's uptime cannot serve: macOS reports it in whole seconds.
+ */
 const clockOrigin = (): number => wallClock() - now();
 
-/** The record of a tree. */
+/** Serialises a tree's state as a record for the guardian. */
 export function writeRecord(state: TreeState): string {
   const { killSignal, forceAfter } = state.kill;
   const signal = typeof killSignal === 'number' ? killSignal : os().constants.signals[killSignal];
@@ -26,7 +33,7 @@ export function writeRecord(state: TreeState): string {
   return `${signal} ${seconds} ${members.map(({ pid, started }) => `${pid}@${started}`).join()} ${json}`;
 }
 
-/** The tree in a record, with its times on this process's clock. */
+/** Parses a tree's record, and converts the times in it to this process's clock. */
 export function readRecord(record: string): TreeState {
   const state = JSON.parse(record.slice(record.indexOf('{'))) as TreeState & { origin: number };
   const { schedule, origin } = state;

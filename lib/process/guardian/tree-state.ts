@@ -3,7 +3,7 @@ import type { KnownMember } from '../kill/process-tree.js';
 import type { Schedule } from '../kill/termination.js';
 import type { Platform } from '../platform/platform.js';
 
-/** All that it takes to kill a tree, or to finish killing it, in another process. */
+/** Everything that another process needs to kill a tree, or to finish killing it. */
 export interface TreeState {
   pid: number;
   detached: boolean;
@@ -11,14 +11,14 @@ export interface TreeState {
   members: KnownMember[];
   /** The process groups in which an orphan still belongs to the tree. */
   groups: number[];
-  /** Present once its termination has begun. */
+  /** Set once the termination of the tree has begun. */
   schedule?: Schedule | undefined;
 }
 
 /** As much of a run's tree as the guardian needs. */
 export interface GuardedTree {
   readonly pid: number;
-  /** Notes which processes are in it now. */
+  /** Records which processes are in the tree now. */
   scan(list: Platform['list']): void;
   state(): TreeState;
 }

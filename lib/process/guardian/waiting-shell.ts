@@ -1,9 +1,10 @@
 import { PREFIX } from './tree-record.js';
 
 /**
- * The guardian while it waits: it keeps the latest record of each tree, and does nothing else until its
- * input closes. Then it becomes Node, which is `$1`, and runs `main.ts`. Without Node it can only
- * signal the processes that it was told of, and later kill them, if their start times are still the same.
+ * The shell script that the guardian process starts as. It stores the latest record of each tree,
+ * and does nothing else until its stdin closes. Then it execs Node, whose path is `$1`, to run
+ * `main.ts`. If Node is not available, the shell itself signals the recorded processes and later
+ * kills them, each time checking the start time in case a pid has been reused.
  */
 export const WAITING_SHELL: string = `
 trap '' HUP INT TERM

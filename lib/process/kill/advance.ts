@@ -1,10 +1,13 @@
-// All trees that are being killed advance together, on one listing of the system's processes. Apart, each would
-// read all of them for itself, and killing many would take quadratic time.
+// All trees that are being killed are processed together, from one listing of the system's
+// processes. If each tree made its own listing, killing many trees would take quadratic time.
 import { now } from '../../core/timers/alarm.js';
 import type { Platform, ProcessTable } from '../platform/platform.js';
 import type { Termination } from './termination.js';
 
-/** The longest that the loop is blocked for processes to come to a stop. It mostly takes microseconds. */
+/**
+ * The most ms to block the event loop while waiting for processes to stop after SIGSTOP. They
+ * usually stop within microseconds.
+ */
 const LONGEST_FREEZE = 500;
 /** How long to block for a process that outlives SIGKILL, as one stuck in the kernel can. */
 const PATIENCE = 1000;
@@ -13,7 +16,7 @@ function sleepSync(ms: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
-/** Records an error on its own termination, so that the other trees are still killed. */
+/** Runs `action`, and records any error on `termination`, so that other trees are still killed. */
 function containFailure(termination: Termination, action: () => boolean | void): boolean {
   try {
     return action() ?? true;
@@ -23,7 +26,10 @@ function containFailure(termination: Termination, action: () => boolean | void):
   }
 }
 
-/** Takes terminations one round further. It is synchronous, so that it works during exit. */
+/**
+ * Runs one round of each termination: scans its tree, and signals the processes that are due. This
+ * is synchronous, so that it works while the script is exiting.
+ */
 export function advance(
   terminations: Iterable<Termination>,
   platform: Platform,
@@ -39,19 +45,23 @@ export function advance(
       each.choose((table ??= platform.list()), withGroups && pass === 0);
     unfinished = unfinished.filter((each) => !containFailure(each, () => choose(each)));
   }
-  // Also after a failure, which must leave nothing stopped.
+  // Act even on a termination that has failed, so that no process is left suspended by SIGSTOP.
   for (const each of active) containFailure(each, () => each.act(isExiting));
   for (const each of active) each.endRound();
 }
 
-/** Blocks, in rounds that are `pause` ms apart, until all are over or `goOn` returns `false`. */
+/**
+ * Blocks, and runs a round of the terminations every `pause` ms until all of them are over or
+ * `goOn` returns `false`.
+ */
 export function advanceUntilOver(
   terminations: Termination[],
   { platform, pause, goOn }: { platform: Platform; pause: number; goOn?: () => boolean },
 ): void {
   const isAwaited = ({ isOver, schedule }: Termination): boolean =>
     !isOver && now() < schedule.deadline + PATIENCE;
-  // A deadline that passed while nobody could act on it still gets its rounds.
+  // Move a deadline that has already passed up to now, so that there is still time to send SIGKILL
+  // and wait for the exit.
   for (const { schedule } of terminations) schedule.deadline = Math.max(schedule.deadline, now());
   for (;;) {
     advance(terminations, platform, { isExiting: true });

@@ -6,7 +6,7 @@ import type { Termination } from './termination.js';
 
 const LONGEST_PAUSE = 50;
 
-/** What to call after each round, and the termination that it follows. */
+/** Maps each callback that runs after a round to the termination that the callback is watching. */
 const followed = new Map<() => void, Termination>();
 const alarm = new Alarm();
 /** Milliseconds until the next round; 0 if a new termination has not had one yet. */
@@ -24,7 +24,10 @@ export function terminationsOf(pid: number): Termination[] {
   return [...new Set(followed.values())].filter((each) => each.pid === pid);
 }
 
-/** Drives a termination for as long as `scope` lasts, and calls back after each round that finds it over. */
+/**
+ * Keeps running rounds of a termination until `scope` ends. Calls `onOver` after every round in
+ * which the termination is found to be over.
+ */
 export function followTermination(
   scope: Scope,
   termination: Termination,

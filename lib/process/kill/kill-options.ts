@@ -5,18 +5,22 @@ import { os } from '../../core/host/builtins.js';
 export interface KillOptions {
   /** The signal to send first. Default: `'SIGTERM'`. */
   killSignal?: NodeJS.Signals | number | undefined;
-  /** Milliseconds until what remains gets `SIGKILL`. Default: 5000. */
+  /** Milliseconds until any remaining processes get `SIGKILL`. Default: 5000. */
   forceAfter?: number | undefined;
   /**
-   * How many ms to let a parent forward the signal, or a child react to Ctrl-C, before awaitkit sends
-   * `killSignal` itself. Default: `forceAfter` less 2500, but at least half of it and at most 60,000.
+   * How many ms to let a parent forward the signal, or a child react to Ctrl-C, before awaitkit
+   * sends `killSignal` itself. Default: the larger of `forceAfter - 2500` and `forceAfter / 2`, up
+   * to 60,000.
    */
   grace?: number | undefined;
   /** Kill the descendants too. Default: `true`. */
   tree?: boolean | undefined;
 }
 
-/** `KillOptions` with their defaults, but for that of `grace`, which follows `forceAfter`. */
+/**
+ * `KillOptions` with the defaults filled in. `grace` stays optional, because its default is
+ * computed from `forceAfter`.
+ */
 export type KillSettings = Pick<KillOptions, 'grace'> & {
   [K in Exclude<keyof KillOptions, 'grace'>]-?: NonNullable<KillOptions[K]>;
 };
@@ -32,7 +36,7 @@ function isSignal(signal: NodeJS.Signals | number): boolean {
   if (Object.hasOwn(signals, signal) || Object.values(signals).includes(signal as number)) {
     return true;
   }
-  // Windows uses no `killSignal`, and one script should run on all systems.
+  // Windows ignores `killSignal`. Accept POSIX names there, so that a script works on all systems.
   return process.platform === 'win32' && POSIX_ONLY.test(String(signal));
 }
 

@@ -6,13 +6,14 @@ import { type KnownMember, knownOf, type Member, ProcessTree, type Root } from '
 import { type Schedule, Termination } from './termination.js';
 
 /**
- * Which process gets `killSignal`, and when. Each gets it once, parents first, since npm and its like pass the signal
- * on, and a second one cuts a shutdown short.
+ * Decides which processes get `killSignal`, and when. Each process gets it once, and parents get it
+ * first. Programs such as npm forward the signal to their children, and a second signal would cut a
+ * child's graceful shutdown short.
  */
 export class PosixTermination extends Termination {
   readonly #root: Root;
   readonly #tree: ProcessTree;
-  /** Those that get a signal at the end of this round, and whether each was stopped for it. */
+  /** The processes to signal at the end of this round. The value is whether SIGSTOP was sent. */
   readonly #chosen = new Map<Member, boolean>();
   #isForcing = false;
   #isFirstRound = true;
@@ -37,8 +38,9 @@ export class PosixTermination extends Termination {
   }
 
   /**
-   * Scans the tree, and stops those whose turn has come: a child forked between the listing and its
-   * parent's death would be out of reach. Returns whether all of them have stopped, so that the list is complete.
+   * Scans the tree, and suspends with SIGSTOP each process that is due to be signalled. Otherwise
+   * it could fork between the scan and its death, and that new child would never be found. Returns
+   * whether all these processes have stopped, which means that the list of members is complete.
    */
   choose(table: ProcessTable, withGroup: boolean): boolean {
     const { members } = this.#tree;
@@ -59,7 +61,7 @@ export class PosixTermination extends Termination {
     return isAtRest;
   }
 
-  /** Signals those that were chosen. Throws if no process may be signalled. */
+  /** Signals the processes that `choose` selected. Throws if no process may be signalled. */
   act(): void {
     const { members } = this.#tree;
     const chosen = [...this.#chosen.keys()].filter(({ entry }) => members.has(entry.pid));
@@ -70,7 +72,7 @@ export class PosixTermination extends Termination {
       this.#send(member, this.#isForcing ? 'SIGKILL' : this.settings.killSignal);
       member.signalled = true;
     }
-    // Children first, so that no shell wakes to find its job stopped.
+    // Resume children before parents, so that no shell wakes up to find its job stopped.
     if (!this.#isForcing && this.settings.tree) {
       // A parent such as runuser stops itself when it sees its child stop.
       const stopped = [...members.values()].filter(
@@ -103,8 +105,9 @@ export class PosixTermination extends Termination {
   }
 
   /**
-   * npm forwards a signal to the shell that runs its script. Any other signal kills that shell, but SIGINT
-   * only makes it wait for its command, which has received nothing. So the shell does not wait for the grace.
+   * Whether `entry` is the shell in which npm runs a script, and must be signalled without waiting
+   * for the grace period. npm forwards a signal only to that shell. Most signals kill the shell,
+   * but SIGINT just makes it wait for its command, which has not received the signal.
    */
   #isStuckShell(entry: ProcessEntry, parent: Member, table: ProcessTable): boolean {
     const { killSignal } = this.settings;
@@ -113,7 +116,7 @@ export class PosixTermination extends Termination {
     if (!isSigint || entry.catchesTerm) return false;
     if (!table.isShell(entry) || !table.isScriptRunner(parent.entry)) return false;
     if (this.#hasSignal(parent)) return true;
-    // A launcher above npm gets a quarter of the grace to forward the signal.
+    // If a launcher started npm, give it a quarter of the grace period to forward the signal.
     const hasHadTime = now() >= this.schedule.graceEnd - 0.75 * graceOf(this.settings);
     return hasHadTime && this.#mayHaveSignal(parent, table);
   }
@@ -126,7 +129,10 @@ export class PosixTermination extends Termination {
     return this.#mayHaveSignal(parent, table);
   }
 
-  /** A parent outside the tree may see the stop: a shell takes the terminal back, and runuser stops too. */
+  /**
+   * Whether it is safe to send SIGSTOP to a process. It is not safe if a parent outside the tree
+   * could notice: a shell would take back the terminal, and runuser would stop itself too.
+   */
   #mayStop({ entry: { pid, parent } }: Member): boolean {
     const isOurs = this.#root.isReaped !== undefined || parent === process.pid || parent === 1;
     return this.settings.tree && (pid !== this.#root.pid || isOurs);

@@ -1,13 +1,19 @@
 import type { ProcessEntry, ProcessTable } from '../platform/platform.js';
 
-/** Where a tree starts. */
+/** The root process of a tree, and what is already known about the tree. */
 export interface Root {
   pid: number;
-  /** The pid is also that of a group of its descendants, even once it has exited. */
+  /**
+   * Whether the root leads its own process group. The group's id is `pid`, and it stays valid after
+   * the root has exited.
+   */
   detached?: boolean | undefined;
-  /** On Windows: it is not on the script's console, and so gets no Ctrl-C. */
+  /** On Windows, whether the root is detached from the script's console and so gets no Ctrl-C. */
   isOffConsole?: boolean;
-  /** For a child of this process: whether the pid itself may be someone else's by now. */
+  /**
+   * Set only for a child of this process. Returns whether the child has been reaped, after which
+   * its pid may belong to an unrelated process.
+   */
   isReaped?: () => boolean;
   /** The members of a termination that another process began. */
   members?: KnownMember[] | undefined;
@@ -17,7 +23,10 @@ export interface Root {
   sparesBelowSsh?: boolean;
 }
 
-/** An orphan belongs to the tree for as long as it stays in one of the groups. A daemon leaves them. */
+/**
+ * Descendants that an earlier scan found. An orphan among them belongs to the tree only while it
+ * stays in one of the process groups in `groups`. A daemon leaves those groups.
+ */
 export interface Seen {
   members: KnownMember[];
   groups: number[];
@@ -31,22 +40,28 @@ export type KnownMember = Pick<ProcessEntry, 'pid' | 'started'> &
 export interface Member {
   entry: ProcessEntry;
   signalled: boolean;
-  /** Its parent had been signalled when it was first seen, so it may be a part of its shutdown. */
+  /**
+   * Whether the process first appeared after its parent was signalled. If so, it may be doing part
+   * of the parent's shutdown work.
+   */
   readonly isLate: boolean;
-  /** It was first seen as a descendant of an `ssh`. */
+  /** Whether the process was a descendant of an `ssh` process when it was first seen. */
   readonly isBelowSsh: boolean;
-  /** The error of a signal that was not permitted. */
+  /** The error from an attempt to signal the process, if that was not permitted. */
   refusal?: Error | undefined;
 }
 
 const isSsh = ({ name }: ProcessEntry): boolean => /(^|\/)ssh$/.test(name);
 
-/** What to keep of a member. */
+/** Returns the fields of a member that are needed to recognise it in a later scan. */
 export function knownOf({ entry: { pid, started }, signalled, isLate }: Member): KnownMember {
   return { pid, started, signalled, isLate };
 }
 
-/** The entry of a process that was seen before, unless it has exited. Its pid may be another's by now. */
+/**
+ * Looks up a process that was seen earlier, and returns `undefined` if it has exited. The start
+ * time is compared too, since the pid may have been reused.
+ */
 export function findKnown(
   { pid, started }: KnownMember,
   table: ProcessTable,
@@ -81,7 +96,10 @@ export class ProcessTree {
     return this.hasScanned && this.members.size === 0 && this.#group === undefined;
   }
 
-  /** Drops the members that have exited, and adds new descendants. To find a group, `table` must list every process. */
+  /**
+   * Drops the members that have exited, and adds new descendants. If `withGroup` is true, it also
+   * adds the members of the root's process group, and `table` must then list every process.
+   */
   refresh(table: ProcessTable, withGroup: boolean): void {
     for (const [pid, member] of this.members) {
       const entry = table.get(pid);
@@ -91,7 +109,7 @@ export class ProcessTree {
     if (this.#root) this.#identify(this.#root, table);
     if (!this.#descend) return;
     if (withGroup) this.#admit(this.#groupMembers(table));
-    // The loop also visits those that it adds.
+    // A Map's iterator also visits entries added during the loop, so this reaches every depth.
     for (const pid of this.members.keys()) this.#admit(table.childrenOf(pid));
   }
 
@@ -113,11 +131,13 @@ export class ProcessTree {
   #groupMembers(table: ProcessTable): ProcessEntry[] {
     if (this.#group === undefined) return [];
     const entries = table.groupOf(this.#group);
-    // An empty group's id is free for reuse, and a leader that is no member shows that it was reused.
+    // A group's id can be reused once the group is empty. If the group's leader is not a member of
+    // our tree, the id now belongs to an unrelated group.
     const isForeign = ({ pid }: ProcessEntry): boolean =>
       pid === this.#group && !this.members.has(pid);
-    // If the caller is in the group, it is spared with its other children. If it is not, those are
-    // orphans that it has adopted, as process 1 does.
+    // If this process is in the group, spare it and its children, apart from the root. If it is
+    // not, any of its children in the group are orphans that it adopted, as process 1 does, and
+    // they belong to the tree.
     const hasCaller = entries.some(({ pid }) => pid === process.pid);
     const others = hasCaller ? entries.filter((entry) => !this.#isCallers(entry)) : entries;
     if (others.length > 0 && !others.some(isForeign)) return others;
@@ -131,7 +151,7 @@ export class ProcessTree {
 
   #admit(entries: ProcessEntry[]): void {
     for (const entry of entries) {
-      // The caller may itself be in the tree.
+      // This process may itself be in the tree, and must not be killed.
       if (this.members.has(entry.pid) || entry.pid === process.pid) continue;
       const parent = this.members.get(entry.parent);
       const isBelowSsh = parent !== undefined && (parent.isBelowSsh || isSsh(parent.entry));

@@ -4,7 +4,7 @@ import type { Root } from './process-tree.js';
 import type { Termination } from './termination.js';
 import { WindowsTermination } from './windows-termination.js';
 
-/** The termination of a tree on this system. Nothing happens until it is advanced. */
+/** Creates the termination of a tree for this OS. No signal is sent until `advance` is called. */
 export function startTermination(root: Root, settings: KillSettings): Termination {
   if (process.platform === 'win32') return new WindowsTermination(root, settings);
   return new PosixTermination(root, settings);

@@ -5,17 +5,23 @@ import type { KnownMember } from './process-tree.js';
 
 /** The times of a termination, on the clock of `now()`. */
 export interface Schedule {
-  /** When force is used. */
+  /** When the remaining processes are killed with SIGKILL. */
   deadline: number;
-  /** Before this time no descendant is signalled, so that its parent can do that. */
+  /**
+   * Until this time, a descendant is not signalled if its parent might forward the signal to it.
+   * Orphans and the children of shells do not wait for this time.
+   */
   graceEnd: number;
-  /** Until then a process in `ctrlCGroup` is left to the Ctrl-C that it received. */
+  /** Until this time, processes in `ctrlCGroup` are not signalled: they already got a Ctrl-C. */
   ctrlCGraceEnd: number;
-  /** The script's process group, to all of which a terminal sends its Ctrl-C. */
+  /** The script's process group. A terminal sends Ctrl-C to every process in it. */
   ctrlCGroup?: number | undefined;
 }
 
-/** The termination of one tree, in rounds, so that either timers or a blocking exit hook can drive it. */
+/**
+ * The killing of one process tree. It proceeds in rounds, each of which scans the tree and sends
+ * signals, so that either timers or a blocking exit hook can drive it.
+ */
 export abstract class Termination {
   /** The pid of its root. */
   readonly pid: number;
@@ -23,10 +29,10 @@ export abstract class Termination {
   readonly schedule: Schedule;
   #failure: { error: unknown } | undefined;
   #onRound: (() => void) | undefined;
-  /** The latest time at which any grace may end. A more urgent request lowers it. */
+  /** The latest time at which any grace period may end. A more urgent kill request lowers it. */
   #latestGraceEnd = Infinity;
 
-  /** With a `schedule`, it goes on with a termination that another process began. */
+  /** Pass a `schedule` to continue a termination that another process began. */
   constructor(pid: number, settings: KillSettings, schedule?: Schedule) {
     this.pid = pid;
     this.settings = settings;
@@ -47,17 +53,17 @@ export abstract class Termination {
     return this.failure !== undefined || this.isGone;
   }
 
-  /** The processes that it knows of, once it has listed them. */
+  /** The known processes of the tree, or `undefined` if they have not been listed. */
   abstract get members(): KnownMember[] | undefined;
 
   protected abstract get isGone(): boolean;
 
-  /** Gives up on the tree. The first error counts. */
+  /** Gives up on killing the tree. Only the first error is kept. */
   fail(error: unknown): void {
     this.#failure ??= { error };
   }
 
-  /** Has `listener` called at the end of each round. */
+  /** Sets the function to call at the end of each round. */
   onEachRound(listener: () => void): void {
     this.#onRound = listener;
   }
@@ -67,7 +73,10 @@ export abstract class Termination {
     this.#onRound?.();
   }
 
-  /** Leaves those that got a Ctrl-C at `time` alone until the grace after it is over. */
+  /**
+   * Notes that the processes in `group` received a Ctrl-C at `time`. They are not signalled until
+   * the grace period, counted from `time`, is over.
+   */
   afterCtrlC(time: number, group: number | undefined): void {
     this.schedule.ctrlCGroup ??= group;
     this.schedule.ctrlCGraceEnd = Math.min(time + graceOf(this.settings), this.#latestGraceEnd);
@@ -80,7 +89,7 @@ export abstract class Termination {
     else this.#bringForward(request.forceAfter, graceOf(request));
   }
 
-  /** Has the remaining processes killed with SIGKILL in the next round. */
+  /** Makes the next round kill the remaining processes with SIGKILL. */
   force(): void {
     this.#bringForward(0, 0);
   }
@@ -93,9 +102,12 @@ export abstract class Termination {
     schedule.ctrlCGraceEnd = Math.min(schedule.ctrlCGraceEnd, this.#latestGraceEnd);
   }
 
-  /** Scans the tree, and chooses whom to act on. It is called again until it returns `true`. */
+  /** Scans the tree, and selects the processes to signal. It is called until it returns `true`. */
   abstract choose(table: ProcessTable, withGroup: boolean): boolean;
 
-  /** Acts on them. `isExiting`: the event loop will not turn again. Throws if that is not permitted. */
+  /**
+   * Signals the processes that `choose` selected, and throws if that is not permitted. `isExiting`
+   * is true if the event loop will not run again.
+   */
   abstract act(isExiting: boolean): void;
 }

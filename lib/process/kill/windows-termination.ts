@@ -37,7 +37,7 @@ export class WindowsTermination extends Termination {
 
   act(isExiting: boolean): void {
     const whole: Parts = { trees: [this.#root.pid], singles: [] };
-    // The end of a taskkill that is under way would never be reported.
+    // During exit, the callback of a taskkill that is still running will never fire, so start over.
     if (isExiting && this.#stage === 'killing') this.#stage = 'waiting';
     const isInGrace = !this.#root.isOffConsole && now() < this.schedule.ctrlCGraceEnd;
     if (!this.#isAlive || this.#stage !== 'waiting' || isInGrace) return;
@@ -46,12 +46,16 @@ export class WindowsTermination extends Termination {
       killTrees(parts.trees, (outcome) => this.#finish(parts, outcome));
     if (!this.settings.tree) this.#finish(whole, { succeeded: false });
     else if (isExiting) this.#finish(whole, killTreesSync(whole.trees));
-    // A child of ours cannot have us in its tree, and any other process can.
+    // Only our own children have `isReaped`, and a child's tree cannot contain this process. Any
+    // other tree might, so it has to be split up first.
     else if (this.#root.isReaped) kill(whole);
     else findParts(this.#root.pid, kill);
   }
 
-  /** If taskkill fails, kills the root through Node, whose error says why if that fails too. */
+  /**
+   * Kills the `singles` after taskkill has run. If taskkill failed, this also kills the root with
+   * `process.kill`, whose error explains the cause if that fails too.
+   */
   #finish({ singles }: Parts, { succeeded, error: startError }: Outcome): void {
     const { pid, isReaped } = this.#root;
     const left =

@@ -9,10 +9,13 @@ import { StreamFlow } from '../pipes/stream-flow.js';
 import { LineSplitter } from './line-splitter.js';
 
 const LONGEST_LINE = 16 * 1024 * 1024;
-/** The streams are held up once this many characters are waiting to be read. */
+/** The streams are paused once this many characters are waiting to be read. */
 const HIGH_WATER_MARK = 256 * 1024;
 
-/** What a run wrote to a stream before now. If its start has been dropped, so is the cut line. */
+/**
+ * Returns the output that a run has already captured from a stream. If the capture has dropped the
+ * start of the output, its first line may be incomplete and is left out.
+ */
 function earlierChunks(stream: Readable, returnEndsLine: boolean): readonly Chunk[] {
   const capture = Capture.of(stream);
   const [first] = capture?.chunks ?? [];
@@ -23,7 +26,7 @@ function earlierChunks(stream: Readable, returnEndsLine: boolean): readonly Chun
   return [{ bytes: bytes.subarray(start), order: first.order }];
 }
 
-/** The lines of some streams, between those streams and the reader. */
+/** Splits some streams into lines, and buffers the lines until the iterator takes them. */
 export class LineFeed implements Feed<string> {
   /** Whole lines that arrived together, each ending in `\n`. */
   readonly #blocks = new Queue<string>();
@@ -33,7 +36,7 @@ export class LineFeed implements Feed<string> {
   readonly #splitters: LineSplitter[];
   readonly #holds: ((isFull: boolean) => void)[] = [];
   #waiting = 0;
-  /** The block that is being read, and how far that has got. */
+  /** The block that lines are being taken from. `#offset` is the start of its next line. */
   #block = '';
   #offset = 0;
 
@@ -77,7 +80,7 @@ export class LineFeed implements Feed<string> {
     this.#offset = 0;
   }
 
-  /** Takes the lines that have no ending as they are. */
+  /** Queues the last line of each stream, if that line has no newline. */
   end(): void {
     for (const splitter of this.#splitters) this.#add(splitter.end());
   }
@@ -85,13 +88,13 @@ export class LineFeed implements Feed<string> {
   #read(index: number, chunk: unknown): void {
     const splitter = this.#splitters[index] as LineSplitter;
     this.#add(splitter.split(splitter.decode(chunk)));
-    // The 1 is for a `\r` whose `\n` has yet to come.
+    // The extra 1 allows for a trailing `\r` whose `\n` has not arrived yet.
     if (splitter.unfinished.length > LONGEST_LINE + 1) throw this.#limitError();
   }
 
   #add(block: string): void {
     if (block === '' || this.#lifetime.state !== 'pending') return;
-    // A character takes three bytes at most, so a smaller block cannot have such a line.
+    // A UTF-16 unit is at most three bytes in UTF-8, so a smaller block cannot exceed the limit.
     const lines = block.length > LONGEST_LINE / 3 ? block.split('\n') : [];
     const long = lines.findIndex((line) => Buffer.byteLength(line) > LONGEST_LINE);
     if (long >= 0) {

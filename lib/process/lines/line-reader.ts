@@ -6,20 +6,28 @@ import { lastEscape, stripEscapes } from '../capture/escapes.js';
 import { StreamFlow } from '../pipes/stream-flow.js';
 import { LineSplitter } from './line-splitter.js';
 
-/** The most text that a reader holds. The oldest lines go first. */
+/** The most characters that a reader keeps. Beyond this, the oldest lines are dropped. */
 const CAPACITY = 1024 * 1024;
-/** A line longer than this is cut in pieces, which overlap so that a short match is in one of them. */
+/**
+ * A longer line is cut into pieces. They overlap, so that a short match at a cut is still found.
+ */
 const LONGEST_LINE = CAPACITY / 2;
 const OVERLAP = 1024;
-/** What a block costs beside its text, so that many tiny ones are bounded too. */
+/** A fixed cost added to each block's length, so that `CAPACITY` also limits many tiny blocks. */
 const BLOCK_COST = 64;
-/** The least that is kept for messages. It has room for the frames that an excerpt folds. */
+/**
+ * The minimum number of recent characters kept for error messages. It is larger than a message
+ * needs, because stack frames are collapsed before the text is shown.
+ */
 const RECENT = 16 * 1024;
 const BYTE_ORDER_MARK = /^\ufeff/;
 
 const readers = shared('lineReaders', () => new WeakMap());
 
-/** The one reader of a stream's lines, which remembers how far matches have got. */
+/**
+ * Reads the lines of a stream for `waitForOutput`. All calls on a stream share one reader, which
+ * remembers where the last match ended.
+ */
 export class LineReader implements SharedLineReader {
   readonly blocks: Block[] = [];
   readonly listeners = new Set<(block: Block | undefined, unfinished: string) => void>();
@@ -28,7 +36,7 @@ export class LineReader implements SharedLineReader {
   readonly #splitter = new LineSplitter(true);
   #held = 0;
 
-  /** The reader of a stream, attached now if there is none. */
+  /** Returns the stream's reader, and attaches a new one if the stream has none. */
   static of(stream: Readable): SharedLineReader {
     const reader = readers.get(stream) ?? new LineReader(stream);
     readers.set(stream, reader);
@@ -83,7 +91,7 @@ export class LineReader implements SharedLineReader {
 
   #publish(lines: string, order: number): void {
     const block = lines === '' ? undefined : this.#addBlock(lines, order);
-    // Taken now, so that every listener sees it even if the first one uses it up.
+    // Save the unfinished line now, so that every listener sees it even if the first consumes it.
     const { unfinished } = this;
     for (const listener of this.listeners) listener(block, unfinished);
     while (this.#held + this.unfinished.length > CAPACITY) this.#dropBlock();

@@ -7,9 +7,12 @@ import { stripEscapes } from '../capture/escapes.js';
 /** Returns the match of a pattern in one line. */
 type Search = (line: string) => RegExpExecArray | null;
 
-/** Checks a pattern, and returns a search that has no memory between lines. */
+/**
+ * Validates a pattern, and returns a function that matches it against one line. The `g` and `y`
+ * flags are dropped, so that `lastIndex` does not carry over from line to line.
+ */
 export function readPattern(pattern: unknown): Search {
-  // A string is not made into a RegExp, since V8 limits the size of those.
+  // A string is not converted to a RegExp, since V8 limits the size of a RegExp.
   if (typeof pattern === 'string') return (line) => findText(pattern, line);
   if (!util.types.isRegExp(pattern)) throw invalidType('pattern', 'a string or a RegExp', pattern);
   const regExp = new RegExp(pattern, pattern.flags.replace(/[gy]/g, ''));
@@ -26,7 +29,7 @@ function findText(text: string, input: string): RegExpExecArray | null {
   }) as unknown as RegExpExecArray;
 }
 
-/** One wait's search through some readers' lines. The first match resolves the source. */
+/** The search of one `waitForOutput` call. It resolves `source` with the first matching line. */
 export class LineSearch {
   readonly #source: CompletionSource<RegExpExecArray>;
   readonly #pattern: Search;
@@ -42,7 +45,10 @@ export class LineSearch {
     this.#readers = readers;
   }
 
-  /** Tries the lines so far, and then each new one. Calls `onMiss` after each try that fails. */
+  /**
+   * Searches the lines read so far, and then new lines as they arrive. Calls `onMiss` each time
+   * that a search finds no match.
+   */
   start(partial: boolean, onMiss: () => void): void {
     for (const reader of this.#readers) {
       const listener = (block: Block | undefined, unfinished: string): void => {
@@ -60,7 +66,7 @@ export class LineSearch {
     if (!partial || !this.tryUnfinishedLines()) onMiss();
   }
 
-  /** Tries the lines that have no ending, and returns whether one matched. */
+  /** Searches each stream's last line that has no newline yet, and returns whether one matched. */
   tryUnfinishedLines(): boolean {
     return this.#readers.some((reader) => this.#tryUnfinished(reader, reader.unfinished));
   }

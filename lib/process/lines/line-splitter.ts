@@ -1,7 +1,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { tryOr, describeValue } from '../../core/values/foreign-values.js';
 
-/** Decodes the chunks of one stream as UTF-8 and finds its lines, wherever the chunks were cut. */
+/** Decodes a stream's chunks as UTF-8 and splits them into lines. A line may span chunks. */
 export class LineSplitter {
   /** The line that has no ending yet. */
   unfinished = '';
@@ -20,24 +20,27 @@ export class LineSplitter {
     return tryOr(() => String(chunk), undefined) ?? describeValue(chunk);
   }
 
-  /** The lines that the next text completes, each ending in `\n`. */
+  /** Takes the next piece of text, and returns the lines that it completes, each ending in `\n`. */
   split(next: string): string {
     const text = this.#returnEndsLine ? this.#endAtReturns(next) : next;
     const cut = text.lastIndexOf('\n') + 1;
-    // Only appended to, and never searched, so that a long line takes linear time.
+    // `unfinished` is only appended to, never searched, so that a long line takes linear time.
     const lines = cut > 0 ? this.unfinished + text.slice(0, cut) : '';
     this.unfinished = cut > 0 ? text.slice(cut) : this.unfinished + text;
     return lines.includes('\r') ? lines.replaceAll('\r\n', '\n') : lines;
   }
 
-  /** The last line, if it had no ending, now with one. */
+  /** Returns the unterminated last line with a `\n` added, or `''` if there is no such line. */
   end(): string {
     const rest = this.unfinished + this.#decoder.end();
     this.unfinished = '';
     return rest && `${rest}\n`;
   }
 
-  /** A `\r` ends its line at once, so the `\n` of a pair that is split across chunks ends none. */
+  /**
+   * Converts `\r` and `\r\n` to `\n`. If the previous chunk ended in `\r`, that line has already
+   * ended, so a `\n` at the start of this chunk is dropped.
+   */
   #endAtReturns(next: string): string {
     if (next === '') return next;
     const text = this.#afterReturn && next.startsWith('\n') ? next.slice(1) : next;

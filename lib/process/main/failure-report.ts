@@ -7,7 +7,7 @@ import { excerpts } from '../capture/unseen-output.js';
 import { ProcessError } from '../process-error.js';
 import { exitCodeFor } from '../targets/exit-status.js';
 
-/** An `AggregateError` may contain itself. */
+/** Limits the recursion into nested errors, since an `AggregateError` may contain itself. */
 const DEEPEST_NESTING = 5;
 
 const isProcessError = (error: unknown): error is ProcessError =>
@@ -16,17 +16,20 @@ const isProcessError = (error: unknown): error is ProcessError =>
 const failuresOf = (error: unknown, depth: number): unknown[] =>
   depth < DEEPEST_NESTING ? innerErrorsOf(error) : [];
 
-/** How many of the failures in an error have a command's output. */
+/** Counts the errors that quote a command's output, among `error` and the errors nested in it. */
 function countExcerpts(error: unknown, depth: number): number {
   const counts = failuresOf(error, depth).map((failure) => countExcerpts(failure, depth + 1));
   return counts.reduce((sum, count) => sum + count, Number(excerpts.has(error as object)));
 }
 
-/** The message that a stack has between the error's name and its frames. */
+/** Extracts the message from a stack trace: the text between the error's name and the frames. */
 const messageIn = (stack = ''): string =>
   stack.replace(/^\w*: /, '').replace(/(?:\n {4}at .*)+$/, '');
 
-/** A run's error without its output, and with a stack that has nothing which was taken out of its message. */
+/**
+ * Returns a copy of a run's error without `stdout`, `stderr` and `all`. If the script has removed
+ * text from the message, the copy's stack does not have that text either.
+ */
 function withoutOutput(error: Error, excerpt: string): Error {
   const { name, message, stack } = error;
   const {
@@ -35,7 +38,8 @@ function withoutOutput(error: Error, excerpt: string): Error {
     all: _all,
     ...others
   } = Object.getOwnPropertyDescriptors(error);
-  // If the script has scrubbed only the message, the stack still has the old one, whose lines could pass for frames.
+  // If the script has redacted only `message`, then `stack` still has the old message, whose lines
+  // could be mistaken for stack frames.
   const freshStack = (): string => [`${name}: ${message}`, ...framesOf(error, excerpt)].join('\n');
   const value = message.includes(messageIn(stack)) ? stack : freshStack();
   const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error) as object) as Error;
@@ -47,9 +51,13 @@ function framesOf({ message, stack }: Error, excerpt = ''): string[] {
   return userFrames(site);
 }
 
-/** Prints a run's timeout. It stays an object if there is no output to add, so that a logger gets its fields. */
+/**
+ * Prints a run's timeout error. If there is no further output to show, the error is passed to
+ * `console.error` as an object, so that a logger that patches the console gets its fields.
+ */
 function printTimeout(error: Error, excerpt: SharedExcerpt, share: number): void {
-  // A logger would print the output, which may have what the script has taken out of the message.
+  // If the script has edited the message, drop the output properties. A logger would print them,
+  // and they may contain the text that the script removed.
   const shown = error.message.includes(excerpt.text) ? error : withoutOutput(error, excerpt.text);
   const report = util.inspect(shown);
   const expanded = excerpt.expand(error, report, share);
@@ -73,7 +81,10 @@ function print(error: unknown, depth: number, share: number): void {
   }
 }
 
-/** Prints why a script stops, with the output of its commands that nobody has seen. It never throws. */
+/**
+ * Prints the error that stops a script, with any output of failed commands that the user has not
+ * seen yet. It never throws.
+ */
 export function printFailure(error: unknown, depth = 0, share = 1 / countExcerpts(error, 0)): void {
   try {
     print(error, depth, share);

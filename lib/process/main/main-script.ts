@@ -17,9 +17,9 @@ import { WaitTracker } from './wait-tracker.js';
 
 const KNOWN_OPTIONS = optionsOfWait('runMain', ['grace']);
 
-/** A clean-up that takes this long after Ctrl-C makes the user wonder. */
+/** If clean-up takes this many ms after Ctrl-C, a hint tells the user what is happening. */
 const HINT_AFTER = 1000;
-/** How long a slow reader gets for the last output, once the clean-up has been cut short. */
+/** Milliseconds to wait for stdout and stderr to flush, once the clean-up has been cut short. */
 const LAST_FLUSH = 500;
 
 /** Node's own exit code for a top-level `await` that never settles. */
@@ -30,9 +30,12 @@ type Cause = { signal: NodeJS.Signals } | { error: unknown; exitCode: number };
 
 /** One call of `runMain`, from the start of its job until that returns or the process ends. */
 export class MainScript<T> {
-  /** Both are made before the tracker is in place, so that it never cancels them. */
+  /**
+   * `#result` and `#limits` are created before the tracker is installed, so that the tracker never
+   * cancels them.
+   */
   readonly #result: CompletionSource<T>;
-  /** Has the caller's `timeout` and `signal`, until the job returns or the script stops. */
+  /** Enforces the caller's `timeout` and `signal`, until the job returns or the script stops. */
   readonly #limits: CompletionSource;
   readonly #grace: number;
   readonly #tracker = new WaitTracker();
@@ -41,7 +44,10 @@ export class MainScript<T> {
   readonly #deadline = new Alarm();
   readonly #hint = new Alarm();
   readonly #printed = new Set<unknown>();
-  /** The reasons of the aborts that go with the stop. An error that one of them caused is no failure. */
+  /**
+   * The abort reasons used to stop the script. An error caused by one of them is expected, and is
+   * not reported as a failure.
+   */
   readonly #abortReasons: unknown[] = [];
   #cause: Cause | undefined;
   #isJobOver = false;
@@ -51,7 +57,8 @@ export class MainScript<T> {
   /** Throws on a bad `timeout` or `signal`. */
   constructor(grace: number, limits: WaitOptions) {
     checkWaitOptions(limits);
-    // A job that cannot finish is reported at once, and not at the timeout.
+    // The timeout's timer is unref'd, so that a job that can never finish is reported as soon as
+    // the event loop is empty, and not only at the timeout.
     const { signal, timeout, label } = limits;
     const options = { ...limits, signal, timeout, label, [unrefTimeout]: true };
     const describe = (): string => `the job of runMain${this.#tracker.describe()}`;
@@ -88,7 +95,8 @@ export class MainScript<T> {
       this.#controller.signal.throwIfAborted();
       const value = await job(this.#controller.signal);
       this.#limits.resolve();
-      // A turn later, by when Node has reported any rejection that the job left unhandled.
+      // Resolve one turn of the event loop later. By then Node has reported any rejection that the
+      // job left unhandled.
       new Alarm().setImmediate(() => {
         if (this.#cause === undefined) this.#result.resolve(value);
       });
@@ -100,8 +108,9 @@ export class MainScript<T> {
   }
 
   /**
-   * Handles an uncaught error, or an unhandled rejection, only if nothing else will. A lasting listener
-   * would be counted by others, such as Sentry, which would then take the error for handled.
+   * Handles an uncaught error or an unhandled rejection, but only if nothing else will. The
+   * listener is added at the last moment because libraries such as Sentry count the
+   * `uncaughtException` listeners, and would assume from a permanent one that the error is handled.
    */
   readonly #beforeUncaught = (): void => {
     const host = mainRealm().process;
@@ -118,12 +127,16 @@ export class MainScript<T> {
     this.#stop({ error: outcome.reason, exitCode: 1 });
   }
 
-  /** The job awaits something that can no longer happen, such as the answer to a prompt whose input has ended. */
+  /**
+   * Called when the event loop is empty. The job is then awaiting something that can no longer
+   * happen, such as the answer to a prompt whose input has ended.
+   */
   readonly #onLoopEmpty = (): void => {
     if (this.#cause) return this.#finish(false);
     const message = `The job of runMain() cannot finish, since nothing is left to settle what it awaits${this.#tracker.describe()}`;
     console.error('%s', message);
-    // If the abort does not wake the job, the loop empties again, and there is no use in waiting.
+    // If the abort does not wake the job, the event loop empties again. Waiting for the deadline
+    // would then be pointless, so its timer must not keep the process alive.
     this.#deadline.keepsAlive = false;
     this.#stop({ error: new Error(message), exitCode: UNSETTLED });
     new Alarm().setImmediate(ignore);
@@ -156,7 +169,7 @@ export class MainScript<T> {
     this.#cause = cause;
     this.#abortReasons.push(reason);
     this.#limits.resolve();
-    // For a job that calls `process.exit()` without a code.
+    // Set the exit code now, in case the job calls `process.exit()` without one.
     if ('error' in cause) mainRealm().process.exitCode = cause.exitCode;
     this.#deadline.setAfterIo(this.#grace, () => this.#onDeadline());
     this.#tracker.whenEmpty(() => this.#finishIfIdle());
@@ -165,10 +178,14 @@ export class MainScript<T> {
     this.#finishIfIdle();
   }
 
-  /** A branch that the job no longer awaits, as after `Promise.all`, may still be in its `finally`. */
+  /**
+   * Finishes a stopping script once the job and all tracked operations are over. A branch that the
+   * job no longer awaits, as after `Promise.all` rejects, may still be in its `finally` block.
+   */
   #finishIfIdle(): void {
     if (this.#cause === undefined || !this.#isJobOver || this.#isCutShort) return;
-    // A turn later, since one step of a clean-up starts the next from a promise reaction.
+    // Check one turn of the event loop later, since a clean-up step that has just finished starts
+    // the next step from a promise callback.
     this.#idleCheck.setImmediate(() => {
       if (this.#tracker.isEmpty) this.#finish(false);
     });
@@ -201,7 +218,7 @@ export class MainScript<T> {
     mainScope.tracker = undefined;
     if ('error' in cause) return host.exit(cause.exitCode);
     endScript(cause.signal, false);
-    // Only if a handler that came during the clean-up has taken the signal.
+    // This runs only if a handler that was added during the clean-up has caught the signal.
     new Alarm().setImmediate(() => host.exit(exitCodeFor(cause.signal)));
   }
 }

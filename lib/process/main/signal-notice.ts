@@ -1,11 +1,15 @@
-// `runMain` leaves a signal to any other listener. If a package has added that one, the user may not
-// know of it, and is told. Whose listener it is can only be guessed, from the stack.
+// `runMain` does not handle a signal that has another listener. If a package added that listener,
+// the user may not know about it, so a notice is printed. Which package added a listener can only
+// be guessed, from the stack trace.
 import { type CallSite, captureSite, framesOf } from '../../core/diagnostics/call-site.js';
 import { mainRealm } from '../../core/host/realms.js';
 import type { Scope } from '../../core/scope.js';
 import { listenFirst, otherListeners } from '../shutdown/exit-hook.js';
 
-/** signal-exit waits for the other listeners. A bundled copy keeps the name of its class. */
+/**
+ * Matches a stack frame of signal-exit, which needs no notice because it defers to other listeners.
+ * A bundled copy is recognised by its class name.
+ */
 const SIGNAL_EXIT = /signal-?exit/i;
 
 /** The name of the installed package that a stack frame lies in, if any. */
@@ -13,7 +17,10 @@ function packageOf(frame: string): string | undefined {
   return /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(frame.replaceAll('\\', '/'))?.[1];
 }
 
-/** In a listener for `newListener`, who is adding one. The stack starts below `emit`, since packages patch that. */
+/**
+ * Call this from a `newListener` handler to capture the stack of the code that is adding the
+ * listener. The stack leaves out `process.emit`, since packages patch that method.
+ */
 const siteOfListening = (): CallSite => captureSite(Reflect.get(mainRealm().process, 'emit'));
 
 /** Notes which packages start to listen for SIGINT and SIGTERM while `scope` lasts. */
@@ -22,19 +29,22 @@ export class SignalNotice {
   #mainSite: CallSite = {};
   readonly #listenerSites = new WeakMap<object, CallSite>();
   readonly #printed = new Set<string>();
-  /** zone.js wraps listeners, so ours cannot be known by its identity. */
+  /**
+   * True while our own listener is being re-added. A flag is needed because zone.js wraps
+   * listeners, so ours cannot be recognised by identity.
+   */
   #isMovingOurs = false;
 
   constructor(scope: Scope) {
     const host = mainRealm().process;
-    // Taken inside `on`, this stack also has any package that has wrapped that method.
+    // Capture this stack from inside `on`, so that it includes any package that has wrapped `on`.
     const noteSite = (): unknown => (this.#mainSite = siteOfListening());
     host.on('newListener', noteSite).on('newListener', this.#onNewListener);
     host.off('newListener', noteSite);
     scope.defer(() => host.off('newListener', this.#onNewListener));
   }
 
-  /** Prints a line, once, if a package is about to receive a signal in the place of `runMain`. */
+  /** Prints a notice, once per signal, if a package will handle the signal instead of `runMain`. */
   print(signal: NodeJS.Signals): void {
     if (!isExplained(signal) || this.#printed.has(signal)) return;
     const names = new Set(otherListeners(signal).flatMap((each) => this.#packageOf(each) ?? []));
@@ -53,16 +63,17 @@ export class SignalNotice {
     if (site === undefined) return undefined;
     const [frame = ''] = framesOf(site);
     const name = packageOf(frame);
-    // The script itself may be a package, and so may its launcher.
+    // Ignore the packages on the stack of the `runMain` call: the script itself may be an installed
+    // package, and so may its launcher.
     const isOwn = framesOf(this.#mainSite).map(packageOf).includes(name);
     return isOwn || SIGNAL_EXIT.test(frame) ? undefined : name;
   }
 
   readonly #onNewListener = (event: unknown, listener: object): void => {
     if (!isExplained(event) || this.#isMovingOurs) return;
-    // A listener that is added again keeps its site.
+    // If a listener is added a second time, keep the stack from the first time.
     if (!this.#listenerSites.has(listener)) this.#listenerSites.set(listener, siteOfListening());
-    // Once the listener has been added, which may be in front of ours.
+    // The new listener may be prepended. Wait until it has been added, then move ours to the front.
     void Promise.resolve().then(() => {
       this.#isMovingOurs = true;
       listenFirst(event);

@@ -6,27 +6,38 @@ import { cleanupOf } from '../../core/wait-state.js';
 
 type Wait = CancellablePromise<unknown>;
 
-/** What the stop has still to do. In both lists, the one with the lowest number is the last. */
+/**
+ * The cancellations that remain to be done while the script is stopping. Both lists are sorted by
+ * sequence number, highest first.
+ */
 interface Stop {
   reason: unknown;
-  /** The waits that were pending at the stop and are still to be cancelled, each with its number. */
+  /** The waits that were pending at the stop and are not yet cancelled, with sequence numbers. */
   waits: [wait: object, number: number][];
-  /** The holds that may concern them. Some may have ended. */
+  /**
+   * The holds (see `#holds`) that may delay cancelling those waits. Some may have been released.
+   */
   holds: [hold: object, from: number][];
 }
 
 const lowestLast = (a: [object, number], b: [object, number]): number => b[1] - a[1];
 
-/** The waits that have started under `runMain` and not settled. */
+/**
+ * Tracks the waits (awaitkit's cancellable promises) that started under `runMain` and have not yet
+ * settled.
+ */
 export class WaitTracker implements SharedTracker {
   count = 0;
-  /** Each with its number, in the order in which they started. */
+  /** Maps each pending wait to its sequence number, which counts up as waits start. */
   readonly #waits = new Map<object, number>();
-  /** The user's clean-ups that are under way, each with the number of the first wait that it holds. */
+  /**
+   * The user's clean-ups that are in progress. Each is a hold: until it finishes, it delays
+   * cancelling the waits that started after it began. The value is the first such sequence number.
+   */
   readonly #holds = new Map<object, number>();
   readonly #spared = new WeakSet<object>();
   readonly #parts = new WeakMap<object, () => unknown[]>();
-  /** The waits that were only cleaning up when their turn to be cancelled came. */
+  /** The waits that were not cancelled at the stop, because they were already cleaning up. */
   readonly #overtaken = new WeakSet<object>();
   #stop: Stop | undefined;
   #onEmpty: (() => void) | undefined;
@@ -47,7 +58,9 @@ export class WaitTracker implements SharedTracker {
   hold(from: number): () => void {
     const hold = {};
     this.#holds.set(hold, from);
-    // Only a hook that has itself caused the stop began before any of the waits that are still to be cancelled.
+    // A new hold normally covers only waits that started after the stop. The exception is a
+    // clean-up hook that itself caused the stop: it may have started waits that are still to be
+    // cancelled.
     const stop = this.#stop;
     if (stop && from <= (stop.waits[0]?.[1] ?? -1)) {
       stop.holds.push([hold, from]);
@@ -57,7 +70,8 @@ export class WaitTracker implements SharedTracker {
   }
 
   noteCleanup(wait: object): void {
-    // Only `delete` ends this hold, and a wait that has settled has had its call of that.
+    // Skip a wait that has settled. `delete` has already been called for it, so nothing would ever
+    // release the hold.
     if (this.#waits.has(wait) && !this.#holds.has(wait)) this.#holds.set(wait, this.count);
   }
 
@@ -80,19 +94,22 @@ export class WaitTracker implements SharedTracker {
     return this.#stop && this.#overtaken.has(wait) ? this.#stop.reason : undefined;
   }
 
-  /** Calls back each time that the last wait settles. */
+  /** Sets the function to call whenever the last pending wait or clean-up finishes. */
   whenEmpty(callback: () => void): void {
     this.#onEmpty = callback;
   }
 
-  /** Lines on what is still pending, for a message. */
+  /** Lists the waits that are still pending, as lines to append to a message. */
   describe(): string {
     const parts = new Set(this.#ownedParts());
     const isListed = (wait: object): boolean => !this.#spared.has(wait) && !parts.has(wait);
     return listPending([...this.#waits.keys()].filter(isListed));
   }
 
-  /** Cancels the waits that there are now: each at once, or when the last hold on it has ended. */
+  /**
+   * Cancels the waits that are pending now. A wait that started during a clean-up is cancelled only
+   * after that clean-up has finished.
+   */
   cancelAll(reason: unknown): void {
     this.#stop = {
       reason,
@@ -103,7 +120,7 @@ export class WaitTracker implements SharedTracker {
     this.#cancelUnheld();
   }
 
-  /** The waits that a pending owner lists and cancels itself. */
+  /** Returns the waits that belong to another pending wait, which lists and cancels them itself. */
   #ownedParts(): unknown[] {
     const owners = [...this.#waits.keys()].filter((wait) => cleanupOf(wait) === undefined);
     return owners.flatMap((owner) => this.#parts.get(owner)?.() ?? []);
@@ -116,7 +133,8 @@ export class WaitTracker implements SharedTracker {
     holds.length = holds.findLastIndex(([hold]) => this.#holds.has(hold)) + 1;
     const firstHeld = holds.at(-1)?.[1] ?? Infinity;
     const unheld = waits.splice(waits.findLastIndex(([, number]) => number >= firstHeld) + 1);
-    // The latest first: a read is cancelled before its iterator can hand it one last value.
+    // Cancel the newest wait first, so that a pending read is cancelled before its iterator, which
+    // would otherwise hand it one last value.
     for (const [wait] of unheld.filter(([each]) => this.#waits.has(each))) {
       if (cleanupOf(wait) !== undefined) this.#overtaken.add(wait);
       else if (!this.#spared.has(wait)) (wait as Wait).cancel(stop.reason);

@@ -5,18 +5,28 @@ import { Alarm } from '../../core/timers/alarm.js';
 import { subscribe } from '../../events/listening/subscribe.js';
 import { isUnread, openPipes } from './output-pipes.js';
 
-/** The default for how long pipes get to close after the exit. Only a descendant keeps them open. */
+/**
+ * The default number of milliseconds to wait for a child's pipes to close after it exits. They stay
+ * open only if a descendant still holds them.
+ */
 export const DRAIN_FOR = 250;
-/** More than the kernel holds for one pipe, so whatever comes after this much is a descendant's. */
+/**
+ * More bytes than the kernel buffers for one pipe. Anything read beyond this amount after a child
+ * has exited must have been written by a descendant.
+ */
 const KERNEL_BUFFER = 512 * 1024;
 
-/** Returns a test, to call once a turn of the loop, for whether an exited child's bytes are all read. */
+/**
+ * Returns a function that tells whether all the output of an exited child has been read from
+ * `pipe`. Call that function once per turn of the event loop.
+ */
 function progressOf(pipe: Socket): () => boolean {
   const limit = pipe.bytesRead + KERNEL_BUFFER;
   let emptyAt: number | undefined;
   return () => {
     if (pipe.destroyed || isUnread(pipe)) return true;
-    // An empty stream is reading. If a whole turn then brings nothing, the kernel has nothing.
+    // A stream with an empty buffer is reading from the kernel. So if no bytes arrive during a
+    // whole turn of the event loop, the kernel's buffer is empty too.
     const isEmpty = pipe.readableLength === 0;
     const isDry = isEmpty && emptyAt === pipe.bytesRead;
     emptyAt = isEmpty ? pipe.bytesRead : undefined;
@@ -24,10 +34,11 @@ function progressOf(pipe: Socket): () => boolean {
   };
 }
 
-/** Calls back when the readers of a child that has exited have all that it wrote. */
+/** Calls back once everything that an exited child wrote has been delivered to its readers. */
 export function drain(scope: Scope, child: ChildProcess, ms: number, callback: () => void): void {
   const pipes = openPipes(child) as Socket[];
-  // The child's own `close` never comes if a pipe was lent, or the channel was closed from this side.
+  // The child's `close` event cannot be used here. It never fires if a pipe was given to another
+  // child as stdio, or if this process closed the IPC channel.
   const isClosed = (): boolean => pipes.every(({ destroyed }) => destroyed) && !child.connected;
   if (isClosed()) return callback();
 

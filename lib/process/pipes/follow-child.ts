@@ -14,8 +14,8 @@ import { drain, DRAIN_FOR } from './drain.js';
 import { relieveUnreadPipes } from './unread-pipes.js';
 
 /**
- * Once its `error` event has passed, all that remains of a failed spawn is a negative exit code.
- * Bun and Deno keep not even that.
+ * Recreates the error of a failed spawn whose `error` event has already fired. Node keeps only the
+ * errno, as a negative exit code. Bun and Deno do not keep even that.
  */
 function rebuildSpawnError({ exitCode, spawnfile, spawnargs }: ChildProcess): Error {
   const code = exitCode === null ? 'UNKNOWN' : util.getSystemErrorName(exitCode);
@@ -24,7 +24,10 @@ function rebuildSpawnError({ exitCode, spawnfile, spawnargs }: ChildProcess): Er
   return needsCaller(Object.assign(new Error(`${syscall} ${code}`), fields));
 }
 
-/** The `error` event comes within a turn of the spawn, or else it has passed. */
+/**
+ * Rejects `scope` with the error of a failed spawn. The `error` event fires within one turn of the
+ * event loop, so if none comes by then, it fired earlier and the error has to be recreated.
+ */
 function followFailedSpawn(scope: Scope, child: ChildProcess): void {
   const alarm = new Alarm(scope);
   alarm.setImmediate(() => scope.reject(rebuildSpawnError(child)));
@@ -37,22 +40,29 @@ const GROUP_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP',
 /** How a process on Windows reports Ctrl-C. */
 const STATUS_CONTROL_C_EXIT = 0xc000013a;
 
-/** Whether a child has exited as one of those would make it. The script may be about to receive it too. */
+/**
+ * Whether a child's exit status suggests that Ctrl-C or one of `GROUP_SIGNALS` killed it. If so,
+ * the script may be about to receive the same signal.
+ */
 export function hasDiedOfGroupSignal({ signalCode, exitCode }: ChildProcess): boolean {
   if (exitCode === STATUS_CONTROL_C_EXIT) return true;
   return GROUP_SIGNALS.some((signal) => signalCode === signal || exitCode === exitCodeFor(signal));
 }
 
 /**
- * Under `runMain`, lets a signal to the script's whole group be handled before the exit that it caused.
- * In the other order, a `finally` block would start its teardown just in time to have that cancelled.
+ * Under `runMain`, delays `callback` so that a signal sent to the whole process group is handled
+ * before the child's exit that it caused. Otherwise the exit would start a `finally` block, and the
+ * signal would then cancel the teardown in that block.
  */
 function afterOwnSignal(scope: Scope, child: ChildProcess, callback: () => void): void {
   if (mainScope.tracker === undefined || mainScope.tracker.isStopping) return callback();
   new Alarm(scope).setAfterIo(hasDiedOfGroupSignal(child) ? SIGNAL_LAG : 0, callback);
 }
 
-/** Calls back when a child has exited and its output has been read. Its errors reject `scope`. */
+/**
+ * Calls back when a child has exited and its output has been read. An error from the child rejects
+ * `scope`.
+ */
 export function followChild(
   scope: Scope,
   child: ChildProcess,
@@ -68,6 +78,6 @@ export function followChild(
   });
   subscribe(scope, child, 'exit', onExit);
   rejectOnUnhandledError(scope, child);
-  // No event tells of a full pipe without also changing how the stream flows.
+  // Poll for full pipes, since listening for `data` or `readable` would change how a stream flows.
   poll(scope, 16, 64, () => relieveUnreadPipes(child));
 }

@@ -2,12 +2,15 @@ import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { privateValue } from '../../core/host/private-properties.js';
 
-/** Node marks a stream that it gave to another child as stdio. Reading it here would steal the data. */
+/**
+ * Whether a stream was given to another child as stdio, which Node marks with a private symbol.
+ * Reading such a stream here would steal that child's data.
+ */
 export function isLentToChild(stream: Readable): boolean {
   return privateValue(stream, 'kIsUsedAsStdio') === true;
 }
 
-/** The pipes from a child that are still open, and that this process is the one to read. */
+/** Returns a child's output pipes that are still open and were not given to another child. */
 export function openPipes(child: ChildProcess): Readable[] {
   // After EMFILE there is no `stdio` at all.
   const streams = (child.stdio?.slice(1) ?? []) as (Readable | null | undefined)[];

@@ -1,12 +1,15 @@
 import type { Readable } from 'node:stream';
 import { fs } from '../../core/host/builtins.js';
 
-/** So that one flood cannot keep the caller from its other work. */
+/** Limits the reads per call, so that a child that writes nonstop cannot block the caller. */
 const MOST_READS = 64;
 
-/** Takes what the kernel holds for a child's pipe, without the event loop. It is for a script that is exiting. */
+/**
+ * Synchronously reads what the kernel has buffered for a child's pipe. This is for a script that is
+ * exiting, when the event loop no longer runs.
+ */
 export function readSync(pipe: Readable, onData: (chunk: Buffer) => void): void {
-  // Node keeps the descriptor to itself. It is not blocking, and on Windows there is none.
+  // Node has no public API for the descriptor. It is non-blocking, and Windows has none.
   const fd = (pipe as { _handle?: { fd?: number } })._handle?.fd ?? -1;
   const buffer = Buffer.allocUnsafeSlow(65_536);
   try {

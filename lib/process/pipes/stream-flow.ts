@@ -8,19 +8,28 @@ import { isLentToChild } from './output-pipes.js';
 type OnData = (chunk: Buffer | string) => void;
 
 const flows = new WeakMap<Readable, StreamFlow>();
-/** The `data` listeners that only observe, of every installed copy. */
+/**
+ * A tap is a `data` listener that only observes a stream and never pauses it. This set holds the
+ * taps of every installed copy of awaitkit.
+ */
 const taps = shared('taps', () => new WeakSet());
 const borrowed = shared('flows', () => new WeakMap());
 
-/** Whether a stream has had a reader other than a tap. It is apart from the stream, so that an error can keep it. */
+/**
+ * Records whether a stream has had a real reader, as opposed to a listener that only observes (a
+ * tap). It is a separate object so that an error can hold it without keeping the stream alive.
+ */
 export interface Audience {
   hasReader: boolean;
 }
 
 /**
- * The listeners that call back when a readline on a stream has been closed. It pauses its input for good,
- * unless it had already, and then removes its reader, its `error` listener and its `end` listener. `unpipe`
- * removes no `error` listener, and another `pipe` may follow.
+ * Returns listeners that call `onClosed` when a readline interface on `stream` is closed.
+ *
+ * The stream has no event for this, so they watch for what readline does on closing: it pauses the
+ * stream (unless it is already paused) and never resumes it, and then it removes its `data` or
+ * `keypress` listener, its `error` listener and its `end` listener. `unpipe` looks similar but
+ * removes no `error` listener. It must not count, because another `pipe` may follow it.
  */
 function listenersForReadline(
   stream: Readable,
@@ -48,8 +57,9 @@ function listenersForReadline(
 }
 
 /**
- * Keeps a stream flowing while it has a tap or a reader, at the pace of the slowest reader. Someone
- * else's reader may pause it for as long as that is attached.
+ * Keeps a stream flowing while it has an observer (see `tap`) or a reader (see `read`), at the pace
+ * of the slowest reader. A reader from outside awaitkit can keep the stream paused, but only while
+ * that reader is attached.
  */
 export class StreamFlow {
   readonly audience: Audience = { hasReader: false };
@@ -86,7 +96,10 @@ export class StreamFlow {
     if (stream.isPaused()) this.#resumeIfOnlyTapped();
   }
 
-  /** Reads the data until `scope` ends. Returns a function that says whether the reader is full. */
+  /**
+   * Reads the data until `scope` ends. Returns a function for backpressure: call it with `true`
+   * when the reader is full, and with `false` when it has room again.
+   */
   read(scope: Scope, onData: OnData): (isFull: boolean) => void {
     const stream = this.#stream;
     const backpressure = Backpressure.of(stream, 1) as Backpressure;
@@ -102,7 +115,7 @@ export class StreamFlow {
       if (isHeld) setFull(true);
       onData(chunk as Buffer | string);
     });
-    // A reader that is full pauses it again at the next chunk.
+    // Resuming is safe: a reader that is still full pauses the stream again at the next chunk.
     const resume = (): unknown => scope.state === 'pending' && stream.resume();
     for (const [event, listener] of listenersForReadline(stream, resume)) {
       subscribe(scope, stream, event, ([first]) => listener(first));
@@ -112,8 +125,8 @@ export class StreamFlow {
   }
 
   /**
-   * When `scope` ends, stops the stream again if only our readers had made it flow. Left flowing, it
-   * would drop its data, and keep the script alive.
+   * When `scope` ends, stops the stream again if it was flowing only because of our readers. If it
+   * were left flowing, it would drop its data and keep the script alive.
    */
   restoreAtEnd(scope: Scope): void {
     const stream = this.#stream;
@@ -135,13 +148,17 @@ export class StreamFlow {
       stream.pause();
       return;
     }
-    // After `pause()`, a later `data` listener would not start it. The event makes stdin stop reading.
+    // Reset the state to `null` instead of calling `pause()`, after which a new `data` listener
+    // would not start the stream. The `pause` event is still needed to make stdin stop reading.
     Reflect.set(stream, 'readableFlowing', null);
     if (stream.readableFlowing === null) stream.emit('pause');
     else stream.pause();
   }
 
-  /** `unpipe` and readline's `close` pause the stream as they leave, and nothing would resume it. */
+  /**
+   * Resumes a paused stream if only observers (taps) are left on it. `unpipe` and readline's
+   * `close` pause the stream when they detach, and nothing else would resume it.
+   */
   readonly #onPause = (): void => {
     void Promise.resolve().then(() => this.#resumeIfOnlyTapped());
   };

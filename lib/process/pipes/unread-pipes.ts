@@ -13,14 +13,18 @@ function limitError(child: ChildProcess, pipe: Readable): Error {
   return withCode('ERR_OUTPUT_LIMIT', new Error(`${problem}. ${advice}`));
 }
 
-/** Lets full pipes that nobody reads buffer more, so that the child can go on. Throws past the limit. */
+/**
+ * Raises the buffer limit of each full pipe that nobody reads, so that the child does not block on
+ * a write. Throws if a pipe holds more than `UNREAD_LIMIT` bytes.
+ */
 export function relieveUnreadPipes(child: ChildProcess): void {
   for (const pipe of openPipes(child).filter(isUnread)) {
     if (pipe.readableLength > UNREAD_LIMIT) throw limitError(child, pipe);
     // Bun starts to fill a pipe's buffer only when it is asked to.
     if (pipe.readableLength === 0) pipe.read(0);
     if (pipe.readableLength < pipe.readableHighWaterMark) continue;
-    // Asking for more than there is raises the stream's limit and takes nothing, unless it has ended.
+    // Reading more than is buffered raises the stream's high-water mark and consumes nothing. If
+    // the stream has ended, though, `read` returns the remaining data, which must be put back.
     const rest: unknown = pipe.read(UNREAD_LIMIT + 1);
     if (rest !== null) pipe.unshift(rest, pipe.readableEncoding ?? undefined);
   }

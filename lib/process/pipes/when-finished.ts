@@ -21,7 +21,10 @@ function startWatching(stream: Readable): Watch {
   return { callbacks, stop };
 }
 
-/** `stream.finished` for as long as `scope` lasts. The readers of a stream share its listeners. */
+/**
+ * Like `stream.finished`, but stops listening when `scope` ends. All callers for one stream share a
+ * single set of listeners.
+ */
 export function whenFinished(scope: Scope, stream: Readable, callback: Callback): void {
   const { callbacks, stop } = watches.get(stream) ?? startWatching(stream);
   callbacks.add(callback);

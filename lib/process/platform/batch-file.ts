@@ -1,4 +1,5 @@
-// cmd.exe reads a batch file's command line as code, and a shim passes it on to be read once more.
+// Arguments of a batch file need careful quoting. cmd.exe parses the command line as code, and a
+// shim (such as npm's `.cmd` files) passes the arguments on, so they are parsed a second time.
 import { win32 } from 'node:path';
 import { invalidValue } from '../../core/arguments/checks.js';
 import { warn } from '../../core/diagnostics/warnings.js';
@@ -7,22 +8,26 @@ const LONGEST_LINE = 8191;
 let lastUncFolder: string | undefined;
 
 /**
- * Inside quotes cmd.exe acts only on `%`, and a doubled quote keeps it inside them through any number
- * of readings. A `%` is followed by an empty slice of a variable, so that no name can form after it.
+ * Quotes text so that cmd.exe treats it literally. Inside quotes, cmd.exe interprets only `%`. A
+ * quote in the text is doubled, so the text stays quoted however often it is parsed. Each `%` is
+ * followed by `%cd:~,%`, which expands to an empty string, so that it cannot start a variable name.
  */
 export function quoteForCmd(text: string): string {
-  // For the program at the end, backslashes before a quote come in pairs.
+  // The program that finally receives the text expects backslashes before a quote to be doubled.
   const doubled = text.replace(/(\\*)("|$)/g, '$1$1$2$2');
   return `"${doubled.replaceAll('%', '%%cd:~,%')}"`;
 }
 
-/** The arguments of cmd.exe, to be passed verbatim, with which a batch file gets `args` as text. */
+/**
+ * Returns the arguments that make cmd.exe run a batch file with `args` as literal text. They must
+ * be passed with `windowsVerbatimArguments`.
+ */
 export function batchArguments(file: string, args: string[]): string[] {
   const words = args.map((arg, index) => {
     if (/[\r\n]/.test(arg)) {
       throw invalidValue(`args[${index}]`, `one line, since cmd.exe has to run ${file}`, arg);
     }
-    // A batch file sees the quotes in `%1`, so a plain word gets none.
+    // A batch file receives the quotes as part of `%1`, so a plain word is left unquoted.
     return /^[\w#$*+./:?@\\-]+$/.test(arg) ? arg : quoteForCmd(arg);
   });
   const line = [quoteForCmd(file), ...words].join(' ');
@@ -34,7 +39,10 @@ export function batchArguments(file: string, args: string[]): string[] {
   return ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`];
 }
 
-/** Warns that cmd.exe cannot work in a folder such as `\\server\share`. It goes on in another, and may succeed. */
+/**
+ * Warns if `cwd` is a UNC path such as `\\server\share`, which cmd.exe does not support. cmd.exe
+ * runs the command in another folder instead, where it may appear to succeed.
+ */
 export function warnOfUncFolder(cwd: string | URL | undefined): void {
   const folder = win32.resolve(String(cwd ?? ''));
   if (!/^\\\\(?![?.]\\[a-z]:)/i.test(folder) || folder === lastUncFolder) return;

@@ -18,7 +18,7 @@ function indexBy(
   return (id) => index.get(id) ?? [];
 }
 
-/** A table of processes that have all been read. */
+/** Builds a `ProcessTable` from a list of processes that has already been read in full. */
 export function fullTable(entries: ProcessEntry[]): ProcessTable {
   const byPid = indexBy(entries, 'pid');
   return {

@@ -13,7 +13,10 @@ import { warnOfNoList } from './unlisted.js';
 
 const GONE_OR_HIDDEN = new Set(['ENOENT', 'ESRCH', 'EACCES', 'EPERM', 'ERR_ACCESS_DENIED']);
 
-/** Any other failure, such as EMFILE, says nothing about the process and must not read as "gone". */
+/**
+ * Calls `read`, and returns `undefined` if the process has exited or is hidden from us. Any other
+ * error, such as EMFILE, is rethrown so that it is not mistaken for an exit.
+ */
 function unlessGone<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -60,7 +63,7 @@ function readAll(): ProcessEntry[] {
   return names.map(Number).filter(Number.isInteger).flatMap(readStat);
 }
 
-/** Each thread has its own list of the children that it started. */
+/** Lists the children of a process. /proc has a separate list for each thread of the process. */
 function readChildren(pid: number): ProcessEntry[] {
   const threads = unlessGone(() => fs.readdirSync(`/proc/${pid}/task`)) ?? [];
   const lists = threads.map((thread) => readText(`/proc/${pid}/task/${thread}/children`));
@@ -75,14 +78,17 @@ function readEntry(pid: number): ProcessEntry | undefined {
   return opaqueEntry(pid);
 }
 
-/** A shell that runs a script has the script's name. */
+/** Also checks the executable, since a shell running a script is listed under the script's name. */
 function isShell({ pid, name }: ProcessEntry): boolean {
   return (
     isShellName(name) || isShellName(unlessGone(() => fs.readlinkSync(`/proc/${pid}/exe`)) ?? '')
   );
 }
 
-/** npm sets its title. pnpm is listed as Node, with its script as the first argument. */
+/**
+ * Whether a process is npm or pnpm. npm sets its process title, but pnpm is listed as Node, with
+ * pnpm's script as the first argument.
+ */
 function isScriptRunner({ pid, name }: ProcessEntry): boolean {
   const [, script = ''] = readText(`/proc/${pid}/cmdline`)?.split('\0') ?? [];
   return isScriptRunnerName(name) || isScriptRunnerName(script);
@@ -92,7 +98,7 @@ function isScriptRunner({ pid, name }: ProcessEntry): boolean {
 const hasLists = (): boolean =>
   unlessGone(() => fs.existsSync('/proc/thread-self/children')) === true;
 
-/** Linux, from `/proc`. */
+/** Lists processes on Linux, by reading `/proc`. */
 export const linux: Platform = {
   listing: 'proc',
   list() {

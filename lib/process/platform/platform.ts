@@ -5,20 +5,23 @@ export interface ProcessEntry {
   pid: number;
   parent: number;
   group: number;
-  /** Tells this process from a later one with the same pid. */
+  /** The start time, which tells this process apart from a later one with the same pid. */
   started: string;
   /** The name of its program, as the system lists it. */
   name: string;
   /** Whether it is on a CPU or queued for one, and so may be in the middle of a fork. */
   running: boolean;
   stopped: boolean;
-  /** Whether it has a handler for SIGTERM. Absent where that is not listed. */
+  /** Whether the process has a handler for SIGTERM. Absent if the system does not report that. */
   catchesTerm?: boolean;
   /** Whether it was started `detached`, so that its process group holds only its descendants. */
   leadsSession: boolean;
 }
 
-/** One listing of the system's processes. What it has to read in full, it reads once. */
+/**
+ * One listing of the system's processes. If a lookup has to read every process, the table does that
+ * only once and reuses the result.
+ */
 export interface ProcessTable {
   get(pid: number): ProcessEntry | undefined;
   childrenOf(pid: number): ProcessEntry[];
@@ -29,15 +32,21 @@ export interface ProcessTable {
 
 /** How an operating system lists its processes. `list` is synchronous, to work during exit. */
 export interface Platform {
-  /** Where the list comes from. `ps` reads every process, and takes long. Absent where there is no list, and no guardian. */
+  /**
+   * Where the list comes from. `ps` is slow, since it reads every process. Absent if the system
+   * cannot list processes, in which case no guardian process is started either.
+   */
   readonly listing?: 'proc' | 'ps';
-  /** With `only`, the table need have no other process. */
+  /** Lists the processes. If a pid is given as `only`, the table may omit all other processes. */
   readonly list: (only?: number) => ProcessTable;
-  /** Where `list` is slow: lists all without blocking, or none if that fails. Returns what stops it. */
+  /**
+   * Lists all processes without blocking; provided only if `list` is slow. `done` receives
+   * `undefined` if the listing fails. Returns a function that cancels the listing.
+   */
   readonly listInBackground?: (done: (table: ProcessTable | undefined) => void) => () => void;
 }
 
-/** Whether a program, by its name or path, is a shell. A shell passes no signal on. */
+/** Whether a program's name or path is that of a shell. Shells do not forward signals. */
 export function isShellName(name: string): boolean {
   return /(^|\/)-?((a|ba|da|k|mk|z|c|tc|fi)?sh|busybox)$/.test(name);
 }
@@ -47,7 +56,7 @@ export function isScriptRunnerName(name: string): boolean {
   return /^npm( |$)|(^|\/)pnpm(\.[cm]?js)?$/.test(name);
 }
 
-/** Sends a signal, and returns the error unless the process had exited. */
+/** Sends a signal. Returns the error if that fails, unless the process had already exited. */
 export function sendSignal(pid: number, signal: NodeJS.Signals | number): Error | undefined {
   try {
     process.kill(pid, signal);
@@ -57,7 +66,10 @@ export function sendSignal(pid: number, signal: NodeJS.Signals | number): Error 
   }
 }
 
-/** The entry for a process that the system does not list, if it exists all the same. */
+/**
+ * Returns a placeholder entry for a process whose details cannot be read, or `undefined` if no
+ * process has this pid.
+ */
 export function opaqueEntry(pid: number): ProcessEntry | undefined {
   try {
     process.kill(pid, 0);

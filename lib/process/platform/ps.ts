@@ -15,9 +15,9 @@ const COLUMNS = ['pid', 'ppid', 'pgid', 'stat', 'lstart', 'comm'].flatMap((name)
   '-o',
   `${name}=`,
 ]);
-/** The `ps` of macOS fails if it is asked for a higher one. */
+/** On macOS, `ps` fails if it is asked about a pid higher than this. */
 const HIGHEST_PID = 99_999;
-/** The time of the start is five words. */
+/** Matches one row of `ps` output. The start time (`lstart`) takes up five words. */
 const ROW = /^ *(\d+) +(\d+) +(\d+) +([^Z\s]\S*) +((?:\S+ +){4}\S+) *(.*)$/gm;
 
 const PS = '/bin/ps';
@@ -26,9 +26,12 @@ const OPTIONS = {
   env: { LC_ALL: 'C', TZ: 'UTC' },
   maxBuffer: Infinity,
 } as const;
-/** `ps` is in the script's process group, so each Ctrl-C kills it too. */
+/** How often to try `ps`. It runs in the script's process group, so a Ctrl-C kills it too. */
 const MOST_TRIES = 10;
-/** Sandboxes refuse to run `ps`, which is setuid. Any other failure may pass, and says nothing. */
+/**
+ * Error codes that mean `ps` can never run here, as in a sandbox that refuses it because it is
+ * setuid. Any other failure may be temporary, and tells us nothing about the processes.
+ */
 const REFUSALS = new Set(['EPERM', 'EACCES', 'ENOENT', 'ERR_ACCESS_DENIED']);
 
 function parse(stdout: string): ProcessTable {
@@ -45,14 +48,17 @@ function parse(stdout: string): ProcessTable {
   return { ...fullTable(entries), isScriptRunner };
 }
 
-/** npm sets its title. pnpm is listed as Node, and only the arguments show the path of its script. */
+/**
+ * Whether a process is npm or pnpm. npm sets its process title, but pnpm is listed as Node, and
+ * only its arguments show the path of pnpm's script.
+ */
 function isScriptRunner({ pid, name }: ProcessEntry): boolean {
   if (!/(^|\/)node$/.test(name)) return isScriptRunnerName(name);
   const words = tryOr(() => runPs(['-ww', '-o', 'args=', '-p', String(pid)]), '').split(/\s/);
   return words.some((word) => word.includes('/') && isScriptRunnerName(word));
 }
 
-/** The table to go on with if `ps` may not be run at all. */
+/** Returns a fallback table if `error` means that `ps` can never run, or else `undefined`. */
 function tableAfter(error: unknown): ProcessTable | undefined {
   const code = String(codeOf(error));
   if (!REFUSALS.has(code)) return undefined;
@@ -64,7 +70,7 @@ function runPs(args: string[], tries = 1): string {
   const { error, signal, stdout, stderr } = childProcess().spawnSync(PS, args, OPTIONS);
   if (error) throw error;
   if (signal && tries < MOST_TRIES) return runPs(args, tries + 1);
-  // The exit code is no guide, since it is also 1 when none of the processes exists.
+  // The exit code is ignored, since `ps` also exits with 1 when no requested process exists.
   if (signal || (stderr && !stdout)) throw new Error(`ps failed: ${signal ?? stderr.trim()}`);
   return stdout;
 }

@@ -14,7 +14,10 @@ const argumentsFor = (pids: number[]): string[] => [
   '/t',
 ];
 
-/** Runs one of the system's programs. If a policy blocks it, Node throws at once; `done` gets that too. */
+/**
+ * Runs a Windows system program. If a policy blocks the program, Node throws synchronously, and
+ * that error is passed to `done` like any other.
+ */
 function runSystemProgram(
   name: string,
   args: string[],
@@ -28,7 +31,7 @@ function runSystemProgram(
   }
 }
 
-/** Whether taskkill did its work and, if it could not even start, why. */
+/** Whether taskkill succeeded. `error` is set only if taskkill could not be started. */
 export interface Outcome {
   succeeded: boolean;
   error?: Error | undefined;
@@ -38,13 +41,13 @@ export interface Outcome {
 export function killTrees(pids: number[], done: (outcome: Outcome) => void): void {
   if (pids.length === 0) return done({ succeeded: true });
   runSystemProgram('taskkill.exe', argumentsFor(pids), (error) => {
-    // If taskkill did start, `code` is its exit code, and no errno.
+    // If taskkill did start, `error.code` is its numeric exit code, which `codeOf` ignores.
     const couldNotStart = codeOf(error) !== undefined;
     done({ succeeded: !error, error: couldNotStart ? (error as Error) : undefined });
   });
 }
 
-/** The same, but it blocks. */
+/** Kills some process trees with taskkill, and blocks until taskkill has finished. */
 export function killTreesSync(pids: number[]): Outcome {
   const { status, error } = childProcess().spawnSync(
     systemProgram('taskkill.exe'),
@@ -54,7 +57,11 @@ export function killTreesSync(pids: number[]): Outcome {
   return { succeeded: status === 0, error };
 }
 
-/** A tree in parts: the trees to end whole, and the single processes on the way from its root to the caller. */
+/**
+ * A process tree, split up so that it can be killed without killing this process. `singles` are
+ * this process's ancestors in the tree, killed one by one. `trees` are the roots of the subtrees
+ * that can be killed whole.
+ */
 export interface Parts {
   trees: number[];
   singles: number[];
@@ -63,7 +70,8 @@ export interface Parts {
 function splitAroundCaller(root: number, listing: string): Parts {
   const rows = [...listing.matchAll(/^(\d+) (\d+) (\d+)/gm)].map((row) => row.slice(1).map(Number));
   const started = new Map(rows.map(([pid, , time]) => [pid, time as number]));
-  // A parent's pid stays on record when it has exited, and a later process may have it now.
+  // Windows still reports a parent's pid after that parent has exited, and the pid may have been
+  // reused. So ignore a "parent" that started later than its child.
   const links = rows.filter(
     ([pid, parent, time]) => pid !== parent && Number(started.get(parent)) <= Number(time),
   );
@@ -80,7 +88,10 @@ function splitAroundCaller(root: number, listing: string): Parts {
   return { trees: [...parents].filter(isBranch).map(([pid]) => pid), singles };
 }
 
-/** Finds how to kill a tree that the caller may be in. Without PowerShell, it knows only its own parent. */
+/**
+ * Works out how to kill a tree that may contain this process, without killing this process. If
+ * PowerShell cannot list the processes, the only ancestor that is known is `process.ppid`.
+ */
 export function findParts(root: number, done: (parts: Parts) => void): void {
   const args = ['-NoProfile', '-NonInteractive', '-Command', LIST_PROCESSES];
   const child = runSystemProgram('WindowsPowerShell\\v1.0\\powershell.exe', args, (_, listing) =>

@@ -4,14 +4,15 @@ import { opaqueEntry, type ProcessEntry, type ProcessTable } from './platform.js
 
 let hasWarned = false;
 
-/** All that can be known without a list: whether the process with a given pid exists. */
+/** A table for when processes cannot be listed. It can only tell whether a given pid exists. */
 export function opaqueTable(): ProcessTable {
   return { ...fullTable([]), get: opaqueEntry };
 }
 
 /**
- * The same with process groups. The group of a detached child, whose members are unknown, stands in as
- * one child of its leader, under the negative pid that signals all of it.
+ * Like `opaqueTable`, but with process groups. The members of a detached child's group cannot be
+ * listed, so the whole group is represented as a single child of the group's leader. That entry's
+ * pid is the negated group id, so a signal sent to it reaches the whole group.
  */
 export function opaqueTableWithGroups(): ProcessTable {
   const get = (pid: number): ProcessEntry | undefined => {

@@ -1,15 +1,18 @@
 type Env = NodeJS.ProcessEnv;
 
 /**
- * The names under which an environment has a variable. Windows ignores their case, but a plain object
- * does not, and neither does `process.env` in a worker thread.
+ * Returns the keys of `env` that name the given variable. On Windows there can be several: Windows
+ * ignores case in these names, but a plain object and a worker thread's `process.env` do not.
  */
 export function keysOf(env: Env, name: string): string[] {
   if (process.platform !== 'win32') return name in env ? [name] : [];
   return Object.keys(env).filter((key) => key.toUpperCase() === name.toUpperCase());
 }
 
-/** A variable, as a child with this environment would see it. Of several spellings, Node keeps the lowest. */
+/**
+ * Returns a variable's value as a child with this environment would see it. If several keys differ
+ * only in case, Node on Windows passes on the key that sorts first.
+ */
 export function variableOf(env: Env, name: string): string | undefined {
   return env[keysOf(env, name).sort()[0] ?? name];
 }

@@ -4,14 +4,17 @@ import type { Platform } from './platform.js';
 import { opaqueTable } from './unlisted.js';
 import { variableOf } from './variables.js';
 
-/** One of the system's own programs, by its full path: Windows would look in the working folder first. */
+/**
+ * Returns the full path of a Windows system program. Given a bare name, Windows would search the
+ * working folder first.
+ */
 export function systemProgram(name: string): string {
   return win32.join(variableOf(process.env, 'SystemRoot') ?? 'C:\\Windows', 'System32', name);
 }
 
 /**
- * Whether Windows starts a child off the script's console. A `detached` child gets no console, and
- * a hidden one gets its own unless it inherits a stream.
+ * Whether Windows starts a child without attaching it to the script's console. A `detached` child
+ * gets no console, and a hidden child gets its own console unless it inherits a stream.
  */
 export function isOffConsole({ detached, windowsHide, stdio }: SpawnOptions): boolean {
   const isOwn = (entry: unknown): boolean =>

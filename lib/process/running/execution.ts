@@ -28,7 +28,7 @@ type Outcome = PromiseSettledResult<unknown> | undefined;
 
 /** One call of `run`: turns what its child does into the result or the error. */
 export class Execution {
-  /** As one would type it. */
+  /** The command and its arguments, as they would be typed in a shell. */
   readonly command: string;
   readonly place: RunPlace;
   readonly #source: CompletionSource<Result>;
@@ -58,12 +58,15 @@ export class Execution {
   readonly terminate = (scope: Scope, options: KillOptions, onGone: () => void): void =>
     this.#owned.terminateWith(scope, options, onGone);
 
-  /** What a timeout says was awaited. */
+  /** Describes the run in a timeout message, after the words "waiting for". */
   label(): string {
     return this.#message(`to finish${this.#pauseHint()}`, this.#output.excerpt().text);
   }
 
-  /** `onEnd` is called once the run is over and its tree has exited, and never synchronously. */
+  /**
+   * Starts the command. Calls `onEnd`, never synchronously, once the run is over and its process
+   * tree has exited.
+   */
   start(onEnd: (outcome: Outcome) => void): void {
     const source = this.#source;
     const { inputs, drainFor } = this.#settings;
@@ -73,7 +76,8 @@ export class Execution {
     followChild(source, child, () => this.#owned.whenForwarded(conclude), drainFor);
     if (child.pid !== undefined) this.#read(child);
     for (const [index, input] of inputs) {
-      // Out of descriptors there are no pipes, and the input must still be released.
+      // A spawn that ran out of file descriptors has no pipes. The input then gets a dummy stream,
+      // so that it is still cleaned up.
       const pipe = child.stdio?.[index] as Writable | undefined;
       input(source, pipe ?? new (streams().Writable)({ write: ignore }));
     }
@@ -104,7 +108,8 @@ export class Execution {
       rejectOnUnhandledError(this.#source, stream);
       if (forcesColours) markColoured(stream);
     }
-    // What goes to a stream is no more kept than if that had a descriptor.
+    // Output piped to a caller's stream is left out of the result, just as it would be if the child
+    // wrote directly to that stream's file descriptor.
     for (const { index, stream } of routes) {
       if (stream) Capture.of(child.stdio[index])?.stopKeeping();
     }
@@ -133,14 +138,16 @@ export class Execution {
     if (this.#source.state !== 'pending') return;
     const advice = 'raise maxBuffer, or set buffer: false';
     const problem = `wrote more than ${this.#settings.output.maxBuffer} bytes to ${name}; ${advice}`;
-    // The cause is known, so `runMain` is to print no more of the output than this.
+    // Unlike `#fail`, this does not call `excerpt.attachTo`. The cause of this error is known, so
+    // `runMain` should not print more output than the message already has.
     const error = this.#error(problem, this.#output.excerpt().text, this.#result());
     this.#source.reject(withCode('ERR_OUTPUT_LIMIT', error));
   }
 
   async #finish(onEnd: (outcome: Outcome) => void): Promise<void> {
     const { outcome, promise, state } = this.#source;
-    // Only the run's own timeout: a reason that came from outside may be shared, and stays as it is.
+    // Output is added only to the run's own timeout error. An abort or cancel reason that came from
+    // outside may be shared with other operations, so it must not be modified.
     const isTimeout = state === 'cancelled' && !wasCancelled(promise);
     const timeout = isTimeout ? ((outcome as PromiseRejectedResult).reason as Error) : undefined;
     try {

@@ -22,12 +22,15 @@ import { OwnedTree } from '../shutdown/owned-tree.js';
 import type { RunEnding } from '../shutdown/who-is-killed.js';
 import { describeTarget, hasExited } from '../targets/process-target.js';
 
-/** The life of the child of one `run`, from the exit hook before it to the last pipe after it. */
+/**
+ * Manages the child process of one `run`, from joining the exit hook before the spawn to closing
+ * the last pipe after the exit.
+ */
 export class OwnedChild implements OwnedRun {
   readonly #settings: RunSettings;
   #child: ChildProcess | undefined;
   #tree: OwnedTree | undefined;
-  /** Present if its output is forwarded. */
+  /** Set only if the child's output is forwarded somewhere. */
   #routes: OutputRoutes | undefined;
   #isReleased = false;
 
@@ -47,7 +50,7 @@ export class OwnedChild implements OwnedRun {
   /** Starts the child. Call `release` afterwards, even if this throws. */
   spawn(): ChildProcess {
     const { cleanup, inputs, kill, spawn } = this.#settings;
-    // Before the spawn, or a signal that comes just as the child starts would orphan it.
+    // Join the hook before spawning, or a signal that arrives as the child starts would orphan it.
     if (cleanup) joinExitHook(this);
     const child = spawnCommand(this.#settings);
     this.#child = child;
@@ -69,7 +72,7 @@ export class OwnedChild implements OwnedRun {
     return child;
   }
 
-  /** Starts to forward the output that the settings route elsewhere. A failure rejects `run`. */
+  /** Starts forwarding output to the targets in the settings. A failed write rejects `run`. */
   forwardOutput(run: Scope, child: ChildProcess): void {
     const { routes } = this.#settings;
     if (routes.length > 0) this.#routes = new OutputRoutes(run, child, routes);
@@ -89,7 +92,7 @@ export class OwnedChild implements OwnedRun {
     if (tree === undefined || child === undefined || termination === undefined) return onGone();
     termination.hasten(kill);
     scope.defer(() => {
-      // If `terminate` is cancelled, the run is as it was, and can be killed afresh.
+      // If `terminate` is cancelled, forget this termination so that a later one can start afresh.
       if (!this.#isReleased && !termination.isOver) tree.abandonTermination();
     });
     followTermination(scope, termination, () => {
@@ -135,7 +138,10 @@ function endingOf(child: ChildProcess, outcome: Scope['state']): RunEnding['how'
   return child.exitCode === 0 ? 'succeeded' : 'tolerated';
 }
 
-/** Ctrl-C goes to the whole group, but the script may learn of its child's death first. */
+/**
+ * Waits briefly for a signal to reach this script. Ctrl-C goes to the whole process group, but the
+ * script may see its child exit before it receives the signal itself.
+ */
 function awaitOwnSignal(): Promise<void> {
   return startPart('a signal to the process group', (source) =>
     new Alarm(source).setAfterIo(SIGNAL_LAG, source.resolve),
@@ -157,7 +163,10 @@ async function awaitExit(child: ChildProcess, termination: Termination): Promise
   });
 }
 
-/** A descendant that holds the other end would otherwise keep the script alive. */
+/**
+ * Closes our end of a child's pipes. Otherwise a descendant that still holds the other end would
+ * keep the script alive.
+ */
 function closePipes(child: ChildProcess): void {
   child.stdin?.destroy();
   for (const pipe of openPipes(child)) pipe.destroy();

@@ -10,32 +10,41 @@ import { killAll, type OwnedRun } from './kill-all.js';
 import { lastReceived, noteSignal } from './received-signals.js';
 import { hasTerminal, leaveRawMode, restoreSigintHandler } from './terminal.js';
 
-/** Those that end a script in daily use. nodemon sends SIGUSR2. The guardian covers the rest. */
+/**
+ * The signals that commonly end a script (nodemon sends SIGUSR2). If any other signal kills the
+ * script, the guardian process kills its commands.
+ */
 const SIGNALS: NodeJS.Signals[] =
   process.platform === 'win32'
     ? ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK']
     : ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'];
-/** A second Ctrl-C within this many ms kills with SIGKILL. */
+/** After a second Ctrl-C within this many ms, the commands are killed with SIGKILL. */
 const IMPATIENCE = 5000;
 /** Marks the listeners of every copy of awaitkit, in any realm. */
 const OURS = Symbol.for('awaitkit.exitHook');
 
-/** What `runMain` is told of signals. */
+/** The callbacks through which `runMain` is told about signals. */
 interface MainListener {
-  /** Takes a signal that would otherwise kill the script. An echo repeats one that has just come. */
+  /**
+   * Handles a signal that would otherwise kill the script. `isEcho` is true if the same signal
+   * arrived a moment ago, as when a launcher such as npm forwards a Ctrl-C.
+   */
   onSignal(signal: NodeJS.Signals, isEcho: boolean): void;
-  /** A signal is left to the other listeners, which run next. */
+  /** Called when awaitkit leaves a signal to other listeners, just before they run. */
   onSignalLeft(signal: NodeJS.Signals): void;
 }
 
 const runs = new Set<OwnedRun>();
 /** Present while `runMain` is running. */
 let main: MainListener | undefined;
-/** A signal has come that ends the script. */
+/** Whether a signal has arrived that is about to end the script. */
 let isShuttingDown = false;
-/** The last Ctrl-C that made any copy of awaitkit send SIGKILL. */
+/** The time of the last Ctrl-C that made any installed copy of awaitkit send SIGKILL. */
 const forced = shared('forcedAt', () => ({ at: -Infinity }));
-/** Signals for which a `once` handler has been taken off in this tick, and so is running. */
+/**
+ * Signals that lost a listener in this tick. Node removes a `once` listener just before calling it,
+ * so such a signal still counts as having a handler.
+ */
 const justHandled = new Set<unknown>();
 const listening = new Set<string>();
 
@@ -47,7 +56,11 @@ const isIdle = (): boolean => runs.size === 0 && main === undefined;
 /** Whether the script is process 1, as in a container. */
 const isInit = (): boolean => process.pid === 1;
 
-/** signal-exit acts only if no listener but its own is left, so each side would wait for the other. */
+/**
+ * Counts the listeners of the signal-exit package, which must not count as the user's handlers.
+ * signal-exit acts only when no other listener is left, so it and awaitkit would wait for each
+ * other.
+ */
 function signalExitListeners(): number {
   const emitters = [
     Reflect.get(mainRealm(), Symbol.for('signal-exit emitter')),
@@ -67,23 +80,27 @@ function hasOwnHandler(signal: NodeJS.Signals): boolean {
   return otherListeners(signal).length > signalExitListeners() || justHandled.has(signal);
 }
 
-/** Kills the trees of all runs, and blocks until they have exited. `isUrgent`: with SIGKILL at once. */
+/**
+ * Kills the process trees of all runs, and blocks until they have exited. If `isUrgent` is true,
+ * SIGKILL is sent at once.
+ */
 export function killRuns(isUrgent: boolean): void {
   if (killAll([...runs], isUrgent || now() < forced.at + IMPATIENCE)) forced.at = now();
 }
 
-/** Kills the runs, and has the script die of a signal. */
+/** Kills all runs, and then raises `signal` again so that it kills the script. */
 export function endScript(signal: NodeJS.Signals, isUrgent: boolean): void {
   killRuns(isUrgent);
   stopListening(listening);
   leaveRawMode();
   isShuttingDown = false;
-  // Hooks such as signal-exit's did nothing while ours was there. Call them again: the last one raises the signal.
+  // Listeners such as signal-exit's did nothing while our listener was attached. Call them again
+  // now, and the last of them will raise the signal.
   (host() as EventEmitter).emit(signal, signal, os().constants.signals[signal]);
   if (host().listenerCount(signal) > 0) return;
   // Windows cannot raise SIGHUP.
   process.kill(process.pid, process.platform === 'win32' ? 'SIGINT' : signal);
-  // The kernel spares process 1 a signal that it has no handler for.
+  // The kernel does not deliver a signal to process 1 unless it has a handler, so exit explicitly.
   if (isInit()) host().exit(exitCodeFor(signal));
 }
 
@@ -97,9 +114,10 @@ function onSignal(signal: NodeJS.Signals): void {
     if (isIdle()) stopListening([signal]);
     return;
   }
-  // The `runMain` of any copy decides when the script ends.
+  // If `runMain` is running, in any installed copy of awaitkit, it decides when the script ends.
   isShuttingDown = mainScope.tracker === undefined;
-  // After the other listeners, since a launcher's must report the signal before this blocks.
+  // Let the other listeners run first. A launcher such as tsx has a listener that must report the
+  // signal to its parent before `endScript` blocks the thread.
   void Promise.resolve().then(() => {
     if (isShuttingDown) endScript(signal, isSecondCtrlC);
     else main?.onSignal(signal, isEcho);
@@ -112,7 +130,8 @@ function onRemoveListener(event: string, listener: object): void {
     justHandled.add(event);
     void Promise.resolve().then(() => justHandled.clear());
   } else if (isInit() && lastingEvents().includes(event) && host().listenerCount(event) === 0) {
-    // The handler that the signal was left to may raise it again, which process 1 would not notice.
+    // The last handler for this signal was removed, and it may now raise the signal again to exit.
+    // Process 1 ignores a signal that has no listener, so listen for it again.
     listen([event]);
   }
 }
@@ -125,7 +144,10 @@ const LISTENERS = new Map<string, (...args: never[]) => void>([
   ),
 ]);
 
-/** In front, so that `once` handlers are still there to be counted, and none can exit before us. */
+/**
+ * Adds our listeners in front of all others. That way `once` handlers are still attached when we
+ * count them, and no other handler can exit the process before ours has run.
+ */
 function listen(events: Iterable<string> = LISTENERS.keys()): void {
   for (const event of events) {
     if (listening.has(event)) continue;
@@ -139,7 +161,7 @@ export function listenFirst(signal: NodeJS.Signals): void {
   const listener = LISTENERS.get(signal) as () => void;
   const listeners = host().listeners(signal);
   if (!listening.has(signal) || listeners.length < 2 || listeners[0] === listener) return;
-  // The other listener keeps Node's handler in place meanwhile.
+  // Another listener is attached, so Node keeps its signal handler installed between these calls.
   host().off(signal, listener).prependListener(signal, listener);
 }
 
@@ -153,17 +175,22 @@ function stopListening(events: Iterable<string>): void {
   }
 }
 
-/** The listeners that stay after the last run, because Node's own handler would not do the job. */
+/**
+ * Returns the events that we keep listening for after the last run, because the default handling
+ * would be wrong without our listener.
+ */
 function lastingEvents(): string[] {
-  // Between two runs, process 1 would not notice the signal at all.
+  // Process 1 ignores a signal that has no listener, so it would miss one between two runs.
   if (isInit()) return ['SIGINT', 'SIGTERM', 'removeListener'];
-  // Node's handler, which cannot be put back, would have left raw mode.
+  // Node's own SIGTERM handler takes the terminal out of raw mode. It cannot be reinstalled once a
+  // listener has replaced it, so our listener stays to do that job.
   return hasTerminal() ? ['SIGTERM'] : [];
 }
 
 /**
- * Node drops a signal that it has caught but not yet dispatched when the last listener goes. So the
- * hook goes straight after the loop has next looked for signals, which leaves the least time for one.
+ * Removes our listeners if nothing needs them any more. When the last listener is removed, Node
+ * drops any signal that it has caught but not yet dispatched. To make that as unlikely as possible,
+ * the listeners are removed just after the event loop has next polled for signals.
  */
 function removeHookIfIdle(): Promise<void> {
   return startPart('the exit hook to be removed', (source) => {
@@ -177,7 +204,7 @@ function removeHookIfIdle(): Promise<void> {
   });
 }
 
-/** Kills a run if the script exits or is signalled. */
+/** Registers a run to be killed if the script exits or is signalled. */
 export function joinExitHook(run: OwnedRun): void {
   runs.add(run);
   listen();
@@ -188,7 +215,10 @@ export function leaveExitHook(run: OwnedRun): Promise<void> | undefined {
   return runs.delete(run) && isIdle() ? removeHookIfIdle() : undefined;
 }
 
-/** Has the signals that would end the script passed to `runMain`, which ends it after its clean-up. */
+/**
+ * Routes the signals that would kill the script to `runMain`, which ends the script itself once the
+ * clean-up is done.
+ */
 export function takeOverSignals(listener: MainListener): void {
   main = listener;
   listen();

@@ -10,15 +10,19 @@ import { interruptibly, remindLauncher } from './terminal.js';
 export interface OwnedRun {
   /** Absent if no child was started. */
   readonly tree: OwnedTree | undefined;
-  /** Reads and shows its output without the event loop, so that it does not block on a full pipe. */
+  /**
+   * Reads and forwards the run's output synchronously, so that the child does not block on a full
+   * pipe while the event loop is not running.
+   */
   readSync(isLast: boolean): void;
 }
 
 const PAUSE = 5;
 
 /**
- * Kills runs as the script ends. It blocks: more turns of the loop would run more of a script that is
- * over. Returns whether force was used at once, as it is if `isUrgent` or on a Ctrl-C meanwhile.
+ * Kills runs as the script ends. This blocks, because further turns of the event loop would run
+ * more of a script that should be over. Returns whether SIGKILL was sent without waiting for
+ * `forceAfter`, which happens if `isUrgent` is true or the user presses Ctrl-C during the wait.
  */
 export function killAll(runs: OwnedRun[], isUrgent: boolean): boolean {
   const started = now();
@@ -33,7 +37,9 @@ export function killAll(runs: OwnedRun[], isUrgent: boolean): boolean {
     advanceUntilOver(terminations, { platform: currentPlatform(), pause: PAUSE, goOn });
   };
   const blockUntilCtrlC = (): boolean => {
-    // An echo of the signal must not interrupt, so until then signals go to the listeners, unread.
+    // A launcher may forward a duplicate of the signal, which must not count as a new Ctrl-C. So
+    // block uninterruptibly while a duplicate can still come. Signals that arrive meanwhile are
+    // queued for the listeners, which do not run.
     blockWhile(() => echoingSignals().length > 0);
     return (
       terminations.every(({ isOver }) => isOver) || interruptibly(() => blockWhile(() => true))

@@ -12,12 +12,18 @@ import { isMainThread } from './terminal.js';
 import { startScanning, stopScanning } from './tree-scanner.js';
 import { type RunEnding, type Verdict, whoIsKilled } from './who-is-killed.js';
 
-/** Most runs are over sooner than this, and never pay for a guardian. */
+/**
+ * Milliseconds before a run starts the guardian, the helper process that kills the run if the
+ * script is killed. Most runs finish sooner, and so avoid that cost.
+ */
 const GUARD_AFTER = 1000;
-/** A script that takes this long to kill a tree may well be killed for it. */
+/**
+ * Start the guardian process once killing a tree has taken this many ms, since a script that is
+ * slow to exit may itself be killed.
+ */
 export const GUARD_TERMINATION_AFTER = 250;
 
-/** No hook can be counted on in a worker, or in a script that is already exiting. */
+/** Exit hooks may never run in a worker, or in a script that is already exiting. */
 function needsGuardianAtOnce(): boolean {
   return !isMainThread() || Reflect.get(process, '_exiting') === true;
 }
@@ -51,7 +57,10 @@ export class OwnedTree implements GuardedTree {
     return this.#termination;
   }
 
-  /** Whether a signal to the script would have orphans killed that `reject: false` now leaves. */
+  /**
+   * Whether a signal to the script would change which orphans are killed. A failure under
+   * `reject: false` normally leaves orphans running, but after a signal they are killed.
+   */
   get wouldSignalKillOrphans(): boolean {
     const count = (how: RunEnding['how']): number => this.#verdict(how, this.#kill).killed.length;
     return count('failed') > count('tolerated');
@@ -62,7 +71,7 @@ export class OwnedTree implements GuardedTree {
     this.#termination = undefined;
   }
 
-  /** Has the tree killed even if the script is killed. Call `release` afterwards. */
+  /** Makes sure that the tree is killed even if the script is killed. Call `release` afterwards. */
   guard(): void {
     this.#isGuarded = true;
     guardTree(this);
@@ -79,18 +88,21 @@ export class OwnedTree implements GuardedTree {
     return forgetTree(this);
   }
 
-  /** Starts to kill it, or returns the termination that is under way; nothing if nothing is left. */
+  /**
+   * Starts to kill the tree, unless that has already begun, and returns the termination. Returns
+   * `undefined` if there is no process to kill.
+   */
   terminate(how: RunEnding['how'] = 'stopped', kill = this.#kill): Termination | undefined {
     this.#termination ??= this.#startTermination(how, kill);
     if (this.#termination === undefined) return undefined;
     const ctrlC = lastReceived('SIGINT');
     if (this.#mayHaveReceived(ctrlC)) this.#termination.afterCtrlC(ctrlC, this.#scriptGroup);
-    // Before the first round, since a launcher may kill the script at any moment now.
+    // Update the guardian before any signal is sent: a launcher may kill the script at any moment.
     updateGuardian(this);
     return this.#termination;
   }
 
-  /** Notes who is in the tree now. */
+  /** Records which processes are in the tree now. */
   scan(list: Platform['list']): void {
     try {
       const table = list();
@@ -119,7 +131,8 @@ export class OwnedTree implements GuardedTree {
 
   #startTermination(how: RunEnding['how'], kill: KillSettings): Termination | undefined {
     const { list, listing } = currentPlatform();
-    // For the guardian, in case a launcher kills the script before the first round.
+    // After a signal, a launcher may kill the script before the termination scans the tree. Scan
+    // now, so that the guardian has an up-to-date list.
     const mayBeKilled = this.#isGuarded && this.#mayHaveReceived(lastSignalTime());
     if (mayBeKilled && listing === 'proc') this.scan(list);
     const { killsGroup, killed, sparesBelowSsh } = this.#verdict(how, kill);
@@ -131,12 +144,15 @@ export class OwnedTree implements GuardedTree {
     return termination;
   }
 
-  /** Whether a recent signal to the script, which may have gone to its whole group, came after the spawn. */
+  /**
+   * Whether the child may also have received a signal that the script received at `time`. The
+   * signal must be recent and later than the spawn, and may then have gone to the whole group.
+   */
   #mayHaveReceived(time: number): boolean {
     return time >= this.#started && now() < time + this.#kill.forceAfter;
   }
 
-  /** The child starts in the script's process group, or else leads its own. */
+  /** Returns the process groups that the child may be in: its own, or the script's. */
   #groups(): number[] {
     return this.#scriptGroup === undefined ? [this.pid] : [this.pid, this.#scriptGroup];
   }
@@ -161,7 +177,7 @@ export class OwnedTree implements GuardedTree {
     return whoIsKilled(ending, this.pid, descendants);
   }
 
-  /** Those of some pids that the last scan found. */
+  /** Returns the members that have these pids, skipping any pid that the last scan did not find. */
   #known(pids: number[]): KnownMember[] {
     return pids.flatMap((pid) => this.#seen.members.get(pid) ?? []).map(knownOf);
   }

@@ -1,29 +1,30 @@
-// A launcher such as npm passes on a signal that the terminal has already delivered to the script.
+// The script can receive one signal twice: first from the terminal, and then from a launcher such
+// as npm that forwards it. The second copy is called an echo here.
 import { now } from '../../core/timers/alarm.js';
 
-/** The same signal again within this many milliseconds is an echo of it. */
+/** A repeat of a signal within this many milliseconds counts as an echo, not as a new signal. */
 const ECHO_WINDOW = 200;
 
 const received = new Map<NodeJS.Signals, number>();
 
-/** When the script last got a signal, echoes aside, on the clock of `now()`. */
+/** When the script last received `signal`, on the clock of `now()`. Echoes do not count. */
 export function lastReceived(signal: NodeJS.Signals): number {
   return received.get(signal) ?? -Infinity;
 }
 
-/** The same for any signal. */
+/** When the script last received any signal, on the clock of `now()`. */
 export function lastSignalTime(): number {
   return Math.max(...received.values());
 }
 
-/** Notes a signal, and returns `false` if it is only an echo. */
+/** Records a signal. Returns `false` if it is only an echo (a duplicate) of one just received. */
 export function noteSignal(signal: NodeJS.Signals): boolean {
   const isNew = now() >= lastReceived(signal) + ECHO_WINDOW;
   if (isNew) received.set(signal, now());
   return isNew;
 }
 
-/** The signals whose echoes may still come. */
+/** Returns the signals received so recently that a launcher may still forward a duplicate. */
 export function echoingSignals(): NodeJS.Signals[] {
   return [...received.keys()].filter((signal) => now() < lastReceived(signal) + ECHO_WINDOW);
 }

@@ -2,7 +2,7 @@
 // replaces them, and removing it does not bring them back.
 import { mainRealm } from '../../core/host/realms.js';
 
-/** Whether this is the thread that gets the process's signals. No other may touch their handlers. */
+/** Whether this is the main thread. Only it receives signals, and may change their handlers. */
 export function isMainThread(): boolean {
   return process.getBuiltinModule('node:worker_threads').isMainThread;
 }
@@ -15,8 +15,8 @@ export function hasTerminal(): boolean {
 }
 
 /**
- * Runs `action`, and returns `false` if a Ctrl-C cuts it short. As it ends, Node puts back any
- * listeners for SIGINT, or else its own handler.
+ * Runs `action`, and returns `false` if a Ctrl-C interrupts it. Afterwards Node restores the SIGINT
+ * listeners or, if there were none, its own default handler.
  */
 export function interruptibly(action: () => void): boolean {
   const vm = process.getBuiltinModule('node:vm');
@@ -30,27 +30,34 @@ export function interruptibly(action: () => void): boolean {
 }
 
 /**
- * Calls the listeners for a signal that a launcher has hidden from `listeners()`. That of tsx reports
- * the signal to its parent. If the parent gets no report within 30 ms of its own copy of the signal, it
- * passes that on, and 30 ms later it kills the script.
+ * Calls the signal listeners that a launcher has hidden from `process.listeners()`. tsx has such a
+ * listener, which reports the signal to tsx's parent process. If that parent receives a signal and
+ * gets no report within 30 ms, it forwards the signal, and 30 ms later it kills the script.
  */
 export function remindLauncher(signal: NodeJS.Signals): void {
   const host = mainRealm().process;
   const shown: unknown[] = host.listeners(signal);
   const all = host.rawListeners(signal) as (NodeJS.SignalsListener & { listener?: unknown })[];
-  // If it were the only listener, it would exit the script. One that is only wrapped, as by zone.js, is not hidden.
+  // Do nothing without a visible listener, because the hidden one would then exit the script. A
+  // listener that is merely wrapped, as by zone.js, does not count as hidden.
   if (shown.length === 0 || shown.length >= all.length) return;
   for (const raw of all) {
     if (!shown.includes(raw.listener ?? raw)) raw(signal);
   }
 }
 
-/** Brings back Node's own handler for SIGINT. There is no such way for SIGTERM. */
+/**
+ * Reinstalls Node's default SIGINT handler, as a side effect of `breakOnSigint`. There is no
+ * equivalent for SIGTERM.
+ */
 export function restoreSigintHandler(): void {
   process.getBuiltinModule('node:vm').runInThisContext('', { breakOnSigint: true });
 }
 
-/** Leaves raw mode, for a script that is about to die without Node's handler. */
+/**
+ * Takes the terminal out of raw mode before the script dies of a signal. Node's default signal
+ * handler would do this, but our listener has replaced it.
+ */
 export function leaveRawMode(): void {
   if (hasTerminal() && process.stdin.isRaw) process.stdin.setRawMode(false);
 }

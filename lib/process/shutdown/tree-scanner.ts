@@ -1,24 +1,31 @@
-// A parent that dies takes along the only record of who its children were. So the trees of all runs
-// are scanned now and then, on one timer and one listing of the system's processes.
+// Once a process exits, the system no longer records which processes were its children. So the
+// trees of all runs are scanned periodically, using one shared timer and listing of processes.
 import { ignore } from '../../core/cancellable-promise.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
 import type { GuardedTree } from '../guardian/tree-state.js';
 import { currentPlatform } from '../platform/current-platform.js';
 import type { Platform } from '../platform/platform.js';
 
-/** A tree is scanned again after a share of its age, within bounds. Most runs are over before the first. */
+/**
+ * The delay between scans of a tree is `share` times the tree's age, but at least `shortest` and at
+ * most `longest` ms. Most runs finish before their first scan.
+ */
 const PACES = {
   proc: { share: 1 / 4, shortest: 20, longest: 1000 },
   ps: { share: 1 / 2, shortest: 250, longest: 5000 },
 };
-/** The longest that scans hold up the event loop, and the most that they rest afterwards. */
+/**
+ * Scanning blocks the event loop for about `SLICE` ms at most, and then pauses for up to
+ * `LONGEST_REST` ms.
+ */
 const SLICE = 10;
 const LONGEST_REST = 50;
-/** Milliseconds of rest for each one of scanning, however many trees there are. */
+/** Milliseconds to pause for each millisecond spent scanning, however many trees there are. */
 const REST_RATIO = 20;
 /**
- * A slow `ps` lengthens the longest pause to this many times its own time, up to a limit. That keeps
- * listing under 1% of a core, though the script and `ps` both work during that time.
+ * If `ps` is slow, the longest delay between scans grows to this many times the duration of `ps`,
+ * up to `LONGEST_PS_PAUSE`. That keeps listing under 1% of a core, even though both the script and
+ * `ps` use CPU during a listing.
  */
 const PS_REST_RATIO = 300;
 const LONGEST_PS_PAUSE = 20_000;
@@ -26,7 +33,7 @@ const LONGEST_PS_PAUSE = 20_000;
 type Tree = Pick<GuardedTree, 'scan'>;
 type Pace = (typeof PACES)['proc'];
 
-/** The one that was scanned longest ago comes first. */
+/** The trees to scan, ordered so that the least recently scanned tree comes first. */
 const trees = new Map<Tree, { started: number; due: number }>();
 const alarm = new Alarm();
 let alarmAt = Infinity;
@@ -63,7 +70,9 @@ function wake(): void {
   else scanEach(due, list);
 }
 
-/** For /proc, where a scan reads only the tree's own processes. */
+/**
+ * Scans the due trees one by one. Used with /proc, where a scan reads only one tree's processes.
+ */
 function scanEach(due: Tree[], list: Platform['list']): void {
   const started = now();
   for (const tree of due) {
@@ -75,7 +84,7 @@ function scanEach(due: Tree[], list: Platform['list']): void {
   sleep();
 }
 
-/** For `ps`, whose one listing serves every tree that had started by then. */
+/** Scans all trees from a single `ps` listing, except for trees that start while `ps` runs. */
 function scanAll(listInBackground: NonNullable<Platform['listInBackground']>): void {
   const started = now();
   const listed = [...trees.keys()];

@@ -1,12 +1,14 @@
-// The one rule for which processes the end of a run kills. The table under "Orphans" in
-// docs/reference/orphans.md is the same rule in a user's words.
+// This file decides which processes are killed when a run ends. The table under "Orphans" in
+// docs/reference/orphans.md describes the same rule for users.
 
 /** How a run ended, and its options. */
 export interface RunEnding {
   /**
-   * `'stopped'`: by a cancel, a timeout, `terminate` or the end of the script, or it rejected while its
-   * command was running. Otherwise the command exited by itself: with 0, or with an error that
-   * `reject: false` has `'tolerated'`, or for which the run has `'failed'`.
+   * - `'stopped'`: the run was ended by a cancel, a timeout, `terminate` or the end of the script,
+   *   or it rejected while its command was still running.
+   * - `'succeeded'`: the command exited by itself with code 0.
+   * - `'tolerated'`: the command failed, but the run resolved because of `reject: false`.
+   * - `'failed'`: the command exited by itself, and the run rejected.
    */
   how: 'stopped' | 'succeeded' | 'tolerated' | 'failed';
   /** Whether the script has just received a signal, which may have gone to its whole process group. */
@@ -20,29 +22,39 @@ export interface RunEnding {
 export interface Descendant {
   pid: number;
   parent: number;
-  /** Whether it is still in the script's process group, or in the command's own. A daemon leaves. */
+  /**
+   * Whether the process is still in the script's or the command's process group. A daemon moves to
+   * a group of its own.
+   */
   isInGroup: boolean;
   /** Whether an `ssh` started it, or started one of its ancestors. */
   isBelowSsh: boolean;
 }
 
-/** What is killed, beside the command if that is still running. Their descendants go with them. */
+/**
+ * Which processes to kill, in addition to the command itself if it is still running. The
+ * descendants of these processes are killed too.
+ */
 export interface Verdict {
-  /** The whole process group of a detached command, with members that no scan has found. */
+  /** Whether to kill a detached command's whole process group, even members that no scan found. */
   killsGroup: boolean;
   /** The pids of the descendants to kill, even if their parents have exited. */
   killed: number[];
-  /** Whether an `ssh` that is killed leaves its descendants. */
+  /** Whether the descendants of an `ssh` process are left running when that `ssh` is killed. */
   sparesBelowSsh: boolean;
 }
 
 function killsOrphans({ how, isAfterSignal }: RunEnding): boolean {
-  // Ctrl-C goes to the whole group. If it killed the command, the orphans are an accident.
+  // Ctrl-C goes to the whole group. If it killed the command, then the command did not leave its
+  // orphans running on purpose.
   if (how === 'tolerated') return isAfterSignal;
   return how !== 'succeeded';
 }
 
-/** `seen` has parents before their children, and `root` is the pid of the command. */
+/**
+ * Decides which processes to kill when a run ends. `root` is the pid of the command, and `seen`
+ * must list parents before their children.
+ */
 export function whoIsKilled(ending: RunEnding, root: number, seen: Descendant[]): Verdict {
   const { how, cleanup, detached, tree } = ending;
   const verdict: Verdict = { killsGroup: false, killed: [], sparesBelowSsh: false };
@@ -51,7 +63,8 @@ export function whoIsKilled(ending: RunEnding, root: number, seen: Descendant[])
   verdict.killsGroup = detached;
   if (!killsOrphans(ending)) return verdict;
 
-  // A connection that ssh shares leaves the group as a daemon does, but the proxy that it needs stays.
+  // A shared ssh connection leaves the process group, as a daemon does, and so survives. The proxy
+  // that it depends on stays in the group, and has to be spared explicitly.
   verdict.sparesBelowSsh = how !== 'stopped' && !detached;
   const killed = new Set<number>();
   for (const { pid, parent, isInGroup, isBelowSsh } of seen) {

@@ -14,7 +14,7 @@ export function statusOf(child: ChildProcess | undefined): ExitStatus {
   return { exitCode: child?.exitCode ?? null, signal: child?.signalCode ?? null };
 }
 
-/** How a process ended, in words that follow its name. */
+/** Describes how a process ended, such as "exited with code 1", to follow its name in a message. */
 export function describeExit({ exitCode, signal }: ExitStatus): string {
   return signal === null ? `exited with code ${exitCode}` : `was ended by ${signal}`;
 }

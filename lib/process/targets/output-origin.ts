@@ -10,18 +10,20 @@ import { runRecords } from './run-record.js';
 /** Which of a process's streams to read. */
 export type From = 'stdout' | 'stderr' | 'both';
 
-/** A run, a child or a stream, in the one shape that its output is read in. */
+/** A source of output, normalised from a run, a `ChildProcess` or a stream. */
 export interface Origin {
-  /** Empty for a stream. */
+  /** The command line, or an empty string if the source is a plain stream. */
   command: string;
-  /** How messages call it. */
+  /** The name of the source in error messages. */
   name: string;
   run?: SharedRun | undefined;
   child?: ChildProcess | undefined;
   streams: [name: string, stream: Readable][];
 }
 
-/** Checks what output is to be read from. */
+/**
+ * Validates `target` and `from`, and returns the streams to read and the details of their source.
+ */
 export function readOrigin(target: unknown, from: From): Origin {
   checkOneOf('options.from', from, ['stdout', 'stderr', 'both']);
   const run = runRecords.get(target as object);

@@ -9,12 +9,15 @@ export function isChildProcess(value: unknown): value is ChildProcess {
   return hasMethod(value, 'kill') && hasMethod(value, 'on') && 'signalCode' in value;
 }
 
-/** Whether Node has reaped a child, or failed to start it. `killed` says nothing about that. */
+/**
+ * Whether Node has reaped a child, or failed to start it. `child.killed` cannot tell this: it only
+ * means that a signal was sent.
+ */
 export function hasExited(child: ChildProcess): boolean {
   return child.exitCode !== null || child.signalCode !== null;
 }
 
-/** Requires a pid from `minimum` up. */
+/** Throws unless `pid` is a valid pid of at least `minimum`. */
 export function checkPid(pid: unknown, minimum: number, accepted: string): asserts pid is number {
   if (typeof pid !== 'number') throw invalidType('target', accepted, pid);
   if (!Number.isInteger(pid) || pid < minimum || pid >= 2 ** 31) {
@@ -22,7 +25,7 @@ export function checkPid(pid: unknown, minimum: number, accepted: string): asser
   }
 }
 
-/** The child that a value is or, for a worker of `node:cluster`, has. */
+/** Returns `value` if it is a `ChildProcess`, or its process if it is a `node:cluster` worker. */
 export function childOf(value: unknown): ChildProcess | undefined {
   const child = hasMethod(value, 'isDead') ? (value as { process?: unknown }).process : value;
   return isChildProcess(child) ? child : undefined;

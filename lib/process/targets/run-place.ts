@@ -4,13 +4,16 @@ import { tryOr } from '../../core/values/foreign-values.js';
 
 /** Where a command runs, for its errors. */
 export interface RunPlace {
-  /** An absolute path. It is unknown only if it depends on a working folder that has been deleted. */
+  /** The absolute path, or `undefined` if it is relative to a folder that has been deleted. */
   cwd: string | undefined;
-  /** The end of the first line of a message. It is empty for the script's own working folder. */
+  /**
+   * Text such as " (in build)" to append to the first line of an error message. Empty if the
+   * command runs in the script's own working folder.
+   */
   suffix: string;
 }
 
-/** The place of a command that is started now, with this value of the option `cwd`. */
+/** Returns where a command would run if it started now with `given` as its `cwd` option. */
 export function placeOf(given: string | URL | undefined): RunPlace {
   const text = String(given ?? '');
   const cwd = tryOr(() => resolve(text), undefined);

@@ -9,10 +9,13 @@ import { wasCancelled } from '../../core/wait-state.js';
 import { subscribe } from '../../events/listening/subscribe.js';
 import type { RunPlace } from './run-place.js';
 
-/** The parts of a run that has got as far as starting its command. */
+/** The fields that a run has once its options are validated and it tries to start its command. */
 type Started = Pick<SharedRun, 'command' | 'child' | 'terminate'> & { place: RunPlace };
 
-/** What other waits know of a run of this copy. */
+/**
+ * The state of a run that functions such as `waitForExit` and `terminate` can read. Another
+ * installed copy of awaitkit may read it too, through the `SharedRun` interface.
+ */
 export class RunRecord extends EventEmitter<{ end: [] }> implements SharedRun {
   readonly promise: Promise<unknown>;
   readonly command: string;
