@@ -20,7 +20,7 @@ export interface PromisifyAllOptions<Include, Exclude, Multi, ErrorFirst> extend
 > {
   /** Promisify only these. Default: all but classes, `*Sync`, `*Stream` and built-in methods. */
   include?: Include;
-  /** Let these pass through, even if included. Default: none. */
+  /** Leave these methods unchanged, even if `include` lists them. Default: none. */
   exclude?: Exclude;
   /** Resolve with all results as an array. Default: `false`. */
   multiArgs?: Multi | undefined;

@@ -6,16 +6,16 @@ import { type InputOptions, startOwningWait } from './inputs.js';
 
 /** The options of `cancellable`. */
 export interface CancellableOptions extends InputOptions {
-  /** Real ms to wait, after the abort, for the job to finish. Default: 0. */
+  /** Ms to wait for the job to finish after its signal aborts. Ignores fake timers. Default: 0. */
   grace?: number | undefined;
 }
 
 const KNOWN_OPTIONS = optionsOfWait('cancellable', ['cancelInputs', 'grace']);
 
 /**
- * Makes a thenable or a multi-step job cancellable, and rejects as it does. A job gets a signal that
- * aborts when the wait is cancelled or times out, or the job fails; the rejection waits for the waits
- * on that signal. An input that has `cancel` is cancelled with it.
+ * Makes a thenable or a multi-step job cancellable. A job gets a signal that aborts on cancel,
+ * timeout or failure; waits that use the signal clean up before the result rejects. If the input
+ * has a `cancel` method, cancelling calls it too.
  *
  * @example
  * const job = cancellable(async (signal) => {

@@ -5,15 +5,21 @@ import { isRecord } from '../core/host/realms.js';
 import { describeValue, hasMethod } from '../core/values/foreign-values.js';
 import { isThenable } from '../core/values/thenables.js';
 
-/** Some waits, which come as an iterable or as a record. */
+/** A set of waits that the user passed as an iterable or as a record. */
 export class Collection {
-  /** Absent for an iterable. */
+  /** The keys of the record, or `undefined` if the waits came as an iterable. */
   readonly keys: string[] | undefined;
-  /** They are running already, so those of a refused argument are here too, to be ended. */
+  /**
+   * The waits. They are collected even from an invalid argument, because they are already running
+   * and must be cancelled.
+   */
   readonly values: unknown[] = [];
   #refusal: { error: unknown } | undefined;
 
-  /** `name` and `accepted` describe the argument in an error. It never throws: see `check`. */
+  /**
+   * Never throws: an error is stored for `check` to throw later. `name` and `accepted` describe the
+   * argument in that error's message.
+   */
   constructor(inputs: unknown, name = 'inputs', accepted = 'an iterable or a record') {
     try {
       if (util.types.isMap(inputs)) {
@@ -37,12 +43,14 @@ export class Collection {
     }
   }
 
-  /** Throws if the argument was refused, or if reading it threw. */
+  /** Throws if the constructor's argument was invalid, or if reading it threw. */
   check(): void {
     if (this.#refusal) throw this.#refusal.error;
   }
 
-  /** Warns if a job or an iterator was given in the place of its wait. */
+  /**
+   * Warns if an input is a function or an iterator, where the user probably meant to pass a wait.
+   */
   warnOfNonWaits(caller: string): void {
     const isMeantAsWait = (value: unknown): boolean =>
       !isThenable(value) &&
@@ -56,7 +64,7 @@ export class Collection {
     );
   }
 
-  /** One result for each input, in the shape that the inputs came in. */
+  /** Returns the results as a record if the inputs were a record, and otherwise as an array. */
   shape(results: unknown[]): unknown {
     const entries = this.keys?.map((key, index) => [key, results[index]]);
     return entries ? Object.fromEntries(entries) : results;

@@ -29,7 +29,7 @@ export class CompletionMap<K = unknown, V = unknown> {
     return this.#sources.has(key);
   }
 
-  /** Waits for the reply to `key`. Rejects with `ERR_DUPLICATE_KEY` if that is being waited for. */
+  /** Waits for the reply to `key`. Rejects with `ERR_DUPLICATE_KEY` if `key` already has a wait. */
   wait(key: K, options?: WaitOptions): CancellablePromise<V> {
     const label = (): string => `the reply to key ${describeValue(key)}`;
     return startWait<V>(KNOWN_OPTIONS, label, options, (source) => {

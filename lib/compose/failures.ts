@@ -2,7 +2,7 @@ import { needsCaller } from '../core/diagnostics/call-site.js';
 import { isAbortError } from '../core/errors.js';
 import { wasCancelled } from '../core/wait-state.js';
 
-/** What went wrong among the inputs of a wait that has `aggregate`. */
+/** Collects the rejections of the inputs of `all` or `mapAll` when `aggregate` is set. */
 export class Failures {
   readonly #list: { index: number; reason: unknown; isCancellation: boolean }[] = [];
 
@@ -15,7 +15,11 @@ export class Failures {
     this.#list.push({ index, reason, isCancellation: wasCancelled(input) || isAbortError(reason) });
   }
 
-  /** What to reject with, if anything: the failures in input order, or else the first cancellation. */
+  /**
+   * Returns the error to reject with, or `undefined` if no input rejected. The error is an
+   * `AggregateError` of the failures in input order. If there were only cancellations, it is the
+   * reason of the first cancelled input.
+   */
   conclude(total: number): { error: unknown } | undefined {
     const [first] = this.#list.sort((a, b) => a.index - b.index);
     const errors = this.#list.filter((each) => !each.isCancellation).map(({ reason }) => reason);

@@ -12,7 +12,7 @@ import { TaskGroup } from './tasks/task-group.js';
 
 /** The options of a wait that is made of other waits. */
 export interface InputOptions extends WaitOptions {
-  /** Cancel the inputs that are still pending at the end. Default: `true`. */
+  /** Cancel the inputs that are still pending when this wait settles. Default: `true`. */
   cancelInputs?: boolean | undefined;
 }
 
@@ -24,8 +24,9 @@ interface Followed {
 }
 
 /**
- * The inputs of one wait. When it ends, those that are pending are cancelled, and those that are no
- * part of its outcome give back what they took.
+ * The inputs of one wait, such as a `race`. When the wait settles, its pending inputs are
+ * cancelled. An input whose result is not used puts back what it consumed, such as a value that it
+ * read from an iterator.
  * @internal
  */
 export class Inputs<T> implements Refund {
@@ -35,7 +36,10 @@ export class Inputs<T> implements Refund {
   readonly #followed: Followed[] = [];
   readonly #source: CompletionSource<T>;
   readonly #areOwned: boolean;
-  /** The refunds of the inputs that made the outcome. They are used if this wait loses a race itself. */
+  /**
+   * Each entry puts back what was consumed by an input whose result this wait used. They are called
+   * if this wait's own result is discarded, as when it loses an outer race.
+   */
   readonly #refunds: Refund[] = [];
 
   /** The source must call `release` in its clean-up. */
@@ -47,7 +51,8 @@ export class Inputs<T> implements Refund {
 
   /** Calls a job with the group's signal, and follows its result. */
   addJob(job: (signal: AbortSignal) => unknown): void {
-    // Not `>`: the `length` of an RPC proxy is another proxy, which cannot be made a number.
+    // Compare with `!==` and not `>`: the `length` of an RPC proxy is another proxy, which cannot
+    // be converted to a number.
     if (job.length !== 0) this.group.noteSignalTaken();
     this.add(job(this.group.signal), true);
   }
@@ -74,7 +79,10 @@ export class Inputs<T> implements Refund {
     if (this.#source.state !== 'pending') this.#letGo(followed);
   }
 
-  /** Stops the group, with `reason` for its signal if given, and returns that clean-up. */
+  /**
+   * Stops the task group, aborting its signal with `reason` if one is given. Returns a promise for
+   * any clean-up that is still running.
+   */
   release(reason?: unknown): Promise<unknown> | undefined {
     const cleanup = this.group.stop(reason);
     for (const followed of this.#followed) this.#letGo(followed);
@@ -96,8 +104,9 @@ export class Inputs<T> implements Refund {
 }
 
 /**
- * `startWait` for a wait that owns `list`. The inputs are running already, so it takes them before
- * it reads the options: an aborted signal or a bad argument must cancel them too.
+ * Like `startWait`, for a wait whose inputs are in `list`. The inputs are already running, so they
+ * are registered before the options are checked: an aborted signal or a bad argument must cancel
+ * them too.
  * @internal
  */
 export function startOwningWait<T>(

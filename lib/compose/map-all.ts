@@ -14,7 +14,10 @@ export interface MapOptions extends WaitOptions {
   concurrency?: number | undefined;
   /** Go through every item, then reject with one `AggregateError`. Default: `false`. */
   aggregate?: boolean | undefined;
-  /** Real ms to wait, after the abort, for the calls to finish. Default: 5000 once one has read `signal`. */
+  /**
+   * Ms to wait for running calls after the signal aborts. Ignores fake timers. Default: 5000 if any
+   * call has read `signal`.
+   */
   grace?: number | undefined;
 }
 
@@ -46,7 +49,8 @@ export function mapAll(
   let opened: ItemSource;
   let closingGrace = DEFAULT_GRACE;
   try {
-    // Before the options are read: the items may be a live iterator, which must be closed whatever the outcome.
+    // Open the items before the options are checked: they may be a live iterator, which must be
+    // closed whatever the outcome.
     opened = new ItemSource(items);
     source.defer(() => runUserCleanup(() => opened.close(closingGrace)));
   } catch (error) {

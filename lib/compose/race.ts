@@ -19,8 +19,8 @@ export type RaceWinner<T> = {
 const KNOWN_OPTIONS = optionsOfWait('race', ['cancelInputs']);
 
 /**
- * Settles as the first input does, and cancels the others. For an iterable it resolves with the value, and
- * for a record with `{ key, value }`. With no inputs it rejects with a `RangeError`.
+ * Settles like the first input to settle, and cancels the others. For an iterable it resolves with
+ * the value, and for a record with `{ key, value }`. With no inputs it rejects with a `RangeError`.
  *
  * @example
  * const { key } = await race({ ready: waitForEvent(child, 'message'), died: waitForExit(child) });

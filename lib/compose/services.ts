@@ -10,14 +10,20 @@ import { cancelInput, type Owner } from './tasks/cancel-input.js';
 
 const ACCEPTED = 'a wait such as the result of run(), or an array or a record of them';
 
-/** The services of one `whileRunning`. The first that ends, in any way, rejects the owner. */
+/**
+ * The services (background waits, such as a server process) of one `whileRunning` call. As soon as
+ * a service settles, even successfully, that call is rejected.
+ */
 export class Services {
   readonly #owner: Owner;
   readonly #given: unknown;
   readonly #collection: Collection;
   readonly #running: Set<unknown>;
 
-  /** It never throws, since the services of a refused argument must be stopped too: see `check`. */
+  /**
+   * Never throws, since services in an invalid argument are already running and must be stopped
+   * too. `check` throws the error later.
+   */
   constructor(owner: Owner, given: unknown) {
     this.#owner = owner;
     this.#given = given;
@@ -28,23 +34,24 @@ export class Services {
     }
   }
 
-  /** Whether one has ended. Its promise may still be held back for its clean-up. */
+  /** Whether any service has ended. Its promise may stay pending until its clean-up finishes. */
   get hasOneEnded(): boolean {
     return this.#collection.values.some(hasEnded);
   }
 
-  /** Whether one of those that are running is a child process. */
+  /** Whether any running service is a child process. */
   get hasProcess(): boolean {
     return [...this.#running].some((service) => propertyOf(service, 'child'));
   }
 
-  /** Throws unless each is a wait. */
+  /** Throws unless every service is a thenable. */
   check(): void {
     const { keys, values } = this.#collection;
     this.#collection.check();
     const index = values.findIndex((value) => !isThenable(value));
     if (index < 0) return;
-    // A ChildProcess or a Server passes for a record.
+    // A ChildProcess or a Server looks like a record of services. Report the object itself as
+    // invalid, and not one of its properties.
     if (keys && classNameOf(this.#given as object) !== 'Object') {
       throw invalidType('services', ACCEPTED, this.#given);
     }
@@ -52,7 +59,7 @@ export class Services {
     throw invalidType(name, 'a wait such as the result of run()', values[index]);
   }
 
-  /** Cancels them from last to first, each once the one before has cleaned up. */
+  /** Cancels the services from last to first, waiting for each to clean up before the next. */
   async stop(): Promise<void> {
     for (const service of [...this.#running].reverse()) {
       try {
@@ -80,7 +87,7 @@ export class Services {
     const subject = label === undefined ? '' : `. The service was a wait for ${label}`;
     const message = `The service${name} ended before the job did${subject}`;
     const error = new Error(message);
-    // The result of a run has all of its output.
+    // The result of `run` includes all of the command's output, so keep Node from printing it.
     addLongProperties(error, { cause: result });
     return withCode('ERR_SERVICE_ENDED', error);
   }

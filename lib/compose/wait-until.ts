@@ -13,7 +13,7 @@ import { TaskGroup } from './tasks/task-group.js';
 
 /** The options of `waitUntil`. */
 export interface WaitUntilOptions extends WaitOptions {
-  /** Milliseconds from one answer to the next call. Default: 100. */
+  /** Milliseconds between one result of `probe` and its next call. Default: 100. */
   interval?: number | undefined;
 }
 
@@ -23,8 +23,8 @@ export type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined>;
 const KNOWN_OPTIONS = optionsOfWait('waitUntil', ['interval']);
 
 /**
- * Calls `probe` at once, and again `interval` ms after each answer, until it returns a truthy value.
- * What the probe throws rejects the wait.
+ * Calls `probe` at once, and again `interval` ms after each result, until it returns a truthy
+ * value. If `probe` throws, the wait rejects.
  *
  * @example
  * const job = await waitUntil((signal) => queue.finishedJob(id, { signal }), { timeout: 30_000 });
@@ -47,7 +47,7 @@ export function waitUntil<T>(
       else if (source.state === 'pending') stopTimer = startTimer(interval, callProbe);
     };
     const onError = (error: unknown): void => {
-      // A probe that stops because it was told to has nothing to report.
+      // Ignore an error that was only caused by aborting the probe's signal.
       if (signal.aborted && isCausedByAbort(error, signal.reason)) return;
       fail(source, error);
     };

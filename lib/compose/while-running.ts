@@ -13,14 +13,20 @@ import { DEFAULT_GRACE } from './tasks/aborted-jobs.js';
 
 /** The options of `whileRunning`. */
 export interface WhileRunningOptions extends WaitOptions {
-  /** Real ms to wait, after the abort, for the job to finish. Default: 5000 if it takes its signal. */
+  /**
+   * Ms to wait for the job to finish after its signal aborts. Ignores fake timers. Default: 5000 if
+   * the job has a signal parameter.
+   */
   grace?: number | undefined;
 }
 
 const failed = (cause: unknown): Error =>
   abortAfter(cause, 'The job or one of its services has failed');
 
-/** Why the job's signal aborts. Unlike that of other jobs, it also does after a success. */
+/**
+ * Returns the reason with which to abort the job's signal. Unlike other functions that run jobs,
+ * `whileRunning` aborts the signal after a success too.
+ */
 function reasonForAnyOutcome({ state, outcome }: CompletionSource<unknown>): unknown {
   if (outcome?.status !== 'rejected') return new AbortError('The job has finished');
   return state === 'cancelled' ? outcome.reason : failed(outcome.reason);
@@ -29,9 +35,10 @@ function reasonForAnyOutcome({ state, outcome }: CompletionSource<unknown>): unk
 const KNOWN_OPTIONS = optionsOfWait('whileRunning', ['grace']);
 
 /**
- * Resolves with the result of `job(signal)`, for which some services must keep running. However it ends, the
- * signal aborts, the job finishes, and then the services are cancelled one at a time, from last to first. Rejects as the
- * job or a service does, and with `ERR_SERVICE_ENDED` if a service fulfils first.
+ * Runs `job(signal)` while some services keep running, and resolves with its result. Whatever the
+ * outcome, the signal aborts, the job finishes, and then the services are cancelled one by one,
+ * last first. Rejects if the job or a service does, and with `ERR_SERVICE_ENDED` if a service
+ * fulfils first.
  *
  * @example
  * await whileRunning(run('vite', ['--port', 3000]), async (signal) => {
@@ -44,7 +51,7 @@ export function whileRunning<T>(
   job: (signal: AbortSignal) => T | PromiseLike<T>,
   options?: WhileRunningOptions,
 ): CancellablePromise<T>;
-/** The same for a record of services, whose keys name them in errors. */
+/** Takes the services as a record, whose keys name them in errors. */
 export function whileRunning<T, Named = Record<string, unknown>>(
   services:
     | PromiseLike<unknown>
@@ -59,7 +66,8 @@ export function whileRunning(
   options?: WhileRunningOptions,
 ): CancellablePromise<unknown> {
   const source = createSource<unknown>();
-  // Before the options are read: the services are running already, and every outcome must stop them.
+  // Register the services before the options are checked: they are already running, and must be
+  // stopped whatever the outcome.
   const services = new Services(source, given);
   const inputs = new Inputs(source, true);
   const { group } = inputs;
@@ -68,7 +76,9 @@ export function whileRunning(
     await services.stop();
   });
 
-  // A service that has ended settles only after its clean-up. It was first, so it decides.
+  // The promise of a service that has ended settles only after its clean-up, so the job's result
+  // may arrive earlier. Ignore the job's result then: the service ended first, so it decides the
+  // outcome.
   inputs.onValue = (value) => {
     if (!services.hasOneEnded) source.resolve(value);
   };

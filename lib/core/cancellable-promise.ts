@@ -9,7 +9,7 @@ import { cleanupOf } from './wait-state.js';
  * using ready = waitForEvent(socket, 'ready'); // cancelled when the scope ends
  */
 export interface CancellablePromise<T> extends Promise<T>, Disposable, AsyncDisposable {
-  /** Rejects with `reason`, or with an `AbortError`. Returns `false` if the wait had already ended. */
+  /** Rejects with `reason` or an `AbortError`. Returns `false` if the wait had already settled. */
   cancel(reason?: unknown): boolean;
 }
 
@@ -17,7 +17,8 @@ function dispose(this: CancellablePromise<unknown>): void {
   this.cancel();
 }
 
-// Awaiting the promise itself would mark it as handled, and so hide a failure.
+// This awaits only the clean-up. Awaiting the promise itself would mark its rejection as handled,
+// and so hide a failure.
 async function asyncDispose(this: CancellablePromise<unknown>): Promise<void> {
   this.cancel();
   await cleanupOf(this);
@@ -37,7 +38,7 @@ export function makeCancellable<T>(
 
 const tooLate = (): boolean => false;
 
-/** A wait that is over before it began. */
+/** Returns a cancellable promise that is already fulfilled, so its `cancel` has no effect. */
 export function fulfilled<T>(value: T): CancellablePromise<T> {
   return makeCancellable(Promise.resolve(value), tooLate);
 }

@@ -28,10 +28,13 @@ import { describe, linkToSource, markCancelled, setCleanup, wasCancelled } from 
 
 type State = CompletionSource['state'];
 
-/** The method that applies a label and options. */
+/** The key of the `CompletionSource` method that applies a label and options. */
 export const configure = Symbol('configure');
 
-/** In the place of the options, for a source of the library's own. Its maker calls `configure`. */
+/**
+ * The library passes this marker to the `CompletionSource` constructor, instead of options, when it
+ * creates a source for its own use. It applies the real options later by calling `configure`.
+ */
 export const OURS: WaitOptions = {};
 
 const KNOWN_OPTIONS: KnownOptions = { ...optionsOfWait('CompletionSource'), labelReplaces: true };
@@ -47,20 +50,26 @@ const KNOWN_OPTIONS: KnownOptions = { ...optionsOfWait('CompletionSource'), labe
  * const reply = await source.promise;
  */
 export class CompletionSource<T = void> {
-  /** Settles once the source has, and its clean-ups have finished. */
+  /** Settles after the source has settled and its clean-ups have finished. */
   readonly promise: CancellablePromise<T>;
 
-  /** Whether the library made it. If a user did, its clean-ups and its outcome are the user's. */
+  /**
+   * Whether the library created this source. If a user created it, its clean-ups are treated as
+   * user code, and a shutdown by `runMain` never replaces its result with a cancellation.
+   */
   readonly #isOurs: boolean;
   #state: State = 'pending';
   #result: unknown;
   #following = false;
-  /** The reason came from outside. It may be shared, so its stack stays as it is. */
+  /**
+   * Whether the cancel reason was supplied from outside. Other code may share such an error, so its
+   * stack must not be edited.
+   */
   #borrowsReason = false;
   #label: Label = 'a CompletionSource';
-  /** The latest, which links to the rest. */
+  /** The most recently deferred clean-up, which is the head of a linked list of all of them. */
   #cleanups: Cleanup | undefined;
-  /** Present from the first clean-up until the promise settles. */
+  /** Tracks the running clean-ups. It is set from when they start until the promise settles. */
   #teardown: Teardown | undefined;
   #controller: AbortController | undefined;
   #boundResolve: ((value: unknown) => boolean) | undefined;
@@ -85,7 +94,7 @@ export class CompletionSource<T = void> {
     if (this.#state === 'pending') mainScope.tracker?.add(promise);
   }
 
-  /** Where the source stands. A timeout is `'cancelled'`. */
+  /** The current state. After a timeout it is `'cancelled'`. */
   get state(): 'pending' | 'fulfilled' | 'rejected' | 'cancelled' {
     return this.#state;
   }
@@ -98,7 +107,9 @@ export class CompletionSource<T = void> {
       : { status: 'rejected', reason: this.#result };
   }
 
-  /** Aborts when the source is cancelled. `promise` waits for the clean-up of waits on it. */
+  /**
+   * Aborts when the source is cancelled. `promise` waits until waits that use it have cleaned up.
+   */
   get signal(): AbortSignal {
     if (this.#controller === undefined) {
       this.#controller = createController();
@@ -108,27 +119,27 @@ export class CompletionSource<T = void> {
   }
 
   /**
-   * Fulfils the source, and returns whether this call decided it. Given a thenable, the source
-   * follows it, and stays pending and cancellable until it settles. Works detached.
+   * Fulfils the source, and returns `false` if it is too late. Given a thenable, the source stays
+   * pending and cancellable until the thenable settles. Bound to the source.
    */
   get resolve(): (value: T | PromiseLike<T>) => boolean {
     return (this.#boundResolve ??= this.#resolve.bind(this));
   }
 
-  /** Rejects the source, and returns whether this call decided it. Works detached. */
+  /** Rejects the source, and returns `false` if it is too late. Bound to the source. */
   get reject(): (error: unknown) => boolean {
     return (this.#boundReject ??= this.#reject.bind(this));
   }
 
   /**
-   * Rejects with `reason`, or an `AbortError`, without counting as an unhandled rejection.
-   * Returns whether this call decided it. Works detached.
+   * Rejects with `reason`, or an `AbortError`, without counting as an unhandled rejection. Returns
+   * `false` if it is too late. Bound to the source.
    */
   readonly cancel: (reason?: unknown) => boolean = this.#cancel.bind(this);
 
   /**
-   * Runs `cleanup` once when the source settles, last in first out, or at once if it has settled.
-   * `promise` waits for a promise that it returns, and rejects if it fails.
+   * Runs `cleanup` when the source settles (last in, first out), or at once if it has settled.
+   * `promise` waits for an async clean-up, and rejects if a clean-up fails.
    */
   defer(cleanup: () => unknown): void {
     checkFunction('cleanup', cleanup);
@@ -211,7 +222,7 @@ export class CompletionSource<T = void> {
   #follow(thenable: PromiseLike<unknown>): boolean {
     try {
       if (thenable === this.promise) throw new TypeError('A CompletionSource cannot follow itself');
-      // As for a native promise, a `then` that cannot be read rejects at once.
+      // If reading `then` throws, reject at once, as a native promise does.
       Reflect.get(thenable, 'then');
     } catch (error) {
       return this.#settle('rejected', error);
@@ -243,7 +254,8 @@ export class CompletionSource<T = void> {
   #cleanUp(cleanups: Cleanup): void {
     const teardown = (this.#teardown = new Teardown());
     this.#cleanups = undefined;
-    // The tracker of 0.4 cannot tell a user's hook from our own steps, so it is told of every clean-up.
+    // `runMain` may come from an installed copy of awaitkit 0.4. That version's tracker cannot tell
+    // a user's clean-up from the library's own, so every clean-up is reported to it.
     if (hasOlderTracker()) mainScope.tracker?.noteCleanup(this.promise);
     teardown.runAll(cleanups);
     if (!teardown.isAsync) return this.#deliver();
@@ -255,7 +267,10 @@ export class CompletionSource<T = void> {
     teardown.onSlow?.addSlow(finished);
   }
 
-  /** If the script has begun to stop during the clean-up, a result would let it take its next step. */
+  /**
+   * Turns a fulfilled result into a cancellation if `runMain` began to shut the script down during
+   * this wait's clean-up. Delivering the result would let the script run its next step.
+   */
   #yieldToStop(): void {
     const reason = mainScope.tracker?.stopReasonFor?.(this.promise);
     if (reason === undefined || !this.#isOurs || this.#state !== 'fulfilled') return;
@@ -288,7 +303,8 @@ export class CompletionSource<T = void> {
     if (this.#borrowsReason || !lacksCaller(error)) return undefined;
     const site = siteOf(this.promise);
     if (site) addCaller(error, site);
-    // If this wait is an input of `race` or `all`, the user awaits that one, so it adds the caller's frames.
+    // If this wait is an input of `race` or `all`, the user awaits the outer wait instead. The
+    // outer wait then adds the caller's stack frames to the error.
     return lacksCaller(error) && !isObserved(this.promise) ? error : undefined;
   }
 
@@ -299,7 +315,7 @@ export class CompletionSource<T = void> {
   }
 
   #addErrors(errors: unknown[]): void {
-    // Nobody need be listening to a cancelled wait, and a failed clean-up must not pass unseen.
+    // A cancelled wait may have no rejection handler, so also report clean-up errors as warnings.
     if (wasCancelled(this.promise)) errors.forEach(warnLate);
     if (this.#state === 'fulfilled') this.#state = 'rejected';
     else errors.unshift(this.#result);

@@ -2,14 +2,18 @@ import { needsCaller } from './diagnostics/call-site.js';
 import { mainScope } from './main-scope.js';
 import { tryOr, propertyOf, stringAt } from './values/foreign-values.js';
 
-/** Names an error class, and lets `instanceof` take the same class of another installed copy. */
+/**
+ * Sets the name of an error class, and makes `instanceof` also accept instances of that class from
+ * other installed copies of awaitkit.
+ */
 export function declareErrorClass(Class: { prototype: Error }, name: string): void {
   const brand = Symbol.for(`awaitkit.${name}`);
   Class.prototype.name = name;
   Object.defineProperty(Class.prototype, brand, { value: true });
   Object.defineProperty(Class, Symbol.hasInstance, {
     value(this: unknown, value: unknown): boolean {
-      // A user's subclass inherits this method, and must not take every error of its base.
+      // A user's subclass inherits this method. Use the normal check for a subclass, or every
+      // instance of the base class would match it.
       if (this !== Class) return Function.prototype[Symbol.hasInstance].call(this, value);
       return brand in Object(value);
     },
@@ -36,10 +40,13 @@ export class AbortError extends Error {
   }
 }
 
-/** Other installed copies read this mark too. */
+/** Marks the errors that `abortAfter` creates. Other installed copies of awaitkit read it too. */
 const FOLLOWS_FAILURE = Symbol.for('awaitkit.followsFailure');
 
-/** The reason with which awaitkit cancels other work after a failure. That failure is reported by itself. */
+/**
+ * Creates the `AbortError` with which awaitkit cancels the remaining work after a failure. The
+ * error is marked as a mere consequence, since the failure (`cause`) is reported separately.
+ */
 export function abortAfter(cause: unknown, message: string): AbortError {
   return Object.defineProperty(new AbortError(message, { cause }), FOLLOWS_FAILURE, {
     value: true,
@@ -61,7 +68,7 @@ export class TimeoutError<Output extends string | Buffer = string | Buffer> exte
   declare readonly stdout?: Output;
   /** Set by `run`: what the command had written to stderr. */
   declare readonly stderr?: Output;
-  /** Set by `run` with the option `all`: both, in the order read. */
+  /** Set by `run` with the option `all`: stdout and stderr, in the order read. */
   declare readonly all?: Output;
 
   constructor(message = 'The wait timed out', options?: ErrorOptions) {
@@ -73,7 +80,10 @@ export class TimeoutError<Output extends string | Buffer = string | Buffer> exte
   }
 }
 
-/** Sets the `code` by which callers tell an error from others, and marks it to show their frames. */
+/**
+ * Sets an error's `code`, and marks the error so that the stack frames of the code that awaits it
+ * are added to its stack.
+ */
 export function withCode<E extends Error>(code: string, error: E): E & { code: string } {
   return needsCaller(Object.assign(error, { code }));
 }
@@ -88,15 +98,24 @@ export function isAbortError(error: unknown): boolean {
   return stringAt(error, 'name') === 'AbortError';
 }
 
-/** How far down its causes an error is followed. They may form a loop. */
+/**
+ * How many levels of nested errors to follow. The limit is needed because causes may form a loop.
+ */
 const DEEPEST_CAUSE = 5;
 
-/** Node reports an `AbortSignal.timeout` as an abort too. While a script stops, that is a failed clean-up. */
+/**
+ * Whether an abort was caused by a timeout while `runMain` is shutting the script down. Node
+ * reports an expired `AbortSignal.timeout` as an `AbortError` too, but during a shutdown such a
+ * timeout means that a clean-up has failed.
+ */
 function isTeardownTimeout(cause: unknown): boolean {
   return mainScope.tracker?.isStopping === true && stringAt(cause, 'name') === 'TimeoutError';
 }
 
-/** Whether a thrown value only reports an abort for `reason`, perhaps wrapped, and no failure of its own. */
+/**
+ * Whether a thrown value is only the result of aborting with `reason`, and not a separate failure.
+ * The abort may be wrapped in another error's `cause` or in an `AggregateError`.
+ */
 export function isCausedByAbort(error: unknown, reason: unknown, depth = 0): boolean {
   if (error === reason || propertyOf(error, FOLLOWS_FAILURE) === true) return true;
   const cause = propertyOf(error, 'cause');
@@ -108,15 +127,16 @@ export function isCausedByAbort(error: unknown, reason: unknown, depth = 0): boo
   return cause !== undefined && isCaused(cause);
 }
 
-/** The `errors` of an `AggregateError`; none for any other value. */
+/** Returns the `errors` of an `AggregateError`, or an empty array for any other value. */
 export function innerErrorsOf(error: unknown): unknown[] {
   if (stringAt(error, 'name') !== 'AggregateError') return [];
   return tryOr(() => [...(error as AggregateError).errors], []);
 }
 
 /**
- * Gives an error properties that may be long. They are accessors, which are enumerable and writable
- * all the same, since Node prints the whole of each data property of an uncaught error.
+ * Adds properties whose values may be very long to an error. Node prints every data property of an
+ * uncaught error in full, so these are defined as accessors. They are still writable and, except
+ * for `cause`, enumerable.
  */
 export function addLongProperties(error: object, properties: object): void {
   for (const [name, initial] of Object.entries(properties)) {

@@ -1,10 +1,16 @@
 import type { Cleanup } from './cleanup/cleanup.js';
 import { warnLate } from './diagnostics/warnings.js';
 
-/** The method that defers a ready-made `Cleanup`. Another copy's run calls it too. */
+/**
+ * The key of the method that defers a `Cleanup` object rather than a function. The symbol is global
+ * because `run` in another installed copy of awaitkit calls this method too.
+ */
 export const own = Symbol.for('awaitkit.own');
 
-/** As much of a `CompletionSource` as the parts of an adapter need: they clean up, and they can fail. */
+/**
+ * The part of a `CompletionSource` that helpers need: they can register clean-ups on a wait, and
+ * they can reject it.
+ */
 export interface Scope {
   readonly state: 'pending' | 'fulfilled' | 'rejected' | 'cancelled';
   readonly reject: (error: unknown) => boolean;
@@ -12,12 +18,12 @@ export interface Scope {
   [own](cleanup: Cleanup): void;
 }
 
-/** Rejects a wait or, if it is too late for that, warns. */
+/** Rejects a wait. If it is too late to reject it, emits the error as a process warning. */
 export function fail(source: Scope, error: unknown): void {
   if (!source.reject(error)) warnLate(error);
 }
 
-/** Wraps a callback so that what it throws fails the wait, and does not reach whoever calls it. */
+/** Wraps a callback so that an error it throws rejects the wait instead of reaching the caller. */
 export function guard<A extends unknown[]>(
   source: Scope,
   callback: (...args: A) => void,

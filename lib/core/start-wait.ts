@@ -6,15 +6,15 @@ import { mainScope } from './main-scope.js';
 import { fail } from './scope.js';
 import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
 
-/** A part of another wait is given no options. */
+/** A placeholder for the internal waits that `openPart` creates, which are never given options. */
 const OF_A_PART = optionsOfWait('a part');
 
-/** A source of the library's own, to give to `startWait`. */
+/** Creates a source for the library's own use, to be passed to `startWait`. */
 export function createSource<T>(): CompletionSource<T> {
   return new CompletionSource<T>(OURS);
 }
 
-/** A source with its options applied. Bad options throw. */
+/** Creates a source and applies its options. Throws if an option is invalid. */
 export function openSource<T>(
   known: KnownOptions,
   label: Label,
@@ -25,7 +25,10 @@ export function openSource<T>(
   return source;
 }
 
-/** A source for a part of another wait. That wait settles it, and `runMain` never cancels it. */
+/**
+ * Creates a source for an internal step of another wait. The outer wait is responsible for settling
+ * it, so `runMain` never cancels it.
+ */
 export function openPart(label: Label): CompletionSource {
   const source = openSource<void>(OF_A_PART, label);
   mainScope.tracker?.spare(source.promise);
@@ -33,9 +36,10 @@ export function openPart(label: Label): CompletionSource {
 }
 
 /**
- * The frame of every adapter: applies `signal`, `timeout` and `label`, and warns of a misspelt option.
- * Then it calls `start`, unless the signal had already aborted. Anything that is thrown rejects the
- * wait. A caller that must defer a clean-up even then brings its own `source`.
+ * Runs the set-up that all waits share: applies `signal`, `timeout` and `label`, and warns of
+ * misspelt options. Then it calls `start`, unless the signal had already aborted. Anything that is
+ * thrown rejects the wait. If a clean-up must run even when `start` is never called, defer it on a
+ * source of your own and pass that as `source`.
  */
 export function startWait<T>(
   known: KnownOptions,
@@ -53,7 +57,9 @@ export function startWait<T>(
   return source.promise;
 }
 
-/** `startWait` for a step of the library's own clean-up, which `runMain` does not cancel. */
+/**
+ * Like `startWait`, but for a step of the library's own clean-up, which `runMain` never cancels.
+ */
 export function startPart(label: Label, start: (source: CompletionSource) => void): Promise<void> {
   return startWait(OF_A_PART, label, undefined, start, openPart(label));
 }

@@ -12,7 +12,7 @@ export interface WaitOptions {
   signal?: AbortSignal | undefined;
   /** Milliseconds until the wait rejects with a `TimeoutError`. Default: `Infinity`. */
   timeout?: number | undefined;
-  /** Your own name for the wait. A timeout shows it, and so does a list of pending waits. */
+  /** Your own name for the wait, shown in timeout messages and in lists of pending waits. */
   label?: string | undefined;
 }
 
@@ -22,9 +22,12 @@ export const unrefTimeout = Symbol('unrefTimeout');
 /** Stands in for options that were left out. */
 export const NO_OPTIONS = Object.freeze({});
 
-/** Requires valid `WaitOptions`. An aborted signal wins over a bad `timeout`. */
+/**
+ * Throws if the options are invalid. `timeout` is not checked if the signal has already aborted.
+ */
 export function checkWaitOptions(options: WaitOptions): void {
-  // A signal in the place of `{ signal }` would otherwise be ignored, and the wait would hang.
+  // Refuse a bare signal passed instead of `{ signal }`. It would be ignored, and the wait would
+  // hang.
   if (typeof options !== 'object' || options === null || 'aborted' in options) {
     throw invalidType('options', 'an object such as { signal, timeout }', options);
   }

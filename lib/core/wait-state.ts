@@ -1,11 +1,12 @@
-// What can be known of a wait from its promise, without awaiting it: that would mark it as handled.
+// These functions inspect a wait through its promise without awaiting it, since awaiting the
+// promise would mark its rejection as handled.
 import { shared } from './host/shared.js';
 import { isObject } from './values/foreign-values.js';
 
-/** The method of a source that returns the text of its label. */
+/** The key of the `CompletionSource` method that returns the text of its label. */
 export const describe = Symbol('describe');
 
-/** The source behind a promise. */
+/** The part of a `CompletionSource` that can be reached from its promise. */
 export interface WaitState {
   readonly state: string;
   [describe](): string;
@@ -18,7 +19,10 @@ class Identity {
   }
 }
 
-/** A private field on the promise. A WeakMap would double the cost of a wait, and a symbol be logged. */
+/**
+ * Stores a promise's source in a private field on the promise itself. A WeakMap would double the
+ * cost of a wait, and a symbol property would show up when the promise is logged.
+ */
 class SourceLink extends Identity {
   readonly #source: WaitState;
 
@@ -32,7 +36,8 @@ class SourceLink extends Identity {
   }
 }
 
-// Other installed copies read these. Only waits that are cancelled or clean up slowly enter them.
+// Other installed copies of awaitkit read these two collections too. A wait is added only if it is
+// cancelled or has an asynchronous clean-up.
 const cancelled = shared('cancelled', () => new WeakSet());
 const cleanups = shared('cleanups', () => new WeakMap());
 
@@ -42,17 +47,19 @@ export function linkToSource(promise: object, source: WaitState): void {
   new SourceLink(promise, source);
 }
 
-/** What a wait is for, if it is one of this copy's. */
+/** Returns a wait's label, or `undefined` if the value is not a wait from this copy of awaitkit. */
 export function labelOf(value: unknown): string | undefined {
   return SourceLink.sourceOf(value)?.[describe]();
 }
 
-/** Whether a value is a wait of this copy, and so has a label. */
+/** Whether a value is a wait that this installed copy of awaitkit created, and so has a label. */
 export function hasLabel(value: unknown): boolean {
   return SourceLink.sourceOf(value) !== undefined;
 }
 
-/** Whether a wait has its outcome, although its promise may still be held back for the clean-up. */
+/**
+ * Whether a wait's outcome is decided. Its promise may stay pending until its clean-up finishes.
+ */
 export function hasEnded(value: unknown): boolean {
   const source = SourceLink.sourceOf(value);
   return source ? source.state !== 'pending' : cleanups.has(value as object);
@@ -63,17 +70,23 @@ export function markCancelled(promise: Promise<unknown>): void {
   cancelled.add(promise);
 }
 
-/** Whether a value is a wait that `cancel`, dispose or its signal ended. A timeout is not that. */
+/**
+ * Whether a value is a wait that was cancelled by `cancel`, by disposal or by its signal. A timeout
+ * does not count.
+ */
 export function wasCancelled(value: unknown): boolean {
   return cancelled.has(value as object);
 }
 
-/** Records the asynchronous clean-up that a wait's promise is held back for. */
+/** Records the asynchronous clean-up that must finish before a wait's promise settles. */
 export function setCleanup(promise: Promise<unknown>, cleanup: Promise<unknown>): void {
   cleanups.set(promise, cleanup);
 }
 
-/** The asynchronous clean-up of a wait that has ended, if it has one. It never rejects. */
+/**
+ * Returns a promise for the asynchronous clean-up of a wait whose outcome is decided, or
+ * `undefined` if there is no such clean-up. The promise never rejects.
+ */
 export function cleanupOf(value: unknown): Promise<unknown> | undefined {
   return cleanups.get(value as object);
 }

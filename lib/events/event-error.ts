@@ -5,7 +5,7 @@ import { isError } from '../core/host/realms.js';
 import { tryOr, describeValue, propertyOf, stringAt } from '../core/values/foreign-values.js';
 import type { EventName } from './listening/emitter.js';
 
-/** The `message` and `code` of a value. The rest of it may be secret. */
+/** Formats only the `message` and `code` of a value, since its other properties may be secret. */
 function reasonIn(value: unknown): string {
   const message = stringAt(value, 'message') ?? '';
   const code = propertyOf(value, 'code');
@@ -13,10 +13,13 @@ function reasonIn(value: unknown): string {
   return `${message}${hasCode ? ` (code ${code})` : ''}`.trim();
 }
 
-/** The longest reason that a WebSocket can close with. */
+/** The maximum length, in bytes, of the reason in a WebSocket close frame. */
 const LONGEST_TEXT = 123;
 
-/** Bytes that are a short text are shown as that. ws gives the reason for a close in this form. */
+/**
+ * Describes an event's argument for an error message. A short buffer that holds text is shown as a
+ * string, because the ws package emits the reason for a close as a buffer.
+ */
 function describeArgument(value: unknown): string {
   const isShort =
     util.types.isUint8Array(value) && Number(propertyOf(value, 'length')) <= LONGEST_TEXT;
@@ -27,8 +30,8 @@ function describeArgument(value: unknown): string {
 }
 
 /**
- * The rejection for a rejection event whose payload is not an `Error`. Its `cause` is the payload's
- * `error`, if that is an error, or else the payload.
+ * The error for one of `rejectionEvents` whose payload is not an `Error`. Its `cause` is
+ * `payload.error` if that is an error, and otherwise the payload.
  *
  * @example
  * await waitForEvent(socket, 'open', { rejectionEvents: ['close'] })
@@ -59,7 +62,10 @@ export class EventError extends Error {
   }
 }
 
-/** What a rejection event rejects with. */
+/**
+ * Returns the error for an event that rejects a wait: the event's first argument if that is an
+ * error, and otherwise an `EventError`.
+ */
 export function errorOfEvent(args: unknown[], name: EventName): Error {
   const [payload] = args;
   return isError(payload) ? payload : needsCaller(new EventError(name, args.slice()));

@@ -11,11 +11,11 @@ import { OrderedFilter } from './listening/ordered-filter.js';
 
 /** The options of `fromSubscription`. */
 export interface SubscriptionOptions<T> extends WaitOptions {
-  /** Only values that it accepts count. Later values queue behind a promised answer. */
+  /** Skips values for which it returns falsy. If it is async, later values wait their turn. */
   filter?: ((value: T) => unknown) | undefined;
 }
 
-/** Subscribes to a source of values, and returns what unsubscribes. */
+/** Subscribes to a source of values, and returns a function or object that unsubscribes. */
 export type Subscribe<T> = (
   next: (value: T) => void,
   fail: (error: unknown) => void,
@@ -23,7 +23,10 @@ export type Subscribe<T> = (
 
 const SUBJECT = 'a value from a subscription';
 
-/** The label of a wait with a filter. A closure would keep that filter alive after the wait has settled. */
+/**
+ * The label of a wait that has a filter. It is a class so that it can drop the filter when the wait
+ * settles; a closure would keep the filter in memory.
+ */
 class FilteredLabel {
   #filter: OrderedFilter | undefined;
 
@@ -74,8 +77,9 @@ export function fromSubscription(
     const orderedFilter = new OrderedFilter(filter, source, source.resolve);
     label?.follow(orderedFilter, source);
 
-    // A store calls `next` before there is a teardown. Such calls are held until it is deferred, so
-    // that the wait covers the teardown's duration and its failure.
+    // A store may call `next` synchronously, before `subscribe` has returned its teardown. Such
+    // calls are queued until the teardown is registered as a clean-up, so that the promise waits
+    // for the teardown and rejects if it fails.
     let held: (() => void)[] | undefined = [];
     const act = (action: () => void): void => {
       if (held) held.push(action);

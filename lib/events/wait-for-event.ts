@@ -20,7 +20,8 @@ export function waitForEvent<
   R extends EventValue<EventsOf<E>, N, M>,
   M extends boolean = false,
 >(
-  // A type that is known at the call. The condition stays open for `this` and for type parameters.
+  // This overload matches only a concrete emitter type. For `this` or a type parameter, TypeScript
+  // cannot resolve the conditional type, and moves on to a later overload.
   emitter: E & ([E] extends [never] ? never : unknown),
   name: N | readonly N[],
   options: EventOptions<EventValue<EventsOf<E>, N, M>, M> & {
@@ -38,8 +39,8 @@ export function waitForEvent<
   R extends EventValue<EventsOf<E>, N, M>,
   M extends boolean = false,
 >(
-  // For `this` and type parameters, inferring through a mapped type yields the members of their
-  // constraint.
+  // This overload handles an emitter whose type is `this` or a type parameter. `EmitterLike` is a
+  // mapped type, which makes TypeScript infer `E` from the members of that type's constraint.
   emitter: EmitterLike<E>,
   name: N | readonly N[],
   options: EventOptions<EventValue<EventsOf<E>, N, M>, M> & {
@@ -54,7 +55,8 @@ export function waitForEvent<E extends Emitter, N extends EventName, M extends b
 export function waitForEvent<T, E extends Emitter = Emitter, N extends EventName = EventName>(
   emitter: EmitterLike<E>,
   name: N | readonly N[],
-  // A filter's annotation states the type only where it would not contradict a known one.
+  // `T` can be inferred from the filter's parameter type, but only if the emitter does not declare
+  // a type for this event. So an annotation cannot contradict a declared type.
   options?: EventOptions<T> & (unknown extends EventValue<EventsOf<E>, N> ? unknown : never),
 ): CancellablePromise<T>;
 export function waitForEvent(

@@ -22,7 +22,10 @@ export type Done = (...args: unknown[]) => void;
 export interface Convention extends CallbackOptions {
   /** The keys for several results, as `fs.read` has `bytesRead` and `buffer`. */
   resultNames?: readonly string[] | undefined;
-  /** Kept for all calls of one function: the message of its last error that had frames of its own. */
+  /**
+   * A cache that all calls of one function share. It holds the message of the function's most
+   * recent error that had stack frames.
+   */
   memory?: { framedMessage?: string | undefined };
 }
 
@@ -34,7 +37,10 @@ function resultOf(args: unknown[], convention: Convention): unknown {
   return Object.fromEntries(resultNames.map((name, index) => [name, args[first + index]]));
 }
 
-/** These hooks run only once the wait has been cancelled, so their failure can only be a warning. */
+/**
+ * Wraps `onCancel` or `onLateResult` to run in the current async context. These hooks run only
+ * after the wait has been cancelled, so an error from a hook is reported as a warning.
+ */
 function bindHook(hook: (argument: unknown) => unknown): (argument: unknown) => unknown {
   return bindContext((argument) => {
     try {
@@ -47,8 +53,8 @@ function bindHook(hook: (argument: unknown) => unknown): (argument: unknown) => 
 }
 
 /**
- * Reading a stack costs more than all the rest of a failure, so one that repeats is checked only
- * once.
+ * Whether an error has no stack frames. Reading a stack costs more than all the rest of a failed
+ * call, so the check is skipped if the message matches that of the last error that had frames.
  */
 function lacksFrames(error: unknown, { memory = {} }: Convention): error is Error {
   const message = stringAt(error, 'message');
@@ -58,7 +64,7 @@ function lacksFrames(error: unknown, { memory = {} }: Convention): error is Erro
   return false;
 }
 
-/** Rejects with a callback's error, which gets the caller's frames if it has none at all. */
+/** Rejects with a callback's error. If the error has no stack frames, the caller's are added. */
 export function rejectCall(
   source: CompletionSource<unknown>,
   error: unknown,
@@ -106,7 +112,8 @@ function deferCancel(
   const stop = bindHook(onCancel);
   source.defer(() => {
     if (source.state !== 'cancelled') return undefined;
-    // A client that returned itself lives on, and its errors are its owner's business.
+    // A stopped request may emit one last `error`, which is ignored. But if the method returned
+    // `this`, the handle is a long-lived client, and its errors are left to the code that owns it.
     if (handle !== receiver && throwsUnhandledErrors(handle)) expectLastError(handle);
     return runUserCleanup(() => stop(handle));
   });
@@ -114,15 +121,17 @@ function deferCancel(
 
 function watchPromise(source: CompletionSource<unknown>, promise: Promise<unknown>): void {
   toPromise(promise).catch((error) => {
-    // A function that serves both styles reports one failure twice.
+    // A function that supports both callbacks and promises may report the same error through both.
+    // Ignore the duplicate.
     const { outcome } = source;
     if (outcome?.status !== 'rejected' || outcome.reason !== error) fail(source, error);
   });
 }
 
 /**
- * Native promises of any realm, and those of libraries such as Bluebird, say what they are. Calling
- * `then` on a lazy thenable, such as a query builder, would run it a second time.
+ * Whether a value is a native promise of any realm, or a thenable whose class is named `Promise`,
+ * such as Bluebird's. Other thenables are excluded, since calling `then` on a lazy one, such as a
+ * query builder, would run it a second time.
  */
 export function isPromise(value: unknown): value is Promise<unknown> {
   return util.types.isPromise(value) || (isThenable(value) && classNameOf(value) === 'Promise');

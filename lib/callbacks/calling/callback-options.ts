@@ -4,13 +4,15 @@ import { checkWaitOptions, type WaitOptions } from '../../core/wait-options.js';
 
 /** The options of a call to a callback API. `T` is its result, and `H` what the call returns. */
 export interface CallbackOptions<T = unknown, H = unknown> extends WaitOptions {
-  /** What a timeout and the list of pending waits call it. On a view, it follows the method's name. */
+  /**
+   * Names the call in timeouts and lists of pending waits. `promisifyAll` adds the method's name.
+   */
   label?: string | undefined;
   /** Resolve with all results as an array. Default: `false`. */
   multiArgs?: boolean | undefined;
   /** The callback's first argument is an error, and a falsy one is success. Default: `true`. */
   errorFirst?: boolean | undefined;
-  /** Stops the call on cancel, abort or timeout. The wait covers a promise that it returns. */
+  /** Stops the call on cancel, abort or timeout. A promise that it returns is awaited. */
   onCancel?: ((handle: H) => unknown) | undefined;
   /** Releases a result that arrives after cancel, abort or timeout. */
   onLateResult?: ((value: T) => unknown) | undefined;

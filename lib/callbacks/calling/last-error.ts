@@ -3,14 +3,21 @@ import { Alarm } from '../../core/timers/alarm.js';
 import { propertyOf } from '../../core/values/foreign-values.js';
 import { ignoreExpectedError } from '../../events/listening/unhandled-errors.js';
 
-/** After this many ms, the error of an emitter that has not been destroyed has some other cause. */
+/**
+ * How many ms a stopped emitter gets to emit its last `error`. After that, an error is assumed to
+ * have another cause, unless the emitter has been destroyed.
+ */
 const LONGEST_STOP = 1000;
 
-/** Keeps the `error` with which an emitter reports that it has been stopped from crashing the process. */
+/**
+ * Ignores the next `error` event of an emitter that is being stopped. An aborted request, for
+ * example, emits such an error, which would otherwise crash the process.
+ */
 export function expectLastError(emitter: EventEmitter): void {
   if (emitter.listeners('error').includes(ignoreExpectedError)) return;
   emitter.once('error', ignoreExpectedError);
-  // `fromCallback` cannot tell a request from a client that returned itself.
+  // Remove the listener after a while. `fromCallback` cannot tell a request from a long-lived
+  // client that returned `this`, and a client's later errors must not be swallowed.
   const alarm = new Alarm();
   alarm.keepsAlive = false;
   alarm.set(LONGEST_STOP, () => {

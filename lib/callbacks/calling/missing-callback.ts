@@ -1,4 +1,5 @@
-// Nothing shows in advance whether a function takes a callback. What a call returns is a hint.
+// There is no way to know in advance whether a function takes a callback. The functions here use a
+// call's return value to guess that it takes none, and tell the user.
 import type { CompletionSource } from '../../core/completion-source.js';
 import { warn } from '../../core/diagnostics/warnings.js';
 import { Alarm } from '../../core/timers/alarm.js';
@@ -6,17 +7,26 @@ import { hasMethod } from '../../core/values/foreign-values.js';
 
 const ADVICE = 'call it directly, or list it in `exclude` of promisifyAll';
 
-/** What a timeout adds if the last argument was a function. That may be data, so it is only a hint. */
+/**
+ * Text for a timeout's message when the call's last argument was a function. It is worded as a
+ * hint, since that function may be an ordinary argument and not a callback.
+ */
 export const OLD_CALLBACK_HINT =
   '. Its last argument is a function: if that is an old-style callback, call the original function instead';
 
-/** How long a callback gets after the promise. One that the function has a parameter for gets longer. */
+/**
+ * How many ms to wait for the callback, after the function's promise has fulfilled, before warning.
+ * The longer time applies if the function declares a parameter for the callback.
+ */
 const GRACE = 100;
 const GRACE_IF_DECLARED = 2000;
 
 const warned = new WeakSet<object>();
 
-/** What a timeout adds about a call that returned `handle`, and had no parameter left for a callback. */
+/**
+ * Returns text for a timeout's message if the call's return value (`handle`) suggests that the
+ * function takes no callback. It is used when the function has no parameter left for a callback.
+ */
 export function hintFor(handle: unknown, receiver: unknown): string {
   // Callback APIs often return `this`, a request that is under way or, as a stream's `write` does, a boolean.
   const isRequest = ['on', 'abort', 'cancel'].some((name) => hasMethod(handle, name));
@@ -25,7 +35,10 @@ export function hintFor(handle: unknown, receiver: unknown): string {
   return `. It returned a value, so it may take no callback: ${ADVICE}`;
 }
 
-/** Warns, once for each function, if the promise that it returned has fulfilled to no effect. */
+/**
+ * Warns if a function's promise has fulfilled and the function does not call its callback soon
+ * afterwards. Each function causes only one warning.
+ */
 export function expectCallback(
   source: CompletionSource<unknown>,
   fn: { length: number },

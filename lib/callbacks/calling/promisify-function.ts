@@ -24,21 +24,27 @@ import {
 import type { CallbackOptions } from './callback-options.js';
 import { expectCallback, hintFor, OLD_CALLBACK_HINT } from './missing-callback.js';
 
-/** Any function, as far as calling it goes. */
+/** The type of any function that can be called. */
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
-/** Makes one call, and returns what the function returned if it was handed a callback. */
+/**
+ * Makes one call. If the function is called with a callback, returns the function's return value.
+ */
 type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => unknown;
 
-/** A call is given only `signal` and `timeout`. The other options were checked by `promisify`. */
+/**
+ * Each call passes only `signal` and `timeout` to `startWait`. `promisify` has already checked the
+ * other options.
+ */
 const LIMITS = optionsOfWait('promisify');
 
-/** What every function has, and the promise form has its own of. */
+/** The standard properties of a function, which are not copied to its promisified version. */
 const BUILT_IN = new Set<PropertyKey>(['length', 'name', 'prototype', 'arguments', 'caller']);
 
 /**
- * `fs.read` and its like have the names of their results under a private symbol. Node has called it
- * `customPromisifyArgs`, and Deno `nodejs.util.promisify.customArgs`.
+ * Finds the names of a function's results, which `fs.read` and similar functions keep under a
+ * private symbol. Node calls the symbol `customPromisifyArgs`, and Deno calls it
+ * `nodejs.util.promisify.customArgs`.
  */
 function resultNamesOf(fn: object | null): string[] | undefined {
   if (fn === null) return undefined;
@@ -46,11 +52,14 @@ function resultNamesOf(fn: object | null): string[] | undefined {
     .filter(({ description }) => /promisify.*args/i.test(String(description)))
     .map((key) => propertyOf(fn, key))
     .find(Array.isArray);
-  // Wrappers such as those of graceful-fs inherit it from the function that they replace.
+  // Wrappers such as those of graceful-fs inherit the symbol from the function that they replace.
   return names ?? resultNamesOf(Reflect.getPrototypeOf(fn));
 }
 
-/** Appending to `args` would reallocate it, which takes a fifth of the time of a short call. */
+/**
+ * Calls `fn` with `args` followed by `done`. Pushing `done` onto `args` would reallocate the array,
+ * which takes a fifth of the time of a short call.
+ */
 function callWith(fn: Callable, receiver: unknown, args: unknown[], done: Done): unknown {
   if (args.length === 1) return fn.call(receiver, args[0], done);
   if (args.length === 2) return fn.call(receiver, args[0], args[1], done);
@@ -92,7 +101,10 @@ function callCustom(custom: Callable, convention: Convention): Call {
   };
 }
 
-/** `startWait` for a call that may have no use for its callback. A timeout then says so. */
+/**
+ * Like `startWait`, for a call of a function that may not take a callback at all. If the return
+ * value suggests so, the message of a timeout includes a hint.
+ */
 function startWithHint(
   label: string,
   limits: WaitOptions,
@@ -115,7 +127,10 @@ interface Owner {
 const nameOf = (fn: Callable, owner: Owner | undefined): string =>
   String(owner?.key ?? (fn.name || 'a function'));
 
-/** `promisifyFunction` for a view, whose functions share one `label`. */
+/**
+ * Promisifies a method for `promisifyAll`. All methods share one `label`, so the method's name is
+ * added to it.
+ */
 export function promisifyMember(fn: Callable, options: CallbackOptions, owner?: Owner): Callable {
   if (options.label === undefined) return promisifyFunction(fn, options, owner);
   const label = `the callback of ${nameOf(fn, owner)} on ${options.label}`;
@@ -137,7 +152,8 @@ export function promisifyFunction(fn: Callable, options: CallbackOptions, owner?
   const name = nameOf(fn, owner);
   const label = options.label ?? `the callback of ${name}`;
   const custom = Reflect.get(fn, util.promisify.custom) as Callable | undefined;
-  // These two options describe the callback, so they ask for the form that has one.
+  // `multiArgs` and `errorFirst: false` describe the callback's arguments, so with either option
+  // the callback form is called instead of `util.promisify.custom`.
   const useCustom = custom && !multiArgs && errorFirst !== false;
   const call = useCustom ? callCustom(custom, convention) : callWithCallback(fn, name, convention);
 
@@ -146,7 +162,8 @@ export function promisifyFunction(fn: Callable, options: CallbackOptions, owner?
     rejectOnUnhandledError(source, receiver as EventEmitter);
     return call(source, receiver, args);
   };
-  // Decided once, so that a method of something that is no emitter pays nothing.
+  // For a bound method, check only once whether its object is an emitter, so that calls on other
+  // kinds of object have no extra cost.
   const ownersCall = owner && callOn(owner.object);
 
   function promisified(this: unknown, ...args: unknown[]): CancellablePromise<unknown> {

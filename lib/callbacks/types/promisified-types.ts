@@ -10,7 +10,7 @@ import type { CallbackOptions } from '../calling/callback-options.js';
 /** Any function, whatever it takes. */
 export type AnyFunction = (...args: never) => unknown;
 
-/** A call that nothing is known about. */
+/** A promisified function whose arguments and result are unknown. */
 type Untyped = (...args: unknown[]) => CancellablePromise<unknown>;
 
 type Results<A, ErrorFirst> = [ErrorFirst] extends [false]
@@ -19,7 +19,10 @@ type Results<A, ErrorFirst> = [ErrorFirst] extends [false]
     ? Rest
     : never;
 
-/** In `(error, result?)` the result is optional for the error's sake: success has one. */
+/**
+ * The value that a call resolves with. In `(error, result?)` the result is optional only because a
+ * failure omits it, so it is treated as required.
+ */
 type Value<R, Multi> = Multi extends true ? R : R extends [] ? void : Required<R>[0 & keyof R];
 
 type FirstOf<F> = NonNullable<F> extends (...args: infer A) => unknown ? A[0] : never;
@@ -45,7 +48,7 @@ type Last<A> = A extends [...unknown[], infer L]
     ? L
     : never;
 
-/** A callback for progress may follow the one for the result. */
+/** Drops the last parameter if it is a progress callback that follows the error-first callback. */
 type UpToResult<A, ErrorFirst> = [ErrorFirst, TakesError<Last<A>>] extends [true, false]
   ? [FirstOf<Last<A>>] extends [null | undefined]
     ? A
@@ -65,29 +68,35 @@ type OpenProperties<P> = P extends Function | unknown[]
 type OpenArguments<A> = { [K in keyof A]: [A[K]] extends [never] ? unknown : OpenProperties<A[K]> };
 
 /**
- * What depends on a type parameter can come out as `never`, as the values of pg's `query` do. In a
- * function that shows this, such parameters and their properties take anything.
+ * A parameter that depends on a type parameter can be inferred as `never`, as `values` of pg's
+ * `query` is. If any overload has such a parameter, this replaces `never` with `unknown` in all
+ * parameters and their properties.
  */
 type Opened<List extends Signature[]> =
   true extends HasNever<List[number]['args']>
     ? { [K in keyof List]: { args: OpenArguments<List[K]['args']> } }
     : List;
 
-/** The promise form of an overload with these parameters; `unknown` if they end in no callback. */
+/**
+ * The promise form of an overload with parameters `A`, or `unknown` if the last is not a callback.
+ */
 type WithoutCallback<A, Multi, ErrorFirst> = [Last<A>] extends [never]
   ? unknown
   : [NonNullable<Last<A>>] extends [(...args: infer R) => unknown]
     ? (...args: Init<A>) => CancellablePromise<Value<Results<R, ErrorFirst>, Multi>>
     : unknown;
 
-/** The element of a rest parameter. Only where there are no others does a list have no key `'0'`. */
+/**
+ * The element type of a rest parameter. Fixed parameters are removed from the front until the list
+ * has no key `'0'`, which means that only the rest parameter is left.
+ */
 type RestOf<A> = '0' extends keyof A
   ? A extends [unknown?, ...infer Rest]
     ? RestOf<Rest>
     : never
   : A[number & keyof A];
 
-/** The members of a union whose first parameter is declared as an error, and that need return nothing. */
+/** Picks the callbacks from a union: functions that take an error first and may return `void`. */
 type CallbacksIn<U> = U extends (...args: never) => infer Returned
   ? unknown extends FirstOf<U>
     ? never
@@ -112,8 +121,9 @@ type Variadics<List, Multi, ErrorFirst> = List extends [{ args: infer A }, ...in
   : unknown;
 
 /**
- * Adds the variadic overloads, which are tried last. `Parameters` and `call` see only the very last overload,
- * so the last of the others follows again, with an `& object` that keeps it from being merged.
+ * Appends the variadic overloads, so that they are tried last. `Parameters` and `call` see only the
+ * final overload, so the last fixed overload is repeated at the end. The `& object` keeps
+ * TypeScript from merging the repeated overload with the original.
  */
 type WithVariadics<Fixed, Variadic> = unknown extends Variadic
   ? Fixed
@@ -121,12 +131,15 @@ type WithVariadics<Fixed, Variadic> = unknown extends Variadic
     ? Fixed & Variadic & ((...args: A) => R & object)
     : Variadic;
 
-/** Keeps what else the promise carries, such as the `child` of `exec`. */
+/** Makes a promise type cancellable, keeping its `child` property if it has one, as for `exec`. */
 type MadeCancellable<R> = R extends { child: infer Child }
   ? CancellablePromise<Awaited<R>> & { child: Child }
   : CancellablePromise<Awaited<R>>;
 
-/** A last parameter of type `any` may be a callback. Its overload must not hide one that says so. */
+/**
+ * Builds the promise form of each overload. A last parameter of type `any` may be a callback, so
+ * such overloads are kept (in `Loose`). They go last, so as not to hide one with a typed callback.
+ */
 type FromCallbacks<List, Multi, ErrorFirst, Built = unknown, Loose = unknown> = List extends [
   { args: infer A },
   ...infer Rest,
@@ -148,7 +161,10 @@ type FromCallbacks<List, Multi, ErrorFirst, Built = unknown, Loose = unknown> = 
       >
   : Built & Loose;
 
-/** In generic code the list is one of several. Only a type that distributes over those can be called there. */
+/**
+ * In generic code, `List` can be one of several overload lists. This type distributes over them,
+ * since the result could not be called otherwise.
+ */
 type FromOverloads<List, Multi, ErrorFirst> = List extends unknown
   ? WithVariadics<FromCallbacks<List, Multi, ErrorFirst>, Variadics<List, Multi, ErrorFirst>>
   : never;
@@ -157,7 +173,9 @@ type FromPromises<List, Built = unknown> = List extends [infer S extends Signatu
   ? FromPromises<Rest, Built & ((...args: S['args']) => MadeCancellable<S['result']>)>
   : Built;
 
-/** `fs.read` and `fs.write` give back the buffer that they were given. */
+/**
+ * Adds a generic overload for `fs.read` and `fs.write`, which return the buffer they were given.
+ */
 type BufferForms<List> = List extends [infer S extends Signature, ...infer Rest]
   ? [S['args'], Awaited<S['result']>] extends [
       [number, NodeJS.ArrayBufferView, ...infer More],
@@ -172,8 +190,8 @@ type BufferForms<List> = List extends [infer S extends Signature, ...infer Rest]
   : unknown;
 
 /**
- * Type parameters do not survive the mapping, so Node's generic functions are taken one by one. The
- * intricate ones keep their own type: the value is exact, and the promise shows no `cancel`.
+ * Mapping overloads loses their type parameters, so Node's generic functions are special cases. The
+ * complex ones keep Node's own promisified type, which has the exact value but no `cancel`.
  */
 type FromCustom<F, Custom> = F extends typeof setTimeout
   ? <T = void>(delay?: number, value?: T, options?: TimerOptions) => CancellablePromise<T>
@@ -210,8 +228,8 @@ export type OwnProperties<F> = [OwnKeys<F>] extends [never]
     : Pick<F, OwnKeys<F>>;
 
 /**
- * The promise form of `F`, with unknown arguments and result where its type shows no callback. It
- * distributes over `F`, so that a method of `this` or of a type parameter has that of its constraint.
+ * The promise form of `F`. If `F` declares no callback, the arguments and result are `unknown`. It
+ * distributes over `F`, so a method of `this` or of a type parameter is typed by its constraint.
  */
 export type Promisified<F, Multi = false, ErrorFirst = true> = F extends unknown
   ? ([unknown] extends [PromiseForm<F, Multi, ErrorFirst>]
@@ -222,7 +240,7 @@ export type Promisified<F, Multi = false, ErrorFirst = true> = F extends unknown
 
 type ResultOf<F> = Overloads<F>[number] extends { result: infer R } ? R : unknown;
 
-/** Options that carry `multiArgs` and `errorFirst` into the types, and type the hooks after `F`. */
+/** The options of `promisify`. The arguments of the hooks are typed from `F`. */
 export type PromisifyOptions<F, Multi, ErrorFirst> = CallbackOptions<
   Awaited<ResultOf<Promisified<F, Multi, ErrorFirst>>>,
   ResultOf<F>

@@ -4,7 +4,7 @@ import type { AnyFunction, OwnProperties, PromiseForm, Promisified } from './pro
 
 type Class = abstract new (...args: never) => unknown;
 
-/** Whether a list names `K`. A RegExp, or a string that is not a literal, may or may not. */
+/** Whether a list includes the name `K`. It is `'maybe'` for a RegExp or a non-literal string. */
 type Lists<List, K> = List extends Patterns
   ? string extends List[number]
     ? 'maybe'
@@ -15,7 +15,10 @@ type Lists<List, K> = List extends Patterns
         : 'no'
   : 'no';
 
-/** `T` is looked at last, and only for the names of an emitter: for `this` the answer stays open. */
+/**
+ * Whether method `K` is promisified by default. `T` is tested last, and only for the names of
+ * emitter methods, because TypeScript cannot resolve a condition on `T` when `T` is `this`.
+ */
 type ByDefault<T, K, F> = K extends
   `${string}${'Sync' | 'Stream'}` | keyof typeof Object.prototype | symbol
   ? 'no'
@@ -39,8 +42,9 @@ type Selected<T, K, F, Include, Exclude> =
           : 'yes';
 
 /**
- * A selected function that takes no callback would never settle, so it is not callable: `exclude` it.
- * Where a RegExp hides the selection, taking a callback is the best guess at it.
+ * The type of one method in the view. A promisified function that takes no callback would never
+ * settle, so it is typed as `unknown`, and the user should `exclude` it. If a RegExp makes the
+ * selection unknown, a function is assumed to be promisified if it takes a callback.
  */
 type Adapted<F, Selection, Multi, ErrorFirst> = Selection extends 'no'
   ? F
@@ -62,7 +66,7 @@ type Main<T, Multi, ErrorFirst> = T extends new (...args: infer A) => infer R
       : PromiseForm<T, Multi, ErrorFirst>
     : unknown;
 
-/** What `promisifyAll` makes of `T`. For `any`, the last part makes it `any`. */
+/** The type that `promisifyAll` returns for `T`. If `T` is `any`, so is the result. */
 export type View<T, Include = undefined, Exclude = undefined, Multi = false, ErrorFirst = true> = {
   [K in keyof T]: Member<T, K, T[K], Include, Exclude, Multi, ErrorFirst>;
 } & Main<T, Multi, ErrorFirst> &

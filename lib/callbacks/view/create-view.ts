@@ -2,13 +2,16 @@ import { util } from '../../core/host/builtins.js';
 import type { Callable } from '../calling/promisify-function.js';
 import type { Members } from './members.js';
 
-/** Jest and Vitest put their spies in place by assignment, and mark them so. */
+/** Whether a value is a Jest or Vitest spy. Both install their spies by plain assignment. */
 const isSpy = (value: unknown): boolean =>
   typeof value === 'function' && '_isMockFunction' in value;
 
-/** A proxy may not differ from the frozen properties of its target, so the target is a stand-in. */
+/**
+ * Creates an empty object or function to be the proxy's target. The original cannot be the target,
+ * since a proxy must return the real values of its target's frozen properties.
+ */
 function makeStandIn(object: object, main: Callable | undefined): object {
-  // A bound function can be called and constructed, and has no such properties.
+  // A bound function can be called and constructed, and all of its own properties can be deleted.
   const standIn = main?.bind(undefined) ?? {};
   for (const key of Reflect.ownKeys(standIn)) Reflect.deleteProperty(standIn, key);
   return Object.setPrototypeOf(standIn, { [util.inspect.custom]: () => object }) as object;
@@ -16,13 +19,15 @@ function makeStandIn(object: object, main: Callable | undefined): object {
 
 /** A proxy whose properties come from `members`, and which otherwise behaves as `object`. */
 export function createView(object: object, members: Members, main?: Callable): object {
-  // Its own properties are the stubs of a test, which the original's other callers must not get.
+  // The proxy's target also stores the stubs that a test puts on the view. Stubs are kept off the
+  // original object, so that its other callers are not affected.
   const stubs = makeStandIn(object, main);
   const isStubbed = (key: PropertyKey): boolean => Object.hasOwn(stubs, key);
 
   const describe = (key: PropertyKey): PropertyDescriptor | undefined => {
     const own = Reflect.getOwnPropertyDescriptor(object, key);
-    // An inherited method counts as own, or a spy would find the callback form on the prototype.
+    // Report an inherited promisified method as an own property. Otherwise a spy library would
+    // search the prototype and find the original callback version.
     if (own === undefined && !members.isPromisified(key)) return undefined;
     const content = own?.get
       ? { get: () => members.read(key) }

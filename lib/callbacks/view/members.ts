@@ -6,17 +6,20 @@ import { warnIfCallbackIsMissing } from './skipped-stream.js';
 
 const CALL_METHODS = new Set<PropertyKey>(['call', 'apply', 'bind']);
 
-/** Whether a value is one of those methods as `Function.prototype` has it, in whichever realm. */
+/** Whether a value is the built-in `call`, `apply` or `bind` of functions, from any realm. */
 const isCallMethod = (key: PropertyKey, value: object): boolean =>
   CALL_METHODS.has(key) && value === Reflect.get(value, key);
 
-/** What a view shows for each property of its original. */
+/** Provides the value that a `promisifyAll` view has for each property of the original object. */
 export class Members {
   readonly #object: object;
   readonly #selection: Selection;
   readonly #options: CallbackOptions;
   readonly #shown = new Map<PropertyKey, { original: Callable; result: Callable }>();
-  /** The original of each function that the view has made, for when it is put back. */
+  /**
+   * Maps each function that the view has created to its original. If a test assigns such a function
+   * back to the view, the original is restored.
+   */
   readonly #originals = new WeakMap<object, { key: PropertyKey; original: Callable }>();
 
   constructor(object: object, selection: Selection, options: CallbackOptions) {
@@ -44,7 +47,10 @@ export class Members {
     return typeof value === 'function' && this.#selection.isPromisified(key, value as Callable);
   }
 
-  /** Assigns to the original. A function that has no place for a callback is then shown as it is. */
+  /**
+   * Assigns a property of the original object. If the value is a stub that takes no callback (it is
+   * async, or has too few parameters), the view returns it without promisifying it.
+   */
   write(key: PropertyKey, value: unknown): boolean {
     if (typeof value !== 'function') return Reflect.set(this.#object, key, value);
     const result = value as Callable;

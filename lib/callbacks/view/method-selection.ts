@@ -7,21 +7,24 @@ import type { Callable } from '../calling/promisify-function.js';
 /** Names of methods, or patterns for them. */
 export type Patterns = readonly (string | RegExp)[];
 
-/** What a view does with each function of its original. */
+/** Decides which methods of the original object `promisifyAll` promisifies. */
 export interface Selection {
   isPromisified(key: PropertyKey, fn: Callable): boolean;
-  /** Whether one is left as it is only because its name ends in `Stream`. */
+  /** Whether a method is left unchanged only because its name ends in `Stream`. */
   isTakenForStream(key: PropertyKey): boolean;
 }
 
-/** Whether a function is meant for `new`: a `class`, or a constructor with a prototype to offer. */
+/**
+ * Whether a function is meant for `new`: a `class`, or a function whose prototype has members or
+ * extends another class.
+ */
 export function isClass(fn: Callable): boolean {
   const prototype: unknown = fn.prototype;
   if (!isObject(prototype) || util.types.isGeneratorFunction(fn)) return false;
   return (
     /^class\b/.test(Function.prototype.toString.call(fn)) ||
     Reflect.ownKeys(prototype).length > 1 ||
-    // It inherits from more than `Object.prototype`, of whichever realm.
+    // The prototype inherits from something other than `Object.prototype` (of any realm).
     Reflect.getPrototypeOf(Reflect.getPrototypeOf(prototype) ?? {}) !== null
   );
 }
@@ -44,7 +47,7 @@ function takesCallbackByDefault(object: object, key: string, fn: Callable): bool
   return !(key in inherited || /.(Sync|Stream)$/.test(key) || isClass(fn));
 }
 
-/** Checks `include` and `exclude`, and returns what they select of `object`. */
+/** Validates `include` and `exclude`, and returns the selection of methods that they describe. */
 export function selectMethods(
   object: object,
   include: Patterns | undefined,

@@ -1,9 +1,13 @@
-// A view leaves `createReadStream` as it is, but `createLogStream` of aws-sdk takes a callback.
+// `promisifyAll` skips methods whose names end in `Stream`. That is right for `createReadStream`,
+// but wrong for `createLogStream` of aws-sdk, which takes a callback. This file warns of such
+// cases.
 import { warn } from '../../core/diagnostics/warnings.js';
 import { hasMethod, propertyOf } from '../../core/values/foreign-values.js';
 import type { Callable } from '../calling/promisify-function.js';
 
-/** A method of a Node stream, a web stream or an async iterable. */
+/**
+ * Having any of these methods marks a value as a Node stream, a web stream or an async iterable.
+ */
 const STREAM_MARKS = ['pipe', 'write', 'getReader', 'getWriter', Symbol.asyncIterator] as const;
 
 const warned = new WeakSet<Callable>();
@@ -24,7 +28,8 @@ export function warnIfCallbackIsMissing(
 ): void {
   const hasCallback = args.some((arg) => typeof arg === 'function');
   if (hasCallback || args.length >= fn.length || warned.has(fn) || needsNoCallback(result)) return;
-  // A method that is given a stream, as `addReadStream` of yazl is, has its name from that argument.
+  // A method that takes a stream, such as `addReadStream` of yazl, is named after that argument, so
+  // it is not expected to return a stream.
   if (args.some(isStream)) return;
   warned.add(fn);
   warn(

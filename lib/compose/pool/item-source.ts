@@ -5,7 +5,10 @@ import { hasMethod } from '../../core/values/foreign-values.js';
 import { isThenable } from '../../core/values/thenables.js';
 import { awaitAtMost } from '../tasks/await-at-most.js';
 
-/** A generator cannot be closed in the middle of a read, and that read may never end. */
+/**
+ * How many ms to wait for an iterator to close while a read is pending. A generator cannot close
+ * until that read finishes, which may never happen.
+ */
 const LONGEST_BUSY_CLOSE = 250;
 
 type Step = IteratorResult<unknown>;
@@ -13,9 +16,9 @@ type Step = IteratorResult<unknown>;
 /** The items of `mapAll`, read one at a time. */
 export class ItemSource {
   readonly isAsync: boolean;
-  /** From the call of `read` until its result has been given to `accept`. */
+  /** True from the call of `read` until its result has been passed to `accept`. */
   isReading = false;
-  /** It has ended or failed, and so needs no closing. */
+  /** Whether the iterator has finished or thrown, and so does not need to be closed. */
   isDone = false;
   readonly #items: unknown;
   readonly #iterator: Iterator<unknown> | AsyncIterator<unknown>;
@@ -37,21 +40,25 @@ export class ItemSource {
     return this.#iterator.next();
   }
 
-  /** Ends a read, and returns whether it has an item. */
+  /** Records that a read has finished, and returns whether it produced an item. */
   accept({ done }: Pick<Step, 'done'>): boolean {
     this.isReading = false;
     this.isDone = Boolean(done);
     return !done;
   }
 
-  /** Does what leaving a loop over the items would, and returns that clean-up. It may take `grace` ms. */
+  /**
+   * Closes the iterator, as `break` in a `for await` loop would. If closing is asynchronous,
+   * returns a promise that waits at most `grace` ms for it.
+   */
   close(grace: number): unknown {
     if (this.isDone) return undefined;
     const items = this.#items;
-    // The iterator of a stream destroys it only between two reads.
+    // Destroy a stream directly, since its iterator cannot destroy it while a read is pending.
     if (hasMethod(items, 'pipe') && hasMethod(items, 'destroy')) items.destroy();
     if (this.isReading) {
-      // In a microtask, since this may be called from inside the generator, which cannot be closed while it runs.
+      // Close in a microtask: this code may be called from inside the generator, and a generator
+      // cannot be closed while it is running.
       const closing = Promise.resolve().then(() => this.#iterator.return?.());
       return awaitAtMost(closing.catch(warnLate), LONGEST_BUSY_CLOSE, ignore);
     }

@@ -12,7 +12,7 @@ interface Context {
   index: number;
 }
 
-/** A checked call of `mapAll`. */
+/** The validated arguments of a `mapAll` call. */
 export interface PoolSettings {
   mapper: (item: unknown, context: Context) => unknown;
   concurrency: number;
@@ -20,10 +20,14 @@ export interface PoolSettings {
   grace: number | undefined;
 }
 
-/** Whether a mapper is an arrow function with at most one plain parameter, and so cannot reach a second. */
+/**
+ * Whether a mapper is an arrow function with at most one plain parameter. Such a function cannot
+ * access its second argument, which holds the signal.
+ */
 function takesOnlyItem(mapper: PoolSettings['mapper']): boolean {
   const [head = ''] = Function.prototype.toString.call(mapper).split('=>', 1);
-  // Every other function has one of these first. A regular expression would reset the caller's `RegExp.$1`.
+  // Any other kind of function has one of these characters before its first `=>`. A regular
+  // expression is not used here, since it would overwrite the caller's `RegExp.$1`.
   return [',', '.', '=', '{', '[', '/', "'", '"'].every((mark) => !head.includes(mark));
 }
 
@@ -33,13 +37,16 @@ export class Pool {
   readonly #items: ItemSource;
   readonly #mapper: PoolSettings['mapper'];
   readonly #concurrency: number;
-  /** Present with `aggregate`. */
+  /** Collects the mapper's failures. It is set only if the `aggregate` option is on. */
   readonly #failures: Failures | undefined;
   /** The calls that are under way. */
   readonly #group: TaskGroup;
   readonly #signal: AbortSignal;
   readonly #results: unknown[] = [];
-  /** If the mapper cannot, its calls need no getter, which takes longer to make than a trivial call. */
+  /**
+   * Whether the mapper could read `signal` from its second argument. If not, its calls skip the
+   * getter that detects such a read, since creating the getter takes longer than a trivial call.
+   */
   readonly #canReadSignal: boolean;
 
   constructor(source: CompletionSource<unknown[]>, items: ItemSource, settings: PoolSettings) {
@@ -55,7 +62,7 @@ export class Pool {
     source.defer(() => this.#group.stop());
   }
 
-  /** How far it has got, for a timeout. */
+  /** Describes the progress so far, for the message of a timeout. */
   describe(): string {
     const running = this.#group.size;
     const done = this.#results.length - running;
@@ -108,7 +115,8 @@ export class Pool {
     const group = this.#group;
     let signal = this.#signal;
     if (!this.#canReadSignal || group.isSignalTaken) return { signal, index };
-    // Not a Proxy, which could not be cloned for a worker.
+    // A getter detects when the mapper reads `signal`. A Proxy could too, but could not be cloned
+    // to be sent to a worker.
     return {
       get signal() {
         group.noteSignalTaken();
@@ -116,7 +124,8 @@ export class Pool {
       },
       set signal(value) {
         const plain = { value, writable: true, enumerable: true, configurable: true };
-        // `this` may only inherit from the context, or be sealed.
+        // Define the property on `this`, which may be an object that inherits from the context. If
+        // that fails because `this` is sealed, change what the getter returns instead.
         if (!Reflect.defineProperty(this, 'signal', plain)) signal = value;
       },
       index,

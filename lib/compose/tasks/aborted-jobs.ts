@@ -6,28 +6,33 @@ import { hasMethod } from '../../core/values/foreign-values.js';
 import { awaitAtMost } from './await-at-most.js';
 import type { Task } from './task-list.js';
 
-/** The `grace` of `whileRunning` and `mapAll`. */
+/** The default `grace` of `whileRunning` and `mapAll`, in milliseconds. */
 export const DEFAULT_GRACE = 5000;
 
-/** How long an owner waits for its jobs after the abort. */
+/** How long a wait such as `mapAll` lets its jobs finish after it has aborted their signal. */
 export interface Grace {
   ms: number;
   /** How a warning names a job, such as "The job of whileRunning()". */
   subject: string;
 }
 
-/** How a group's jobs are followed. */
+/** The settings of `AbortedJobs`. */
 interface Following {
   grace: Grace;
-  /** Whether the waits that start meanwhile are taken for the jobs' clean-up, if the script stops. */
+  /**
+   * Whether waits that start while the aborted jobs are finishing count as the jobs' clean-up. If
+   * so, a shutdown by `runMain` postpones cancelling those waits.
+   */
   holdsCancels: boolean;
   /** Whether the thenables of other libraries are waited for too. */
   includesThenables: boolean;
-  /** Whether an error is only the abort, or the owner's own outcome. */
+  /** Whether an error needs no warning, since it only repeats the abort or the owner's failure. */
   isExpected: (error: unknown) => boolean;
 }
 
-/** Follows the jobs of a group whose signal is about to abort, until they have returned or thrown. */
+/**
+ * Tracks the jobs of a group whose signal is about to abort, until they have returned or thrown.
+ */
 export class AbortedJobs {
   readonly #following: Following;
   readonly #running = new Set<Promise<void>>();
@@ -37,18 +42,23 @@ export class AbortedJobs {
   constructor(tasks: Task[], following: Following) {
     this.#following = following;
     for (const task of tasks) this.add(task);
-    // The reactions to jobs that have thrown already, before the abort, are queued ahead of this.
+    // Start warning one microtask later. The handlers of jobs that had already rejected before the
+    // abort run first, so those errors cause no warning.
     void Promise.resolve().then(() => (this.#warnsOfErrors = true));
   }
 
-  /** Follows what a job has returned. A wait is cancelled instead, and reports for itself. */
+  /**
+   * Tracks the promise that a job returned. A promise with a `cancel` method is skipped, since the
+   * group cancels it and it reports its own errors.
+   */
   add({ input, promise }: Task): void {
     const isNative = util.types.isPromise(input);
     if (hasMethod(input, 'cancel') || !(isNative || this.#following.includesThenables)) return;
     if (this.#running.size === 0 && this.#following.holdsCancels) this.#endHold = holdCancels();
     const finished: Promise<void> = promise
       .catch((error) => {
-        // Each library reports an abort in its own way, which could not be told from a failure.
+        // Report only the errors of native promises. Other libraries each signal an abort in their
+        // own way, so their aborts cannot be told from real failures.
         if (isNative) this.#report(error);
       })
       .then(() => {
@@ -58,7 +68,7 @@ export class AbortedJobs {
     this.#running.add(finished);
   }
 
-  /** Resolves when all have finished or, with a warning, when the grace is over. */
+  /** Resolves when all jobs have finished. If the grace period ends first, warns and resolves. */
   async waitFor(): Promise<void> {
     if (this.#running.size === 0) return;
     const { ms, subject } = this.#following.grace;

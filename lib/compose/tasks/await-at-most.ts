@@ -3,7 +3,10 @@ import { startPart } from '../../core/start-wait.js';
 import { Alarm } from '../../core/timers/alarm.js';
 import { toPromise } from '../../core/values/thenables.js';
 
-/** Waits for a user's clean-up, and rejects as that does. After `ms` it calls `onLate`, and resolves. */
+/**
+ * Waits for a user's clean-up, and rejects if the clean-up rejects. If it takes longer than `ms`,
+ * calls `onLate` and resolves without waiting further.
+ */
 export function awaitAtMost(
   cleanup: PromiseLike<unknown>,
   ms: number,

@@ -5,16 +5,17 @@ import { hasMethod } from '../../core/values/foreign-values.js';
 import { isThenable } from '../../core/values/thenables.js';
 import { cleanupOf } from '../../core/wait-state.js';
 
-/** A wait that owns others. */
+/** A wait that is responsible for cancelling other waits, as `race` is for its inputs. */
 export type Owner = Scope & {
   readonly promise: object;
   readonly outcome: PromiseSettledResult<unknown> | undefined;
 };
 
-/** Cancels an input on behalf of `owner`, and returns its clean-up if that is worth waiting for. */
+/** Cancels an input of `owner`. Returns a promise for the input's asynchronous clean-up, if any. */
 export function cancelInput(input: unknown, { outcome, promise, state }: Owner): unknown {
   if (!isThenable(input) || !hasMethod(input, 'cancel')) return undefined;
-  // Another library's `cancel` may start a clean-up of the user's. That holds back cancels while the owner lasts.
+  // Another library's `cancel` may start a user's clean-up. So tell `runMain` not to cancel the
+  // waits that start from now on until the owner's promise has settled.
   const isForeign = !(ASYNC_DISPOSE in input);
   if (isForeign && !hasOlderTracker()) mainScope.tracker?.noteCleanup(promise);
   input.cancel(state === 'cancelled' ? (outcome as PromiseRejectedResult).reason : undefined);

@@ -4,8 +4,9 @@ import { isError } from '../../core/host/realms.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
 
 /**
- * The error of a task, marked so that its stack gets the caller of the task's owner, as it would through
- * `Promise.all`. One of our waits sees to that itself, and an abort reason may be shared.
+ * Marks a task's error so that the code that awaits the task's owner is added to its stack, as
+ * `Promise.all` would do. Two kinds of error are left unmarked: that of an awaitkit wait, which
+ * marks its own errors, and an abort reason, which other code may share.
  */
 export function errorOfTask(task: unknown, error: unknown): unknown {
   const isJobsOwn = !hasMethod(task, 'cancel') && isError(error) && !isAbortError(error);

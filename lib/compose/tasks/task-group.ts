@@ -13,7 +13,10 @@ import { AbortedJobs, type Grace } from './aborted-jobs.js';
 import { cancelInput, type Owner } from './cancel-input.js';
 import { type Task, TaskList } from './task-list.js';
 
-/** Why a job's signal aborts at the end of its owner. After a success it does not. */
+/**
+ * Returns the reason with which to abort the jobs' signal once their owner has settled. After a
+ * success it returns `undefined`, and the signal is not aborted.
+ */
 function reasonIfFailed({ state, outcome }: Owner): unknown {
   if (outcome?.status !== 'rejected') return undefined;
   if (state === 'cancelled') return outcome.reason;
@@ -29,7 +32,7 @@ export class TaskGroup {
   #grace: Grace | undefined;
   #isGraceGiven = false;
   #isSignalTaken = false;
-  /** Present once it has stopped, if its jobs can stop too. */
+  /** Set by `stop` if the running jobs are expected to finish after the abort. */
   #abortedJobs: AbortedJobs | undefined;
 
   /** The owner must call `stop` in its clean-up. */
@@ -48,7 +51,9 @@ export class TaskGroup {
     return this.#controller.signal;
   }
 
-  /** Whether a job has declared or read its signal. */
+  /**
+   * Whether a job has declared a parameter for its signal, or has read `signal` from its context.
+   */
   get isSignalTaken(): boolean {
     return this.#isSignalTaken;
   }
@@ -58,14 +63,19 @@ export class TaskGroup {
     return this.#tasks.size;
   }
 
-  /** Has `stop` wait for the jobs themselves, so that their `finally` blocks run first. */
+  /**
+   * Makes `stop` wait for the jobs to finish, so that their `finally` blocks run before the owner
+   * settles.
+   */
   allowGrace(subject: string, given: number | undefined, byDefault: number): void {
     if (given !== undefined) checkDuration('options.grace', given);
     this.#grace = { subject, ms: given ?? byDefault };
     this.#isGraceGiven = given !== undefined;
   }
 
-  /** Notes that a job has declared or read its signal, and so can be expected to stop. */
+  /**
+   * Records that a job has a signal parameter or has read `signal`, and so should stop on abort.
+   */
   noteSignalTaken(): void {
     this.#isSignalTaken = true;
   }
@@ -73,7 +83,7 @@ export class TaskGroup {
   /** Adds a pending task. Call `delete` when it settles. */
   add(input: unknown): Task {
     const task = this.#tasks.add(input);
-    // The job that returned it may itself have ended the owner.
+    // The job that returned `input` may have settled the owner while it ran.
     if (this.#owner.state !== 'pending') {
       this.#abortedJobs?.add(task);
       void this.#cancel(input);
@@ -85,17 +95,22 @@ export class TaskGroup {
     this.#tasks.delete(task);
   }
 
-  /** Lines on what is still pending, to append to the owner's label. */
+  /** Lists the waits that are still pending, as lines to append to the owner's label. */
   describe(): string {
     return listPending([...this.#tasks.inputs(), ...this.#waitsOnSignal()]);
   }
 
-  /** Aborts the signal, and returns the clean-up of the waits on it, if any is slow. */
+  /**
+   * Aborts the signal. Returns a promise for any asynchronous clean-up of the waits that used it.
+   */
   abort(reason: unknown): Promise<unknown> | undefined {
     return this.#controller && abort(this.#controller, reason);
   }
 
-  /** Aborts the signal and cancels the tasks. Returns what is still under way of their clean-up. */
+  /**
+   * Cancels the tasks, and aborts the signal if `reason` is given or the owner did not succeed.
+   * Returns a promise for any clean-up that is still running.
+   */
   stop(reason?: unknown): Promise<unknown> | undefined {
     if (this.#controller) reason ??= reasonIfFailed(this.#owner);
     const inputs = this.#tasks.inputs();
@@ -104,7 +119,8 @@ export class TaskGroup {
     const cancelled = inputs.map((input) => this.#cancel(input));
     const slow = [aborted, ...cancelled].filter((cleanup) => cleanup !== undefined);
     const jobs = this.#abortedJobs;
-    // The grace starts after the waits have cleaned up, since only then can a job go on.
+    // The grace period starts after the waits have cleaned up, since a job that awaits one of them
+    // cannot continue before then.
     if (jobs && this.#grace?.ms) return Promise.all(slow).then(() => jobs.waitFor());
     return slow.length > 0 ? Promise.all(slow) : undefined;
   }
@@ -121,12 +137,15 @@ export class TaskGroup {
     // A job that ignores its signal cannot be stopped, unless `runMain` cancels all of its waits.
     const stopsAtOnce = isSignalInUse || mainScope.tracker?.isStopping === true;
     if (!isAwaited && !stopsAtOnce) return;
-    // After `cancel()` the script often goes on. The stop must cancel its next steps, though this job is still at work.
+    // After `cancel()` the script often continues while a job that ignores its signal is still
+    // running. New waits then belong to the script and not to the job's clean-up, so `runMain` must
+    // remain free to cancel them.
     const holdsCancels = grace.ms > 0 && (stopsAtOnce || !wasCancelled(this.#owner.promise));
     const failure = (this.#owner.outcome as PromiseRejectedResult).reason as unknown;
     const isExpected = (error: unknown): boolean =>
       isCausedByAbort(error, reason) || isCausedByAbort(error, failure);
-    // `runMain` cannot cancel the work of another library, so its stop is no reason to wait for that.
+    // `runMain` cannot cancel another library's thenable, so a shutdown alone is no reason to wait
+    // for such a thenable.
     const includesThenables = isAwaited || isSignalInUse;
     const following = { grace, holdsCancels, includesThenables, isExpected };
     this.#abortedJobs = new AbortedJobs(this.#tasks.toArray(), following);
@@ -134,7 +153,8 @@ export class TaskGroup {
 
   #cancel(input: unknown): Promise<unknown> | undefined {
     if (!this.#cancelsTasks) return undefined;
-    // As a clean-up of its own, so that one that throws stops no other.
+    // Each input is cancelled in a separate clean-up, so that a `cancel` that throws does not keep
+    // the other inputs from being cancelled.
     this.#owner.defer(() => cancelInput(input, this.#owner));
     return cleanupOf(input);
   }

@@ -3,13 +3,19 @@ import { toPromise } from '../../core/values/thenables.js';
 /** Something that a group waits for: a wait, or the promise of a job. */
 export interface Task {
   readonly input: unknown;
-  /** Follows the input for everyone, since each call of `then` on a query builder runs the query. */
+  /**
+   * The input as a native promise. Use this instead of calling `input.then`, since each call of
+   * `then` on a query builder runs the query again.
+   */
   readonly promise: Promise<unknown>;
   previous: Task | undefined;
   next: Task | undefined;
 }
 
-/** Tasks in the order of their start. A Set would hash each, which takes a fifth of the time of `mapAll`. */
+/**
+ * A linked list of tasks, in the order in which they started. A Set would hash each task, which
+ * takes a fifth of the time of `mapAll`.
+ */
 export class TaskList {
   size = 0;
   #first: Task | undefined;
@@ -26,7 +32,8 @@ export class TaskList {
 
   delete(task: Task): void {
     const { previous, next } = task;
-    // If an old task kept these links, the garbage collector would keep and promote every later task.
+    // Clear the links. Otherwise a removed task in V8's old generation would keep every later task
+    // alive, and get those tasks promoted to the old generation too.
     task.previous = undefined;
     task.next = undefined;
     if (previous) previous.next = next;

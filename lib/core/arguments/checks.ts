@@ -1,7 +1,10 @@
 import { withDeepStack } from '../diagnostics/call-site.js';
 import { describeValue } from '../values/foreign-values.js';
 
-/** The error for a bad argument. It is made during the call, so its stack has the caller. */
+/**
+ * Creates the error for a bad argument. This happens during the user's call, so the stack already
+ * includes the caller.
+ */
 export function argumentError<E extends Error>(
   Class: new (message: string) => E,
   code: string,

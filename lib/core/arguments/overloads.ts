@@ -1,12 +1,13 @@
-/** One call signature, taken apart. */
+/** The parameters and the return type of one call signature. */
 export interface Signature {
   args: unknown[];
   result: unknown;
 }
 
 /**
- * `infer` reads as many overloads as the pattern has, from the last one back, and repeats the first
- * to fill the rest. Node's emitters have up to about 30 overloads of `on`.
+ * Lists a function's overloads as 40 pairs of arguments and result. `infer` matches overloads from
+ * the last one backwards, and repeats the first overload to fill any slots that are left. The
+ * pattern is this long because Node's emitters have up to about 30 overloads of `on`.
  */
 // prettier-ignore
 type Padded<F> = F extends {

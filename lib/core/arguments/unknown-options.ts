@@ -1,17 +1,20 @@
 import { warn } from '../diagnostics/warnings.js';
 import { propertyOf } from '../values/foreign-values.js';
 
-/** The options that a function takes, and what to use for those of the library that it replaces. */
+/**
+ * The option names that a function accepts (`own`), and the advice to show when it is given an
+ * option that only a similar library has (`foreign`).
+ */
 export interface KnownOptions {
   /** The name of the function, for a warning. */
   caller: string;
   own: readonly string[];
   foreign: Readonly<Record<string, string>>;
-  /** Its `label` takes the place of the usual description of the wait, and does not go before it. */
+  /** If set, the user's `label` replaces the wait's default description instead of prefixing it. */
   labelReplaces?: true;
 }
 
-/** The options of a wait: those that all waits take, and any of its own. */
+/** Lists a function's options: `signal`, `timeout` and `label`, plus the names in `own`. */
 export function optionsOfWait(
   caller: string,
   own: readonly string[] = [],
@@ -20,12 +23,16 @@ export function optionsOfWait(
   return { caller, own: ['signal', 'timeout', 'label', ...own], foreign };
 }
 
-/** The names that cause no more warnings. The first two are close to `label`, but are common in other options. */
+/**
+ * The option names not to warn about. A name is added after its first warning. `babel` and `labels`
+ * look like typos of `label`, but are common in options meant for other tools.
+ */
 const told = new Set(['babel', 'labels']);
 
 /** Whether two names differ by one letter that is added, missing, changed or swapped with the next. */
 function isOneLetterOff(a: string, b: string): boolean {
-  // A quick test, since a wait may be given a large object of other settings on every call.
+  // Rule out most names cheaply, since a wait may be given a large object of unrelated settings on
+  // every call.
   if (a[0] !== b[0] && a[a.length - 1] !== b[b.length - 1]) return false;
   let at = 0;
   while (at < a.length && a[at] === b[at]) at++;
@@ -34,7 +41,10 @@ function isOneLetterOff(a: string, b: string): boolean {
   return sameAfter(1, 1) || sameAfter(1, 0) || sameAfter(0, 1) || swapped;
 }
 
-/** Warns, once for each name, about an option that was surely meant to have an effect, and has none. */
+/**
+ * Warns about an option that looks misspelt or belongs to a similar library, and so has no effect.
+ * Each name causes only one warning.
+ */
 export function warnOfUnknownOptions(
   { caller, own, foreign }: KnownOptions,
   options: object,

@@ -12,8 +12,9 @@ type ListenerOptions = Parameters<AbortSignal['addEventListener']>[2];
 let unstoppable: ListenerOptions;
 
 /**
- * The options with which `addAbortListener` adds a listener that `stopImmediatePropagation()` cannot
- * silence. They are borrowed once, since that function takes longer than all the rest of a wait.
+ * Captures the private listener option that `addAbortListener` uses to make a listener run even
+ * after `stopImmediatePropagation()`. The option is captured once and reused, since calling
+ * `addAbortListener` takes longer than all the rest of a wait.
  */
 function borrowOptions(): ListenerOptions {
   const { signal } = new AbortController();
@@ -27,8 +28,8 @@ function borrowOptions(): ListenerOptions {
 }
 
 /**
- * The waits on one signal. They share a listener, since a signal adds each one in linear time, and
- * they form a linked list, since a Set would hash and rehash them.
+ * The waits that use one signal. They share a single `abort` listener, since adding a listener to a
+ * signal takes linear time. They are kept in a linked list, which avoids the hashing of a Set.
  */
 class Subscribers implements SharedSubscribers {
   readonly slow = new Set<Promise<unknown>>();
@@ -70,10 +71,10 @@ class Subscribers implements SharedSubscribers {
 
 const bySignal = shared('signals', () => new WeakMap());
 
-/** Cancels a wait when a signal aborts, until it is run as a clean-up. */
+/** Cancels a wait when a signal aborts. Running this object as a clean-up unsubscribes the wait. */
 export class AbortSubscription implements Cleanup, SharedSubscription {
   earlier: Cleanup | undefined;
-  /** Its neighbours on the signal. */
+  /** `previous` and `next` link the subscriptions to one signal into a list. */
   previous: SharedSubscription | undefined;
   next: SharedSubscription | undefined;
   readonly wait: Wait;
@@ -93,7 +94,7 @@ export class AbortSubscription implements Cleanup, SharedSubscription {
   }
 }
 
-/** The waits that are on a signal now. */
+/** Returns the waits that are currently subscribed to a signal. */
 export function waitsOn(signal: AbortSignal): Wait[] {
   const waits = [];
   for (let each = bySignal.get(signal)?.first; each; each = each.next) waits.push(each.wait);
@@ -103,24 +104,31 @@ export function waitsOn(signal: AbortSignal): Wait[] {
 /** Whether a signal has ever been given to a wait, or has a listener or a dependent signal now. */
 export function isInUse(signal: AbortSignal): boolean {
   if (bySignal.has(signal)) return true;
-  // `AbortSignal.any` adds no listener, but a member of a private set: on Node 24, once its result has a listener.
+  // `AbortSignal.any` adds no listener to its inputs. It adds the combined signal to a private set
+  // on each input instead. Node 24 does so only once the combined signal has a listener.
   if (propertyOf(privateValue(signal, 'kDependantSignals'), 'size')) return true;
   // The listeners of a signal that is not Node's, such as that of jsdom, cannot be read.
   return tryOr(() => getEventListeners(signal, 'abort').length > 0, false);
 }
 
-/** A controller for the signal of a job, to which any number of its calls may listen. */
+/**
+ * Creates a controller whose signal has no listener limit, since a job may pass the signal to any
+ * number of calls.
+ */
 export function createController(): AbortController {
   const controller = new AbortController();
   try {
     setMaxListeners(Infinity, controller.signal);
   } catch {
-    // It is not Node's, but that of jsdom, say, which has no limit.
+    // The signal is not Node's own (it may come from jsdom), and so has no listener limit.
   }
   return controller;
 }
 
-/** Aborts a controller, and returns the clean-up of the waits on its signal, if any is slow. */
+/**
+ * Aborts a controller. If any waits that used its signal are cleaning up asynchronously, returns a
+ * promise that resolves when they have finished.
+ */
 export function abort(controller: AbortController, reason: unknown): Promise<unknown> | undefined {
   controller.abort(reason);
   const slow = bySignal.get(controller.signal)?.slow;

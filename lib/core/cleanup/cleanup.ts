@@ -1,12 +1,16 @@
-/** What a step can ask of the clean-up that it is a part of. */
+/** The hooks that one clean-up step can set on the `Teardown` that runs it. */
 export interface TeardownHooks {
-  /** Told, once all steps have been started, if some of them take time. */
+  /**
+   * If any step is asynchronous, `onSlow.addSlow` is called once all steps have started. It
+   * receives a promise that resolves when they have all finished.
+   */
   onSlow: { addSlow(finished: Promise<unknown>): void } | undefined;
 }
 
 /**
- * One step of a source's clean-up. Subscriptions are such steps themselves, and so link into the
- * source without a closure or an array: that is a third of the memory of a pending wait.
+ * One step of a source's clean-up. Subscriptions implement this interface directly and form a
+ * linked list, so the source needs no closure or array for them. Closures and an array would be a
+ * third of the memory of a pending wait.
  */
 export interface Cleanup {
   /** The step that was deferred before this one, and so runs after it. The source sets it. */

@@ -1,7 +1,7 @@
 import { isThenable } from '../values/thenables.js';
 import type { Cleanup, TeardownHooks } from './cleanup.js';
 
-/** The clean-ups of one wait as they run: what they threw, and which are still under way. */
+/** Runs the clean-ups of one wait, and tracks their errors and which of them are still running. */
 export class Teardown implements TeardownHooks {
   onSlow: TeardownHooks['onSlow'];
   errors: unknown[] | undefined;
@@ -12,7 +12,9 @@ export class Teardown implements TeardownHooks {
     return this.#running !== undefined;
   }
 
-  /** Runs one clean-up now. Its failure is recorded and stops no other. */
+  /**
+   * Runs one clean-up now. If it fails, the error is recorded and the other clean-ups still run.
+   */
   run(cleanup: Cleanup): void {
     try {
       const result = cleanup.run(this);
@@ -26,7 +28,8 @@ export class Teardown implements TeardownHooks {
   runAll(latest: Cleanup): void {
     for (let cleanup: Cleanup | undefined = latest; cleanup !== undefined;) {
       const { earlier }: Cleanup = cleanup;
-      // A subscription can outlive its wait, and must keep nothing of it.
+      // Unlink the step: a subscription can outlive its wait, and must not keep the wait's other
+      // clean-ups in memory.
       cleanup.earlier = undefined;
       this.run(cleanup);
       cleanup = earlier;

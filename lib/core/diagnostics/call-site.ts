@@ -1,4 +1,5 @@
-// An error that is made in a timer or a listener has no frame of the code that waits for it.
+// An error that is created in a timer or a listener has no stack frame of the code that awaits it.
+// The functions here add those frames.
 import { tryOr, stringAt } from '../values/foreign-values.js';
 
 /** A place in the user's code. Its stack is formatted only when it is read. */
@@ -6,14 +7,14 @@ export interface CallSite {
   stack?: unknown;
 }
 
-/** More than the frames that the library puts between its caller and an error. */
+/** An upper bound on the number of library stack frames between the user's call and an error. */
 const OWN_DEPTH = 20;
 
 const lacking = new WeakSet<object>();
-/** The marked errors that are not ours. They keep every frame that they have. */
+/** The errors in `lacking` that came from user code. Their original stack frames are all kept. */
 const foreign = new WeakSet<object>();
 
-/** Makes an error or a site whose stack has at most `frames` frames. */
+/** Calls `make` with `Error.stackTraceLimit` temporarily set to `frames`. */
 export function withStackLimit<T>(frames: number, make: () => T): T {
   const limit = Error.stackTraceLimit;
   Reflect.set(Error, 'stackTraceLimit', frames);
@@ -24,20 +25,26 @@ export function withStackLimit<T>(frames: number, make: () => T): T {
   }
 }
 
-/** The same, with a stack that is deep enough to get past the library's own frames. */
+/** Calls `make` with the stack trace limit raised enough to get past the library's own frames. */
 export function withDeepStack<T>(make: () => T): T {
   const limit = Error.stackTraceLimit;
   return withStackLimit(limit && limit + OWN_DEPTH, make);
 }
 
-/** The stack below the call of `top`. In a promise's reaction, that has the functions that await it. */
+/**
+ * Captures the current stack, leaving out `top` and the calls that it made. Inside a `then`
+ * callback, the stack includes the async functions that await the resulting promise.
+ */
 export function captureSite(top?: (...args: never[]) => unknown): CallSite {
   const site = {};
   withDeepStack(() => Error.captureStackTrace(site, top));
   return site;
 }
 
-/** An error's stack in two parts. A message can have lines that look like frames. */
+/**
+ * Splits an error's stack into its header and its frames. The search for frames starts after the
+ * message, since a message can have lines that look like frames.
+ */
 function split(error: object): [string, string[]] {
   const [text = '', message = ''] = [stringAt(error, 'stack'), stringAt(error, 'message')];
   const at = text.indexOf(message);
@@ -48,7 +55,8 @@ function split(error: object): [string, string[]] {
 let library: string | undefined;
 
 function isOutsideLibrary(frame: string): boolean {
-  // The top frame here tells where the library is: one file, or a folder of chunks or sources.
+  // Find the library's location from the top frame of a stack that is captured here. The location
+  // is a single file, or a folder of chunks or source files.
   const place =
     /^ +at (?:.*? \()?(.+?)(?:core[\\/]diagnostics[\\/]call-site\.ts|chunk-\w{8}\.js)?:\d+:\d+\)?$/;
   library ??= String(place.exec(String(split(captureSite())[1][0]))?.[1]);
@@ -66,23 +74,27 @@ export function framesOf(site: CallSite): string[] {
 export function userFrames(site: CallSite): string[] {
   const frames = framesOf(site);
   const outside = frames.filter(isOutsideLibrary);
-  // In a user's bundle, the library and its caller are one file.
+  // If the user has bundled awaitkit into their own file, every frame looks like the library's. In
+  // that case keep all of the frames.
   return outside.length > 0 ? outside.slice(0, Error.stackTraceLimit) : frames;
 }
 
-/** Marks an error as one that is to show the caller of the wait that it rejects. */
+/** Marks an error so that, when it rejects a wait, the wait's caller is added to its stack. */
 export function needsCaller<E extends object>(error: E): E {
   lacking.add(error);
   return error;
 }
 
-/** The same for the error of a user's async function, where V8's trace of `await`s has ended at us. */
+/**
+ * Like `needsCaller`, but for an error from a user's async function. V8's async stack trace for
+ * such an error stops at awaitkit, so the caller's frames are appended to the existing frames.
+ */
 export function extendWithCaller<E extends object>(error: E): E {
   foreign.add(error);
   return needsCaller(error);
 }
 
-/** Whether an error has that mark, and no caller has been found yet. */
+/** Whether `needsCaller` has marked an error, and no caller has been added to its stack yet. */
 export function lacksCaller(error: unknown): error is Error {
   return lacking.has(error as object);
 }
@@ -92,7 +104,7 @@ export function hasNoFrames(error: Error): boolean {
   return stringAt(error, 'stack') !== undefined && split(error)[1].length === 0;
 }
 
-/** Puts a site's frames in an error's stack. If it has none of the user's, the stack stays. */
+/** Adds a call site's frames to an error's stack. Does nothing if the site has no user frames. */
 export function showCaller(error: Error, site: CallSite): void {
   const frames = userFrames(site);
   if (frames.length === 0) return;

@@ -18,7 +18,7 @@ function printPending(): void {
   process.stderr.write(`${lines.join('\n')}\n`);
 }
 
-/** Notes where a wait was made, to list it if the process exits first. */
+/** Records where a wait was created, so that it can be listed if it is still pending at exit. */
 export function trackWait(promise: object, label: Label): void {
   if (pending.size === 0) mainRealm().process.on('exit', printPending);
   pending.set(promise, label);

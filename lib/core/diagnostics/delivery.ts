@@ -4,25 +4,30 @@ import { addCaller } from './lazy-stack.js';
 const sites = new WeakMap<object, CallSite>();
 let queued = 0;
 
-/** Notes where a wait is being made, for a wait that is slow enough to afford it. */
+/**
+ * Records the stack where a wait is created. Capturing a stack is costly, so this is meant for
+ * waits that are slow anyway.
+ */
 export function noteSite(promise: object): void {
   sites.set(promise, captureSite());
 }
 
-/** Where a wait was made, if that was noted. */
+/** Returns the stack that `noteSite` recorded for a wait, if there is one. */
 export function siteOf(promise: object): CallSite | undefined {
   return sites.get(promise);
 }
 
-/** Whether a promise that settled now would overtake one that `deliverLater` holds. */
+/** Whether `deliverLater` has deliveries queued. A promise that settled now would overtake them. */
 export function isQueueing(): boolean {
   return queued > 0;
 }
 
 /**
- * Calls `deliver` in the next microtask, having shown in `error` who awaits the promise that `fulfil`
- * settles. V8 finds async frames by following a pending promise's reactions, and takes a promise's
- * own resolving function as a link to that promise. So the stack must be captured before `fulfil` is called.
+ * Calls `deliver` in the next microtask. Just before that, adds to the stack of `error` the async
+ * functions that await the promise whose resolve function is `fulfil`.
+ * V8 finds async frames by following the `then` callbacks of pending promises. When such a callback
+ * is another promise's resolve function, V8 continues with that promise. So `fulfil` is chained on
+ * as a callback, and the stack must be captured before `fulfil` is called.
  */
 export function deliverLater(
   deliver: () => void,

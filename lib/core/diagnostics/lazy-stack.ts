@@ -1,5 +1,6 @@
-// Formatting a stack is half the cost of a cancel, and that of an `AbortError` is seldom read. So the
-// places are noted at once, and the text is made from them when it is first asked for.
+// Formatting a stack is half the cost of cancelling a wait, and the stack of an `AbortError` is
+// seldom read. So the call sites are captured at once, but are formatted only when `stack` is first
+// read.
 import { propertyOf, stringAt } from '../values/foreign-values.js';
 import {
   type CallSite,
@@ -9,7 +10,10 @@ import {
   withStackLimit,
 } from './call-site.js';
 
-/** An error that passes through more waits than this has found its caller, or has none. */
+/**
+ * The most call sites to record for one error. Once an error has passed through this many waits,
+ * either its caller has been recorded or it has no caller.
+ */
 const MOST_SITES = 4;
 
 /** Where an error was made, and who awaited it. */
@@ -17,11 +21,14 @@ interface Places extends CallSite {
   callers: CallSite[];
 }
 
-// A property, since a WeakMap of these costs the collector more than the formatting would.
+// The call sites are stored as a property of the error, since a WeakMap would cost more in garbage
+// collection than lazy formatting saves.
 const PLACES = Symbol('awaitkit.places');
 type LazyError = Error & { [PLACES]?: Places | undefined };
 
-/** Returns `false` if the error is frozen. */
+/**
+ * Replaces the lazy `stack` accessor with a plain value. Returns `false` if the error is frozen.
+ */
 function setStack(this: LazyError, value: unknown): boolean {
   Reflect.deleteProperty(this, PLACES);
   return Reflect.defineProperty(this, 'stack', { value, writable: true, configurable: true });
@@ -37,7 +44,7 @@ function getStack(this: LazyError): unknown {
 
 const ACCESSOR = { get: getStack, set: setStack, configurable: true };
 
-/** Makes an error of ours that is to show its caller, and puts off formatting its stack. */
+/** Creates an error whose `stack` is formatted on first read, and marks it with `needsCaller`. */
 export function withLazyStack<E extends Error>(make: () => E): E {
   const places: Places = { callers: [] };
   Error.captureStackTrace(places, withLazyStack);
@@ -47,7 +54,7 @@ export function withLazyStack<E extends Error>(make: () => E): E {
   return needsCaller(error);
 }
 
-/** Has an error show a site's frames: now, or when its stack is first read. */
+/** Adds a call site's frames to an error's stack. For a lazy stack, this happens on first read. */
 export function addCaller(error: Error, site: CallSite): void {
   const places = propertyOf(error, PLACES) as Places | undefined;
   if (places === undefined) showCaller(error, site);

@@ -9,7 +9,7 @@ export function warn(message: string, options?: ErrorOptions): void {
   process.emitWarning(Object.assign(warning, { name: 'AwaitkitWarning' }, detail));
 }
 
-/** Reports an error that no promise is left to carry. */
+/** Emits a warning for an error that came too late to reject its wait. */
 export function warnLate(error: unknown): void {
   const text = (isError(error) && stringAt(error, 'message')) || inspectValue(error);
   warn(`An error came after its wait had ended: ${text}`, { cause: error });

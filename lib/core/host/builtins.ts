@@ -1,5 +1,6 @@
-// To `import` one of these modules runs all of its lazy getters, and so loads much that is never
-// used: about a fifth of the time that importing this package would take.
+// These modules are loaded with `getBuiltinModule`, because `import` runs all of a module's lazy
+// getters and so loads much that is never used. That would be about a fifth of the time that it
+// takes to import this package.
 import type * as nodeChildProcess from 'node:child_process';
 import type * as nodeFs from 'node:fs';
 import type * as nodeOs from 'node:os';
@@ -11,7 +12,8 @@ export const fs: typeof nodeFs = process.getBuiltinModule('node:fs');
 /** `node:util`. */
 export const util: typeof nodeUtil = process.getBuiltinModule('node:util');
 
-// Node has not loaded these at its start, and only the process waits need them.
+// The modules below are loaded on first use: Node does not load them at start-up, and only the
+// functions for child processes need them.
 /** `node:child_process`. */
 export const childProcess = (): typeof nodeChildProcess =>
   process.getBuiltinModule('node:child_process');

@@ -1,6 +1,6 @@
 /**
- * The form in which absolute paths are compared. On Windows a drive letter comes in either case:
- * VS Code starts scripts in `c:\`, where other programs say `C:\`.
+ * Normalises an absolute path for comparison. On Windows the drive letter can be upper or lower
+ * case: VS Code starts scripts in `c:\`, while other programs report `C:\`.
  */
 export function pathKey(path: string): string {
   const hasDrive = process.platform === 'win32' && path[1] === ':';

@@ -1,11 +1,14 @@
 import { propertyOf } from '../values/foreign-values.js';
 
-/** The key of an object's own property that Node keeps under a private symbol. */
+/** Finds the private symbol with this description under which Node keeps a property on `object`. */
 export function privateKey(object: object, name: string): symbol | undefined {
   return Object.getOwnPropertySymbols(object).find(({ description }) => description === name);
 }
 
-/** The value of such a property. That it exists says nothing: Node may give it to every object of a class. */
+/**
+ * Reads a property that Node keeps under a private symbol. Test the value and not the presence of
+ * the key, since Node may define the key on every instance of a class.
+ */
 export function privateValue(object: object, name: string): unknown {
   const key = privateKey(object, name);
   return key && propertyOf(object, key);

@@ -1,7 +1,7 @@
-// What installed copies of awaitkit share, from 0.2 on. Any of these objects may have been made by an
-// older or a newer copy, so use only the members that are listed here, and never change or drop one.
-// spec/package/copies.check.js tries them against the released builds.
-//
+// This file lists the state that is shared when several copies of awaitkit (0.2 or later) are
+// loaded together. Any of these objects may have been made by an older or a newer copy, so use only
+// the members that are listed here, and never change or remove a member.
+// spec/package/copies.check.js tests them against the released builds.
 // Copies also share the brands of the error classes (errors.ts), the mark on the exit hook's
 // listeners, a promise's refund (refund.ts), and the `own` method of a scope (scope.ts).
 import type { ChildProcess } from 'node:child_process';
@@ -9,95 +9,114 @@ import type { EventEmitter } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { Scope } from '../scope.js';
 
-/** One wait in the list of those on a signal. */
+/** An entry in the linked list of the waits that use one abort signal. */
 export interface SharedSubscription {
   readonly wait: { cancel(reason?: unknown): boolean };
   previous: SharedSubscription | undefined;
   next: SharedSubscription | undefined;
 }
 
-/** The waits on one signal. */
+/** The waits that use one abort signal. */
 export interface SharedSubscribers {
-  /** The clean-ups, still under way, of waits that were on the signal. */
+  /** The unfinished asynchronous clean-ups of waits that used the signal. */
   readonly slow: Set<Promise<unknown>>;
-  /** Absent in 0.2. Without it, the waits on a signal cannot be listed, for a message or to be left to their owner. */
+  /**
+   * The head of the list. Version 0.2 does not expose it, so the waits cannot be listed there:
+   * messages cannot name them, and `runMain` cannot leave cancelling them to their owner.
+   */
   readonly first?: SharedSubscription | undefined;
   add(subscription: SharedSubscription): void;
   delete(subscription: SharedSubscription): void;
   addSlow(finished: Promise<unknown>): void;
 }
 
-/** What other waits need to know of a run. To await the run would hide its failure. */
+/**
+ * The state of a `run()` call, for other waits to read. They cannot await the run's promise, since
+ * that would mark its failure as handled.
+ */
 export interface SharedRun {
   readonly promise: Promise<unknown>;
   readonly command: string;
   readonly child: ChildProcess | undefined;
-  /** Whether its output is the input of another run, which sets this. */
+  /** Whether this run's output is piped into another run. The receiving run sets this flag. */
   isPiped: boolean;
-  /** Its failure, once it has ended with one. */
+  /** The run's rejection, or `undefined` if the run has not failed. */
   readonly failure: PromiseRejectedResult | undefined;
-  /** Kills its tree with other options than its own, for as long as `scope` lasts. */
+  /**
+   * Kills the run's process tree, using `options` instead of the run's own kill options. The
+   * attempt lasts as long as `scope` is pending.
+   */
   readonly terminate: ((scope: Scope, options: object, onGone: () => void) => void) | undefined;
-  /** Calls back when the run is over; at once if it is. */
+  /** Calls back when the run has finished, or at once if it has finished already. */
   onEnd(scope: Scope, callback: () => void): void;
-  /** Ends another wait as the run failed, if it did. That failure then counts as handled. */
+  /**
+   * If the run has failed, cancels or rejects `source` with the run's error, marks that error as
+   * handled, and returns `true`.
+   */
   passFailure(source: Record<'cancel' | 'reject', (reason: unknown) => boolean>): boolean;
 }
 
 /** One read from a stream. */
 export interface Chunk {
   readonly bytes: Buffer;
-  /** Rises in the order of reading, across all streams. */
+  /** A sequence number that increases with each read, across all streams. */
   readonly order: number;
 }
 
-/** What a run has kept of one stream. */
+/** The output that a run has captured from one stream. */
 export interface SharedCapture {
   readonly chunks: readonly Chunk[];
   /** Whether the start of the output has been dropped. */
   readonly isCut: boolean;
-  /** Keeps only the end from now on. */
+  /** Stops capturing the whole output. From now on only its tail is kept. */
   stopKeeping(): void;
   /** The last `size` bytes, or as many as are kept. */
   tail(size: number): Buffer;
-  /** Absent in 0.2. Only 0.3 calls it. */
+  /** This method is missing in awaitkit 0.2, and only 0.3 calls it. */
   lastChunks?(size: number, overhead: number): readonly Chunk[];
 }
 
 /** Whole lines that arrived together, without colours, each ending in `\n`. */
 export interface Block {
   readonly text: string;
-  /** Rises in the order of arrival. */
+  /** A sequence number that increases with each block that arrives. */
   readonly order: number;
-  /** How much of the text earlier matches have used up. */
+  /** How many characters of `text` earlier matches have consumed. */
   used: number;
 }
 
-/** The one reader of a stream's lines, which remembers how far matches have got. */
+/**
+ * The single reader of a stream's lines. It remembers how much of the output matches have consumed.
+ */
 export interface SharedLineReader {
   /** The lines after the last match. */
   readonly blocks: readonly Block[];
-  /** Called on each change, with any new lines and the unfinished one. */
+  /**
+   * Each listener is called on every change, with any new complete lines and the unfinished line.
+   */
   readonly listeners: Set<(block: Block | undefined, unfinished: string) => void>;
   /** The end of the output, for messages. */
   readonly recent: string;
-  /** The line that has no ending yet. */
+  /** The last line, while its newline has not arrived yet. */
   readonly unfinished: string;
   readonly ended: boolean;
-  /** Uses up everything before `offset` in `block`. */
+  /** Marks all output before `offset` in `block` as consumed, so later matches skip it. */
   consume(block: Block, offset: number): void;
-  /** Uses up everything so far. */
+  /** Marks all output so far as consumed. */
   consumeAll(): void;
 }
 
-/** The end of a command's output, as the message of its error has it. */
+/** The excerpt from the end of a command's output that appears in its error's message. */
 export interface SharedExcerpt {
   readonly text: string;
-  /** A report that has the message, with more of the output that nobody has seen: `share` of the most. */
+  /**
+   * Takes a `report` that contains the error's message, and lengthens the excerpt in it with output
+   * that the user has not seen. `share` is the fraction of the maximum length to use.
+   */
   expand(error: object, report: string, share: number): string;
 }
 
-/** A wait, as far as an `error` event needs it. */
+/** The part of a wait that an `error` listener needs in order to reject it. */
 export interface Rejectable {
   reject(error: unknown): unknown;
   defer(cleanup: () => unknown): void;
@@ -111,32 +130,41 @@ export interface SharedErrorListener {
 
 /** The waits of this thread on one `WaitHandle`. */
 export interface SharedWaitQueue {
-  /** Calls `onRelease` in its turn, and returns the function that leaves the queue. */
+  /** Queues a waiter, and calls `onRelease` in its turn. Returns a function that dequeues it. */
   wait(onRelease: () => void): () => void;
-  /** Blocks until its turn, and returns `false` if `ms` pass first. */
+  /** Blocks the thread until the caller's turn comes. Returns `false` if `ms` pass first. */
   waitSync(ms: number): boolean;
-  /** Releases those whose turn has come. */
+  /** Releases the waiters whose turn has come. */
   serve(): void;
 }
 
-/** The waits that have started under `runMain`, in any copy from 0.4 on. */
+/** Tracks the waits that start under `runMain`, in any copy of awaitkit from 0.4 on. */
 export interface SharedTracker {
   /** Whether the script is stopping, so that its waits have been cancelled. */
   readonly isStopping: boolean;
   add(wait: object): void;
-  /** A wait's clean-up begins, and holds back cancels until `delete`. */
+  /**
+   * Records that a wait has begun its clean-up. Waits that start from now on are not cancelled
+   * until `delete` is called for this wait.
+   */
   noteCleanup(wait: object): void;
-  /** Called when its promise settles. */
+  /** Stops tracking a wait. It is called when the wait's promise settles. */
   delete(wait: object): void;
-  /** Leaves a wait to its owner, which will end it at the right time. */
+  /** Exempts a wait from being cancelled at shutdown. Its owner will end it at the right time. */
   spare(wait: unknown): void;
-  /** The same for whichever waits an owner has when the script stops. */
+  /** Exempts the waits that `parts()` returns at shutdown, since `owner` cancels them itself. */
   spareParts(owner: object, parts: () => unknown[]): void;
-  /** Since 0.5, as are the next two: how many waits have been added. */
+  /** How many waits have been added. `count`, `hold` and `stopReasonFor` exist since 0.5. */
   readonly count?: number;
-  /** Holds back the cancel of the waits added since `count` was `from`. Returns what ends the hold. */
+  /**
+   * Postpones cancelling the waits that were added after `count` had the value `from`. Returns a
+   * function that lets them be cancelled.
+   */
   hold?(from: number): () => void;
-  /** The stop's reason, if it came while this wait was only cleaning up. */
+  /**
+   * Returns the reason for the shutdown, if this wait escaped being cancelled only because it was
+   * already cleaning up.
+   */
   stopReasonFor?(wait: object): unknown;
 }
 
@@ -144,28 +172,31 @@ export interface SharedTracker {
 export interface Protocol {
   /** The promises of waits that `cancel`, dispose or a signal has ended. */
   cancelled: WeakSet<object>;
-  /** The slow clean-up of each wait that has one. */
+  /** Maps a wait's promise to its asynchronous clean-up, if it has one. */
   cleanups: WeakMap<object, Promise<unknown>>;
   signals: WeakMap<AbortSignal, SharedSubscribers>;
   /** How many readers hold each emitter paused. */
   holders: WeakMap<object, number>;
   errorListeners: WeakMap<EventEmitter, SharedErrorListener>;
-  /** By the id of the handle. */
+  /** Maps the id of a `WaitHandle` to the queue of waits on it. */
   waitHandles: Map<bigint, SharedWaitQueue>;
-  /** By the promise that `run` returned. */
+  /** Maps a promise that `run` returned to the state of that run. */
   runs: WeakMap<object, SharedRun>;
   captures: WeakMap<Readable, SharedCapture>;
-  /** The latest `order` of a chunk. */
+  /** The `order` number of the chunk that was read most recently. */
   reads: { count: number };
   lineReaders: WeakMap<Readable, SharedLineReader>;
   /** The `data` listeners that only observe a stream. */
   taps: WeakSet<object>;
-  /** Since 0.3: how each stream flowed before the first of the readers that it has now. */
+  /**
+   * Maps a stream to its number of readers, and to whether it was flowing before the first of them
+   * began to read. Since 0.3.
+   */
   flows: WeakMap<Readable, { flow: boolean | null; readers: number }>;
   /** Since 0.4. The tracker is present while `runMain` is running. */
   main: { tracker: SharedTracker | undefined };
-  /** Since 0.6: by the error of a run. */
+  /** Maps a run's error to the excerpt of output in its message. Since 0.6. */
   excerpts: WeakMap<object, SharedExcerpt>;
-  /** When a second Ctrl-C last had the runs of any copy killed. */
+  /** The last time at which a second Ctrl-C made any copy of awaitkit kill its child processes. */
   forcedAt: { at: number };
 }

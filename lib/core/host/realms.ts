@@ -3,7 +3,8 @@
 import { tryOr } from '../values/foreign-values.js';
 import { util } from './builtins.js';
 
-// Where a realm has none, these are the keys that code lowered by Babel, esbuild or swc looks up.
+// If a realm lacks the dispose symbols, fall back to the keys that `using` looks up after Babel,
+// esbuild or swc has compiled it.
 /** `Symbol.dispose`, or its stand-in. */
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
 /** `Symbol.asyncDispose`, or its stand-in. */

@@ -2,7 +2,10 @@ import type { Protocol } from './protocol.js';
 
 const KEY = Symbol.for('awaitkit.shared.1');
 
-/** The one value by this name for all installed copies of awaitkit. The first to ask makes it. */
+/**
+ * Returns the value that all installed copies of awaitkit share under this name. The first copy
+ * that asks for the value creates it with `make`.
+ */
 export function shared<Name extends keyof Protocol>(
   name: Name,
   make: () => Protocol[Name],

@@ -9,27 +9,27 @@ import type { WaitOptions } from '../wait-options.js';
 import { cleanupOf, wasCancelled } from '../wait-state.js';
 import { offerRefund, type Refund } from './refund.js';
 
-/** An async iterator whose reads can be bounded and cancelled one by one. */
+/** An async iterator in which each read can have its own timeout and be cancelled. */
 export interface WaitIterator<T> extends AsyncIterable<T>, Disposable, AsyncDisposable {
   /**
-   * Acts as the iterator's signal would: what is buffered is delivered, and then `reason` or an
-   * `AbortError` is thrown. Returns `false` if the iterator had already ended.
+   * Cancels the iterator: buffered values are delivered, and then `reason` or an `AbortError` is
+   * thrown. Returns `false` if the iterator had already ended.
    */
   cancel(reason?: unknown): boolean;
   /** Reads one value. A read that is cancelled or times out loses nothing and closes nothing. */
   next(options?: WaitOptions): CancellablePromise<IteratorResult<T, undefined>>;
   /** Stops listening, drops what is buffered, and ends pending reads at once. */
   return(): Promise<IteratorResult<T, undefined>>;
-  /** Does the same, and resolves with `value`. */
+  /** Closes the iterator, and resolves with `value`. */
   return<R>(value: R | PromiseLike<R>): Promise<IteratorResult<T, R>>;
-  /** Does the same, and then rejects with `error`. */
+  /** Closes the iterator, and rejects with `error`. */
   throw(error?: unknown): Promise<IteratorResult<T, undefined>>;
   [Symbol.asyncIterator](): this;
 }
 
 /** What `iterateEvents` and `iterateLines` return. */
 export interface EventIterator<T> extends WaitIterator<T> {
-  /** Returns all remaining values. However it ends, the iterator is closed. */
+  /** Resolves with all remaining values. Closes the iterator, whatever the outcome. */
   toArray(options?: WaitOptions): CancellablePromise<T[]>;
 }
 
@@ -38,7 +38,7 @@ export interface Feed<T> {
   /** Whether `take` has a value to return. */
   readonly ready: boolean;
   take(): T;
-  /** Drops everything. */
+  /** Discards all buffered values. */
   clear(): void;
   /** Called when a reader starts to wait. */
   demand?(): void;
@@ -47,8 +47,8 @@ export interface Feed<T> {
 }
 
 /**
- * Starts a feed, which lives as long as `lifetime` is pending. It calls `wake` when it becomes ready, and
- * ends the iteration by settling `lifetime`.
+ * Starts a feed, which runs as long as `lifetime` is pending. The feed calls `wake` when it has a
+ * value ready, and ends the iteration by settling `lifetime`.
  */
 export type StartFeed<T> = (lifetime: CompletionSource, wake: () => void) => Feed<T>;
 
@@ -57,7 +57,7 @@ const TO_ARRAY_OPTIONS = optionsOfWait('toArray');
 
 type Reader<T> = CompletionSource<IteratorResult<T, undefined>>;
 
-/** A value that a read has been given. */
+/** A value that was delivered to a read. It can be put back if the read's result is discarded. */
 class Taken<T> implements Refund {
   readonly value: T;
   /** Its place among the iterator's values. */
@@ -75,7 +75,10 @@ class Taken<T> implements Refund {
   }
 }
 
-/** Hands a feed's values to readers in order, and then its ending, once. */
+/**
+ * Delivers a feed's values to readers in order. If the feed fails or is cancelled, one reader
+ * receives the error after the last value.
+ */
 export class FeedIterator<T> implements EventIterator<T> {
   readonly cancel: (reason?: unknown) => boolean;
   readonly #lifetime: CompletionSource;
@@ -83,15 +86,22 @@ export class FeedIterator<T> implements EventIterator<T> {
   readonly #name: unknown;
   readonly #readLabel: Label;
   readonly #readers = new Set<Reader<T>>();
-  // A Set's iterator is live. Keeping one avoids stepping over deleted entries again at each value.
+  // A Set's iterator also sees entries that are added later. Reusing one iterator avoids stepping
+  // over the deleted entries again for each value.
   #turns = this.#readers.values();
   #feed: Feed<T> | undefined;
   #isEndDelivered = false;
   #isClosed = false;
   #takenCount = 0;
-  /** The values of reads that were dropped. They come before the feed's. */
+  /**
+   * Values that were put back because their reads were discarded, for example after losing a race.
+   * They are delivered before the feed's values.
+   */
   readonly #givenBack: Taken<T>[] = [];
-  /** Whether the oldest of them is the last. Many come back at once, so they are sorted only for a read. */
+  /**
+   * Whether `#givenBack` is sorted with the oldest value last. Many values can be put back at once,
+   * so sorting is delayed until the next read.
+   */
   #isSorted = true;
 
   constructor(
@@ -106,7 +116,8 @@ export class FeedIterator<T> implements EventIterator<T> {
     this.cancel = lifetime.cancel;
     this.#name = options?.label;
     this.#readLabel = withName(this.#name, () => `the next value of ${describe()}`);
-    // A reader receives the error, so its stack should show that reader's caller.
+    // Mark `lifetime` as observed, so that its error gets no caller's stack frames yet. The error
+    // is passed on to a reader, and should show that reader's caller.
     observe(lifetime.promise, ignore, ignore);
     if (lifetime.state !== 'pending') return;
     lifetime.defer(this.#serve);
@@ -195,7 +206,8 @@ export class FeedIterator<T> implements EventIterator<T> {
 
   #forget(reader: Reader<T>): void {
     this.#readers.delete(reader);
-    // An iterator that stands still keeps every table that its Set has outgrown.
+    // Replace the Set iterator: while it is not advanced, it keeps in memory every internal hash
+    // table that the Set has outgrown.
     if (this.#readers.size === 0) this.#turns = this.#readers.values();
   }
 
@@ -229,7 +241,8 @@ export class FeedIterator<T> implements EventIterator<T> {
     while (this.#readers.size > 0) {
       if (!this.#isReady && this.#lifetime.state === 'pending') return;
       const reader = this.#turns.next().value as Reader<T>;
-      // Before `take`, which may resume an emitter that emits at once, and so come back here.
+      // Remove the reader before calling `#take`, which may resume an emitter that emits
+      // synchronously and so re-enters this function.
       this.#forget(reader);
       if (this.#isReady) this.#deliverValue(reader, this.#take());
       else this.#deliverEnd(reader);

@@ -1,4 +1,7 @@
-/** First in, first out, in constant time. `Array.prototype.shift` copies once an array is large. */
+/**
+ * A first-in, first-out queue with constant-time operations. A plain array would be slower, since
+ * `Array.prototype.shift` copies the elements once the array is large.
+ */
 export class Queue<T> {
   #slots: (T | undefined)[] = [undefined, undefined, undefined, undefined];
   #head = 0;

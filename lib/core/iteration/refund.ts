@@ -1,21 +1,25 @@
 import { util } from '../host/builtins.js';
 
-/** Puts back what a wait took from a supply that others read too: a value, an error or a turn. */
+/**
+ * Puts back what a wait consumed, so that another wait can have it: an iterator's value or error,
+ * or a turn in a queue. It is used when the wait's result is discarded, as after a lost race.
+ */
 export interface Refund {
   giveBack(): void;
 }
 
-// A property, since a WeakMap would double the cost of each read of an iterator.
+// The refund is stored as a property of the promise, since a WeakMap would double the cost of each
+// read of an iterator.
 const REFUND = Symbol.for('awaitkit.refund');
 type Refundable = { [REFUND]?: Refund | undefined };
 
-/** Says how to put back what a wait has been given, should its owner drop it. */
+/** Attaches a refund to a wait, to be used if the wait's owner discards its result. */
 export function offerRefund<P extends object>(wait: P, refund: Refund): P {
   (wait as Refundable)[REFUND] = refund;
   return wait;
 }
 
-/** Takes a wait's refund, if it has one, so that nobody else can use it. */
+/** Removes and returns a wait's refund, if it has one, so that the refund is used only once. */
 export function takeRefund(wait: unknown): Refund | undefined {
   if (!util.types.isPromise(wait)) return undefined;
   const refund = (wait as Refundable)[REFUND];

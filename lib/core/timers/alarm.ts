@@ -2,22 +2,23 @@ import type { Scope } from '../scope.js';
 import { realTimers } from './real-timers.js';
 import { startTimer } from './start-timer.js';
 
-/** Real, monotonic milliseconds. */
+/** Returns a monotonic time in milliseconds, which fake timers do not affect. */
 export function now(): number {
   return process.uptime() * 1000;
 }
 
 /**
- * One pending call that can be moved or dropped. It runs on real time, for work that follows real
- * processes and files: those go on while a test has faked the global timers.
+ * A timer with at most one pending callback, which can be rescheduled or cancelled. It ignores fake
+ * timers, because it is used to monitor real processes and files, and those keep running while a
+ * test has faked the global timers.
  */
 export class Alarm {
-  /** Whether a call that is set from now on keeps the process alive. */
+  /** Whether the timers that later calls of `set` start keep the process alive. */
   keepsAlive = true;
   readonly #scope: Scope | undefined;
   #stop: (() => void) | undefined;
 
-  /** An alarm that belongs to a scope is cleared when that ends, and cannot be set afterwards. */
+  /** If `scope` is given, the alarm is cleared when the scope settles and cannot be set again. */
   constructor(scope?: Scope) {
     this.#scope = scope;
     scope?.defer(this.clear);
@@ -40,8 +41,9 @@ export class Alarm {
   }
 
   /**
-   * Like `set`, but first lets the loop read the I/O that is due. After a stall, timers run before
-   * I/O, so a bare timer would take "not read yet" for "nothing happened".
+   * Like `set`, but lets the event loop process pending I/O before it calls back. After the loop
+   * has been blocked, timers run before I/O, so a plain timer would mistake an event that has not
+   * been read yet for one that never happened.
    */
   setAfterIo(ms: number, callback: () => void): void {
     this.set(ms, () => this.setImmediate(callback));

@@ -4,7 +4,10 @@ import { util } from '../host/builtins.js';
 type Name = 'setTimeout' | 'clearTimeout' | 'setImmediate' | 'clearImmediate';
 type Timers = Pick<typeof globalThis, Name>;
 
-/** The fakes of sinon, Jest and Vitest have a `clock`, which keeps the function that they replaced. */
+/**
+ * Returns the real timer function behind any fakes. A fake from sinon, Jest or Vitest has a `clock`
+ * property, which keeps the function that the fake replaced.
+ */
 function unfaked<N extends Name>(name: N): Timers[N] {
   let timer = timers[name] as { clock?: Record<string, object | undefined> };
   for (let original; (original = timer.clock?.[`_${name}`]);) timer = original;
@@ -22,7 +25,8 @@ export function realTimers(): Timers {
     setImmediate: unfaked('setImmediate'),
     clearImmediate: unfaked('clearImmediate'),
   };
-  // The fakes of node:test keep no reference to the real function, and lack this mark. Use one, but do not cache it.
+  // Node's real timers have `util.promisify.custom`. The fakes of node:test lack it, and keep no
+  // reference to the real function. Such a fake has to be used for now, but must not be cached.
   const { custom } = util.promisify;
   if (custom in found.setTimeout && custom in found.setImmediate) known = found;
   return found;

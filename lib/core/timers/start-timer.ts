@@ -1,4 +1,4 @@
-/** `setTimeout` turns anything longer into 1 ms. */
+/** The longest delay that `setTimeout` supports. It treats a longer delay as 1 ms. */
 const LONGEST_TIMER = 2 ** 31 - 1;
 
 type Clock = Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'>;
@@ -13,7 +13,8 @@ export function startTimer(
   clock: Clock = globalThis,
   keepsAlive = true,
 ): () => void {
-  // Taken together: if fakes come or go meanwhile, the other `clearTimeout` would not stop it.
+  // Read both functions now. If fake timers are installed or removed later, the `clearTimeout` in
+  // place by then could not stop this timer.
   const { setTimeout, clearTimeout } = clock;
   let timer: NodeJS.Timeout;
   const schedule = (remaining: number): void => {

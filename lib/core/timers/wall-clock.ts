@@ -1,6 +1,6 @@
 let dateNow: (() => number) | undefined;
 
-/** `Date.now()`, from a realm of its own, which no test has given a fake `Date`. */
+/** Returns the real `Date.now()`. It uses a separate VM context, where no test has faked `Date`. */
 export function wallClock(): number {
   dateNow ??= process.getBuiltinModule('node:vm').runInNewContext('Date.now') as () => number;
   return dateNow();

@@ -1,5 +1,6 @@
-// A value from a user or a module may have a getter that throws, or be a revoked proxy. Reading one
-// must never throw: it is often done in a callback, where that would crash the process.
+// A value from a user or another module may have a getter that throws, or be a revoked proxy. The
+// functions here read such values without throwing, because they often run in callbacks, where an
+// exception would crash the process.
 import { util } from '../host/builtins.js';
 
 /** Whether a value can have properties of its own. */
@@ -16,7 +17,7 @@ export function tryOr<T>(read: () => T, fallback: T): T {
   }
 }
 
-/** A property of a value; nothing if it has none that can be read. */
+/** Returns a property of a value, or `undefined` if it is missing or reading it throws. */
 export function propertyOf(value: unknown, key: PropertyKey): unknown {
   try {
     return (value as Record<PropertyKey, unknown> | null | undefined)?.[key];
@@ -44,7 +45,10 @@ export function classNameOf(value: object): string {
   return stringAt(propertyOf(value, 'constructor'), 'name') || 'Object';
 }
 
-/** Shows a value briefly. Of an object it shows only the class, since the contents may be secret. */
+/**
+ * Describes a value briefly. An object is shown only by its class, since its contents may be
+ * secret.
+ */
 export function describeValue(value: unknown): string {
   if (typeof value === 'function') return `function ${stringAt(value, 'name') || '(anonymous)'}`;
   if (!isObject(value)) return util.inspect(value, { maxStringLength: 60 });
@@ -52,7 +56,7 @@ export function describeValue(value: unknown): string {
   return isEmptyArray ? '[]' : `an instance of ${classNameOf(value)}`;
 }
 
-/** Shows a value in full, or else briefly. */
+/** Formats a value with `util.inspect`, or with `describeValue` if `util.inspect` throws. */
 export function inspectValue(value: unknown): string {
   return tryOr(() => util.inspect(value), undefined) ?? describeValue(value);
 }

@@ -1,6 +1,9 @@
 import { isObject } from './foreign-values.js';
 
-/** Whether `await` would follow a value, or reject for trying to. */
+/**
+ * Whether a value has a `then` method. A value whose `then` throws when it is read also counts,
+ * since `await` would reject on it.
+ */
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   try {
     return isObject(value) && typeof (value as PromiseLike<unknown>).then === 'function';
@@ -9,7 +12,10 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   }
 }
 
-/** A promise whose `then` can be trusted: the input itself, if it is a plain native one. */
+/**
+ * Converts a value to a promise with the built-in `then`. A plain native promise is returned as it
+ * is.
+ */
 export function toPromise<T>(input: T | PromiseLike<T>): Promise<T> {
   try {
     const promise = Promise.resolve(input);
@@ -28,7 +34,8 @@ interface Observer {
 
 const observersOf = new WeakMap<object, Set<Observer>>();
 
-// A function of its own, so that the reactions close over no observer.
+// This is a separate function so that the `then` callbacks do not capture an observer in their
+// closure, which would keep that observer in memory.
 function startObserving(promise: Promise<unknown>): Set<Observer> {
   const observers = new Set<Observer>();
   const tell = (method: keyof Observer) => (result: unknown) => {
@@ -40,14 +47,15 @@ function startObserving(promise: Promise<unknown>): Set<Observer> {
   return observers;
 }
 
-/** Whether `observe` follows a promise. */
+/** Whether `observe` has been called on a promise and is still waiting for it to settle. */
 export function isObserved(promise: object): boolean {
   return observersOf.has(promise);
 }
 
 /**
- * Like `then`, but returns a function that lets go of the callbacks. A plain `then` on a promise that
- * stays pending keeps them, and all that they refer to, for ever. The input counts as handled.
+ * Like `then`, but returns a function that removes the callbacks. With a plain `then`, a promise
+ * that stays pending keeps the callbacks, and all that they refer to, in memory for ever. A
+ * rejection of `input` counts as handled.
  */
 export function observe<T>(
   input: T | PromiseLike<T>,

@@ -9,18 +9,21 @@ interface Pausable {
   paused?: unknown;
 }
 
-/** How many iterators hold each emitter paused. It resumes when none does. */
+/** How many iterators are keeping each emitter paused. It is resumed when the count drops to 0. */
 const holders = shared('holders', () => new WeakMap());
 
-/** The emitters that their owner had already paused. Resuming them is left to that owner. */
+/** The emitters that other code had already paused. awaitkit leaves resuming them to that code. */
 const pausedByOwner = new WeakSet<Pausable>();
 
-/** Streams have a method for it, ws a getter, and readline a property. Others do not expose it. */
+/**
+ * Reads whether an emitter is paused. Streams have an `isPaused()` method, ws has an `isPaused`
+ * getter, and readline has a `paused` property. For other emitters the result is `undefined`.
+ */
 function isPaused(emitter: Pausable): unknown {
   return hasMethod(emitter, 'isPaused') ? emitter.isPaused() : (emitter.isPaused ?? emitter.paused);
 }
 
-/** One iterator's hold on an emitter that has `pause` and `resume`. */
+/** Pauses and resumes an emitter on behalf of one iterator, according to how much is buffered. */
 export class Backpressure {
   readonly #emitter: Pausable;
   readonly #highWaterMark: number;
@@ -28,7 +31,7 @@ export class Backpressure {
   #finishing = false;
   #overshoot = 0;
 
-  /** Returns nothing for an emitter that cannot pause. */
+  /** Returns `undefined` if the emitter lacks `pause` or `resume`. */
   static of(emitter: unknown, highWaterMark: number): Backpressure | undefined {
     if (!hasMethod(emitter, 'pause') || !hasMethod(emitter, 'resume')) return undefined;
     return new Backpressure(emitter, highWaterMark);
@@ -39,28 +42,37 @@ export class Backpressure {
     this.#highWaterMark = highWaterMark;
   }
 
-  /** How much was buffered once the paused emitter had finished the chunk that it was on. */
+  /**
+   * How many events were buffered just after the pause. A paused emitter may still emit the
+   * remaining events of the chunk that it was processing.
+   */
   get overshoot(): number {
     return this.#overshoot;
   }
 
-  /** Whether this reader holds the emitter paused. */
+  /** Whether this iterator is keeping the emitter paused. */
   get isHolding(): boolean {
     return this.#holding;
   }
 
-  /** Whether this much is too much: from the high-water mark on, until half of that has drained. */
+  /**
+   * Whether the emitter should be paused with this many events buffered. A pause starts at the
+   * high-water mark, and lasts until the buffer has drained to half of the mark.
+   */
   wouldHold(buffered: number): boolean {
     return this.#holding ? buffered > this.#highWaterMark / 2 : buffered >= this.#highWaterMark;
   }
 
-  /** Pauses or resumes. While `mayHold` is false, the emitter runs however much is buffered. */
+  /**
+   * Pauses or resumes the emitter. If `mayHold` is false, does not pause it, however full the
+   * buffer is.
+   */
   update(buffered: number, mayHold = true): void {
     const hold = mayHold && this.wouldHold(buffered);
     if (this.#finishing) this.#overshoot = buffered;
     const emitter = this.#emitter;
     if (hold === this.#holding) {
-      // Someone may have resumed it meanwhile, as Node does with the pipes of a child that exits.
+      // Other code may have resumed the emitter, as Node does with the pipes of a child that exits.
       if (hold && isPaused(emitter) === false) this.#pause();
       return;
     }
@@ -84,12 +96,13 @@ export class Backpressure {
 
   #pause(): void {
     pausedByOwner.delete(this.#emitter);
-    // A closed readline throws on both from Node 24, and before that `resume` restarts its input.
+    // Never pause or resume a closed readline interface. From Node 24 both calls throw, and in
+    // earlier versions `resume` restarts its input.
     if (this.#emitter.closed !== true) this.#emitter.pause();
   }
 }
 
-/** Whether a reader of any installed copy holds an emitter paused. */
+/** Whether an iterator from any installed copy of awaitkit is keeping an emitter paused. */
 export function isHeldPaused(emitter: unknown): boolean {
   return Boolean(holders.get(emitter as object));
 }

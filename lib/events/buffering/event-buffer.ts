@@ -17,26 +17,31 @@ export interface BufferOptions {
   /** End after this many values. Default: `Infinity`. */
   limit?: number | undefined;
   /**
-   * Pause an emitter that has `pause` and `resume` at this many buffered events. Default: 256, but half of
-   * `maxBuffered`, up to 50,000, while someone else listens to the same event of an emitter that is no stream.
+   * Pause an emitter that has `pause` and `resume` at this many buffered events. Default: 256. If a
+   * non-stream emitter has other listeners for the event, the default is half of `maxBuffered`, up
+   * to 50,000.
    */
   highWaterMark?: number | undefined;
   /**
-   * The most events to buffer before `overflow` applies. Default: 100,000, beyond the chunk that a
-   * paused emitter was on.
+   * The most events to buffer before `overflow` applies. Default: 100,000, plus the rest of the
+   * chunk that an emitter was emitting when paused.
    */
   maxBuffered?: number | undefined;
   /** What to do past `maxBuffered`. Default: `'error'`, which ends with `ERR_BUFFER_OVERFLOW`. */
   overflow?: 'error' | 'drop-oldest' | 'drop-newest' | undefined;
 }
 
-/** Checks the two sizes. The default of each leaves room for the other, so that the pause comes first. */
+/**
+ * Validates `highWaterMark` and `maxBuffered`. If only one is given, the default of the other is
+ * adjusted so that the emitter is paused before the buffer overflows.
+ */
 function readBufferSizes(options: BufferOptions): { highWaterMark: number; maxBuffered: number } {
   const { highWaterMark, maxBuffered, overflow = 'error' } = options;
   if (highWaterMark !== undefined) checkCount('options.highWaterMark', highWaterMark, 1);
   if (maxBuffered !== undefined) checkCount('options.maxBuffered', maxBuffered, 1);
   const sizes = { highWaterMark: highWaterMark ?? 256, maxBuffered: maxBuffered ?? MAX_BUFFERED };
-  // Whoever asks for events to be dropped may well prefer that to a pause.
+  // With a drop policy the defaults are not adjusted, since the user may prefer dropping events to
+  // pausing the emitter.
   if (overflow !== 'error' || sizes.highWaterMark <= sizes.maxBuffered) return sizes;
   if (highWaterMark === undefined) {
     return { ...sizes, highWaterMark: Math.ceil(sizes.maxBuffered / 2) };
@@ -47,7 +52,11 @@ function readBufferSizes(options: BufferOptions): { highWaterMark: number; maxBu
   return sizes;
 }
 
-/** The events of one iterator between the emitter and the reader, counting those in the filter. @internal */
+/**
+ * Buffers the events of one iterator until they are read. Events that are still waiting for the
+ * filter count towards the buffer's size.
+ * @internal
+ */
 export class EventBuffer implements Feed<unknown> {
   readonly #values = new Queue<unknown>();
   readonly #lifetime: CompletionSource;
@@ -55,11 +64,14 @@ export class EventBuffer implements Feed<unknown> {
   readonly #orderedFilter: OrderedFilter | undefined;
   readonly #maxBuffered: number;
   readonly #overflow: BufferOptions['overflow'];
-  /** When the emitter is paused while others listen too. */
+  /** The buffer size at which to pause the emitter if other code listens to the same events. */
   readonly #latePause: number;
-  /** How far past `maxBuffered` a paused emitter may finish the chunk that it is on. */
+  /** How many events past `maxBuffered` are allowed while a paused emitter finishes its chunk. */
   #spareRoom: number;
-  /** Set if the emitter can pause, is no stream, and has the default `highWaterMark`. */
+  /**
+   * Detects other listeners. It is set only for an emitter that can pause and is not a stream, and
+   * only if the user gave no `highWaterMark`.
+   */
   readonly #others: OtherListeners | undefined;
   #backpressure: Backpressure | undefined;
   #remaining: number;
@@ -123,7 +135,7 @@ export class EventBuffer implements Feed<unknown> {
     this.#regulate();
   }
 
-  /** Calls `ending` once the events before it are through the filter. */
+  /** Calls `ending` once the filter has decided on all events that have arrived so far. */
   end(ending: () => void): void {
     if (this.#orderedFilter) this.#orderedFilter.end(ending);
     else ending();
@@ -167,7 +179,8 @@ export class EventBuffer implements Feed<unknown> {
     try {
       const isShared = backpressure.wouldHold(buffered) && this.#others?.exist === true;
       const isPutOff = isShared && buffered < this.#latePause;
-      // Events that arrive while the pause is put off do not count against `maxBuffered`.
+      // The pause is postponed for the sake of other listeners. Allow extra room, so that the
+      // events that arrive meanwhile do not count against `maxBuffered`.
       if (isPutOff) this.#spareRoom ||= this.#latePause;
       backpressure.update(buffered, !isPutOff);
       this.#others?.watch(backpressure.isHolding);

@@ -7,8 +7,9 @@ const isNodeStream = (emitter: Emitter): boolean =>
   hasMethod(emitter, 'pipe') && hasMethod(emitter, 'read');
 
 /**
- * Those who listen to the same events as an iterator. Its pause would starve them, and the loop itself
- * may be waiting for one of them: for the reply to a message that it has sent, say.
+ * Detects other listeners for the events that an iterator reads. Pausing the emitter would starve
+ * those listeners. It could also deadlock the loop over the iterator, which may itself be waiting
+ * for one of them, for example for the reply to a message that it has sent.
  */
 export class OtherListeners {
   readonly #emitter: Emitter;
@@ -16,7 +17,10 @@ export class OtherListeners {
   readonly #onAdded: () => void;
   #isWatching = false;
 
-  /** Returns nothing for a stream. `onAdded` is called, while watching, after someone has begun to listen. */
+  /**
+   * Returns `undefined` for a stream. While `watch` is on, `onAdded` is called after other code has
+   * added a listener for one of `names`.
+   */
   static of(
     emitter: Emitter,
     names: readonly EventName[],
@@ -35,7 +39,10 @@ export class OtherListeners {
     return this.#names.some((name) => countListeners(this.#emitter, name) > 1);
   }
 
-  /** Starts or stops watching for newcomers. A paused emitter sends no event that would show them. */
+  /**
+   * Starts or stops watching for new listeners. They are normally noticed when the next event
+   * arrives, but a paused emitter emits no events.
+   */
   watch(isWanted: boolean): void {
     if (isWanted === this.#isWatching) return;
     this.#isWatching = isWanted;
@@ -43,7 +50,10 @@ export class OtherListeners {
     else removeListener(this.#emitter, 'newListener', this.#onNewListener);
   }
 
-  /** The event comes just before the listener is added. */
+  /**
+   * `newListener` is emitted before the listener is added, so `onAdded` is called a microtask
+   * later.
+   */
   readonly #onNewListener = (name: unknown): void => {
     if (this.#names.includes(name as EventName)) void Promise.resolve().then(this.#onAdded);
   };

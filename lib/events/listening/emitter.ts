@@ -17,19 +17,27 @@ const ADDERS = ['on', 'addListener', 'addEventListener'] as const;
 const REMOVERS = ['off', 'removeListener', 'removeEventListener'] as const;
 type Pair = readonly [(typeof ADDERS)[number], (typeof REMOVERS)[number]];
 
-/** Methods that were made for each other come first. */
+/**
+ * The pairs of add and remove methods to try. Matching pairs, such as `on` and `off`, come first.
+ */
 const PAIRS: Pair[] = [
   ...ADDERS.map((add, index) => [add, REMOVERS[index]] as Pair),
   ...ADDERS.flatMap((add) => REMOVERS.map((remove): Pair => [add, remove])),
 ];
 
-/** An emitter, seen as having every method. Which ones it has is checked before each is called. */
+/**
+ * An emitter, typed as if it had every method. The code checks that a method exists before calling
+ * it.
+ */
 type Methods = Record<Pair[number], (name: EventName, listener: Listener) => unknown> & {
   listeners?: (name: EventName) => unknown;
   getMaxListeners?: () => number;
 };
 
-/** Nearly every emitter has these two, and a look-up by a fixed name is several times as quick. */
+/**
+ * A fast path: nearly every emitter has `on` and `off`, and looking them up by a fixed name is
+ * several times faster than searching `PAIRS`.
+ */
 const hasOnAndOff = (it: Methods): boolean =>
   typeof it.on === 'function' && typeof it.off === 'function';
 
@@ -59,7 +67,7 @@ export function removeListener(emitter: Emitter, name: EventName, listener: List
   else it[pairOf(it)[1]](name, listener);
 }
 
-/** The listeners of an event in order; none, if the emitter does not expose them. */
+/** Returns an event's listeners in order, or an empty array if the emitter does not expose them. */
 export function listenersOf(emitter: Emitter, name: EventName): readonly unknown[] {
   const it = emitter as Methods;
   if (typeof it.listeners === 'function') {
@@ -69,12 +77,15 @@ export function listenersOf(emitter: Emitter, name: EventName): readonly unknown
   try {
     return 'dispatchEvent' in emitter ? getEventListeners(emitter as never, String(name)) : [];
   } catch {
-    // It is an EventTarget, but not Node's: that of jsdom, say.
+    // The emitter is an EventTarget from another implementation than Node's, such as jsdom.
     return [];
   }
 }
 
-/** Whether an emit calls the listeners that there were at its start. An EventTarget does not. */
+/**
+ * Whether the emitter copies its list of listeners before each emit, so that changes during the
+ * emit do not affect who is called. An EventEmitter does so, and an EventTarget does not.
+ */
 export function emitsToCopy(emitter: Emitter): boolean {
   return typeof (emitter as Methods).listeners === 'function';
 }
@@ -86,7 +97,7 @@ export function listenerLimitOf(emitter: Emitter): number {
   try {
     return emitsToCopy(emitter) ? Infinity : getMaxListeners(emitter as EventTarget) || Infinity;
   } catch {
-    // Node 20 and 22 throw for an EventTarget whose limit is 0, which means none.
+    // In Node 20 and 22, `getMaxListeners` throws for an EventTarget whose limit is 0 (unlimited).
     return Infinity;
   }
 }

@@ -9,9 +9,12 @@ import { checkEmitter, type Emitter, type EventName } from './emitter.js';
 export interface EventOptions<T = unknown, Multi extends boolean = boolean> extends WaitOptions {
   /** Deliver all of the event's arguments as an array. Default: `false`. */
   multiArgs?: Multi | undefined;
-  /** Only values that it accepts count. Later events queue behind a promised answer. */
+  /** Skips values for which it returns falsy. If it is async, later events wait their turn. */
   filter?: ((value: T) => unknown) | undefined;
-  /** Events that reject, except any that is being awaited. Default: `['error']`. An unhandled `error` always does, unless this is `[]`. */
+  /**
+   * Events that reject the wait, unless it is waiting for them. Default: `['error']`. An unhandled
+   * `error` rejects even if not listed, unless the list is empty.
+   */
   rejectionEvents?: readonly EventName[] | undefined;
 }
 
@@ -43,15 +46,15 @@ function readNames(names: unknown): readonly EventName[] {
 }
 
 const firstArgument = (args: unknown[]): unknown => args[0];
-// A copy, since the other waits on the event get the same array.
+// Return a copy, since the other waits on this event receive the same array.
 const allArguments = (args: unknown[]): unknown => args.slice();
 
-/** What one event and an iteration over events both listen for. */
+/** The validated settings that `waitForEvent` and `iterateEvents` share. */
 export interface EventSettings {
   names: readonly EventName[];
-  /** Some may be among the names too, and then do not reject. */
+  /** The events that reject the wait. An event that is also in `names` does not reject it. */
   rejections: readonly EventName[];
-  /** Makes a value of an event's arguments. */
+  /** Converts an event's arguments to the value that the user receives. */
   valueOf: (args: unknown[]) => unknown;
 }
 

@@ -7,7 +7,10 @@ import { OrderedFilter } from './ordered-filter.js';
 import { type Receiver, subscribe } from './subscribe.js';
 import { missesErrors, rejectOnUnhandledError } from './unhandled-errors.js';
 
-/** One call of `waitForEvent`. It is one object and no closures, since thousands may be pending. */
+/**
+ * The state of one `waitForEvent` call. It is a single object rather than several closures to save
+ * memory, since thousands of waits may be pending.
+ */
 export class EventWait implements Receiver {
   readonly #emitter: Emitter;
   #names: EventName | readonly EventName[];
@@ -33,8 +36,8 @@ export class EventWait implements Receiver {
     if (options.filter !== undefined) {
       this.#orderedFilter = new OrderedFilter(options.filter, source, source.resolve);
     }
-    // In this order, a wait for `newListener` does not receive the event that announces its own
-    // listener for `error`.
+    // Subscribe to the rejection events first. Otherwise a wait for `newListener` would be resolved
+    // by the addition of its own `error` listener.
     for (const name of rejections) if (!this.#awaits(name)) subscribe(source, emitter, name, this);
     if (options.rejectionEvents && missesErrors(emitter, rejections, names)) {
       this.#catchErrors(emitter);

@@ -12,14 +12,14 @@ const PEERS = {
 const ONE_EVENT = 'It waits for one event; use iterateEvents() for several';
 const ENDING = 'To end the wait on another event, use "rejectionEvents"';
 
-/** The options of `iterateEvents`, and those of `events.on` and p-event that it lacks. */
+/** The options of `iterateEvents`, with advice for those that only `events.on` or p-event has. */
 export const ITERATE_OPTIONS: KnownOptions = optionsOfWait(
   'iterateEvents',
   [...COMMON, 'resolutionEvents', 'limit', 'highWaterMark', 'maxBuffered', 'overflow'],
   { ...PEERS, lowWatermark: PEERS.lowWaterMark },
 );
 
-/** The same for `waitForEvent`. */
+/** The options of `waitForEvent`, with advice for those that only similar functions have. */
 export const EVENT_OPTIONS: KnownOptions = optionsOfWait('waitForEvent', COMMON, {
   ...PEERS,
   close: ENDING,

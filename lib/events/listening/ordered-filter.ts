@@ -4,12 +4,15 @@ import { Queue } from '../../core/iteration/queue.js';
 import { fail, type Scope } from '../../core/scope.js';
 import { isThenable } from '../../core/values/thenables.js';
 
-/** Decides whether a value counts. It may answer with a promise. */
+/** Returns a truthy value to accept a value. It may return a promise. */
 export type Filter<T> = (value: T) => unknown;
 
-/** Passes values through a user's filter in order, holding later ones back until it answers. */
+/**
+ * Passes values through a user's filter in order. While an async filter is deciding on one value,
+ * later values are queued.
+ */
 export class OrderedFilter {
-  /** Called when a promised answer has shortened the backlog. */
+  /** Called each time that an async filter has decided on a value, which shortens the backlog. */
   onProgress: (() => void) | undefined;
   readonly #filter: Filter<unknown>;
   readonly #wait: Scope;
@@ -26,18 +29,21 @@ export class OrderedFilter {
     this.#accept = accept;
   }
 
-  /** How many values have no answer yet. */
+  /** How many values are queued or being checked by the filter. */
   get backlog(): number {
     return Number(this.#busy) + (this.#waiting?.size ?? 0);
   }
 
-  /** What a timeout adds about the values that were skipped. It never shows one, since they may be secret. */
+  /**
+   * Text for a timeout's message that says how many values the filter skipped. It never shows the
+   * values, since they may be secret.
+   */
   get note(): string {
     const count = this.#skipped;
     return count === 0 ? '' : ` (the filter skipped ${count} ${count === 1 ? 'value' : 'values'})`;
   }
 
-  /** Tries a value, once those before it have been answered. */
+  /** Passes a value to the filter, after the filter has decided on all earlier values. */
   offer(value: unknown): void {
     if (this.#ending !== undefined) return;
     if (this.#busy) {
@@ -49,7 +55,7 @@ export class OrderedFilter {
     this.#advance();
   }
 
-  /** Calls `ending` once every value so far has been answered, and takes no more. */
+  /** Stops taking values, and calls `ending` once the filter has decided on all earlier values. */
   end(ending: () => void): void {
     this.#ending ??= ending;
     this.#advance();

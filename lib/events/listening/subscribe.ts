@@ -11,7 +11,7 @@ import {
   removeListener,
 } from './emitter.js';
 
-/** Takes the arguments of an event. It must not throw or change them. */
+/** Receives the arguments of an event. `receive` must not throw or modify `args`. */
 export interface Receiver {
   receive(args: unknown[], name: EventName): void;
 }
@@ -19,16 +19,16 @@ export interface Receiver {
 const ownerOf = Symbol('awaitkit.sharedListener');
 type MarkedListener = Listener & { [ownerOf]?: SharedListener };
 
-/** The most listeners that waits take on one event of an emitter that has no limit. */
+/** The most listeners that awaitkit adds for one event, even if the emitter has no limit. */
 const MOST_LISTENERS = 100;
 
-/** How many waits have joined any shared listener. */
+/** Counts every join of a wait to a shared listener, and so gives each join a sequence number. */
 let joined = 0;
 
 /** A wait that joined a shared listener. */
 class Subscriber implements Cleanup {
   earlier: Cleanup | undefined;
-  /** Dropped on leaving, so that the emitter keeps nothing of the wait. */
+  /** Cleared when the wait unsubscribes, so that the emitter does not keep the wait in memory. */
   receiver: Receiver | undefined;
   /** The value of `joined` when this wait joined. */
   readonly position: number;
@@ -47,9 +47,10 @@ class Subscriber implements Cleanup {
 }
 
 /**
- * Waits that would be neighbours in an emitter's list of listeners, and so can share one: emitters
- * remove a listener in linear time, and warn when there are many. Most are never joined, so this
- * object is also the clean-up of its first wait.
+ * One listener that serves several waits whose own listeners would be adjacent in the emitter's
+ * list. Sharing helps because emitters take linear time to remove a listener, and warn when there
+ * are many. Most shared listeners only ever serve one wait, so this object doubles as the clean-up
+ * of its first wait, which saves an allocation.
  */
 class SharedListener implements Cleanup {
   earlier: Cleanup | undefined;
@@ -58,7 +59,10 @@ class SharedListener implements Cleanup {
   listener: MarkedListener;
   #first: Receiver | undefined;
   #subscribers: Subscriber[] | undefined;
-  /** The subscriber whose listener is being added. What an emitter replays at that point is for it alone. */
+  /**
+   * The subscriber that is joining, set only while the listener is being added. Some emitters
+   * replay an event to a new listener, and only this subscriber should receive such a replay.
+   */
   #arriving: Subscriber | undefined;
   #size = 1;
 
@@ -83,9 +87,11 @@ class SharedListener implements Cleanup {
     this.#size++;
     const { emitter, name, listener: previous } = this;
     if (!emitsToCopy(emitter)) return subscriber;
-    // An emit may be under way, and the newcomer must not see it. That emit holds on to the previous
-    // listener, which stops short of the newcomer. Adding first keeps the count above zero, where
-    // emitters let go of things (a signal handler, an IPC channel).
+    // An emit may be in progress, and the new wait must not receive that event. So the listener is
+    // replaced: the current emit still calls the previous listener, which skips the new wait. If
+    // the limit allows, the new listener is added before the previous one is removed, because some
+    // emitters release a resource (a signal handler, an IPC channel) when their count drops to
+    // zero.
     this.listener = this.#makeListener(subscriber.position);
     if (!hasRoom) removeListener(emitter, name, previous);
     this.#arriving = subscriber;
@@ -133,8 +139,10 @@ class SharedListener implements Cleanup {
 }
 
 /**
- * Joins the shared listener at the end of the list, or adds one if someone else's listener is there. The
- * list is the only record, so one that `removeAllListeners` took is never joined.
+ * Subscribes by joining the shared listener at the end of the emitter's list. If someone else's
+ * listener is last, adds a new shared listener instead, to keep the order of calls. Shared
+ * listeners are found only through the emitter's list, so a wait never joins a listener that
+ * `removeAllListeners` has removed.
  */
 function addSubscriber(emitter: Emitter, name: EventName, receiver: Receiver): Cleanup {
   const listeners = listenersOf(emitter, name);
@@ -151,14 +159,18 @@ function addSubscriber(emitter: Emitter, name: EventName, receiver: Receiver): C
   const limit = listenerLimitOf(emitter);
   const hasRoom = listeners.length < limit;
   const isLast = latest.listener === listeners[listeners.length - 1];
-  // Keeping a place in the order is not worth a warning: half the limit stays free for others.
+  // A new listener keeps the order of calls exact, but that is not worth a MaxListeners warning. So
+  // use at most half of the emitter's limit, and leave the rest for other code.
   if (!isLast && hasRoom && ours + 1 <= Math.min(limit / 2, MOST_LISTENERS)) {
     return new SharedListener(emitter, name, receiver);
   }
   return latest.join(receiver, hasRoom);
 }
 
-/** Listens to an event, as a listener of its own would, for as long as `scope` lasts. */
+/**
+ * Listens to an event until `scope` settles. The listener may be shared with other waits, but
+ * behaves like a separate one.
+ */
 export function subscribe(
   scope: Scope,
   emitter: Emitter,
@@ -170,7 +182,7 @@ export function subscribe(
   );
 }
 
-/** How many listen to an event, counting each wait on a shared listener. */
+/** Counts the listeners of an event. A shared listener counts once for each wait that it serves. */
 export function countListeners(emitter: Emitter, name: EventName): number {
   let count = 0;
   for (const listener of listenersOf(emitter, name)) {

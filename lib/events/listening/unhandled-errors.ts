@@ -8,23 +8,36 @@ import { type Listener, listenersOf } from './emitter.js';
 
 const errorListeners = shared('errorListeners', () => new WeakMap());
 
-/** A listener that only keeps an expected error from crashing the process. A pending wait takes its place. */
+/**
+ * An `error` listener that only keeps an expected error from crashing the process. If a wait is
+ * pending on the emitter, it removes this listener when an error comes, and treats it as unhandled.
+ */
 export function ignoreExpectedError(): void {}
 
-/** Whether an emitter can have a listener for `errorMonitor` without any code but Node's seeing that symbol. */
+/**
+ * Whether it is safe to listen for `errorMonitor`. It is safe only if no code but Node's would see
+ * that symbol as an event name, as a custom `emit` or a `newListener` listener would.
+ */
 function canMonitor(emitter: EventEmitter): boolean {
   const isWatched =
     emitter.listenerCount('newListener') + emitter.listenerCount('removeListener') > 0;
   return emitter.emit === EventEmitter.prototype.emit && !isWatched;
 }
 
-/** A minifier changes the name, but only a pipe knows of the second argument of `unpipe`. */
+/**
+ * Counts the `Readable` pipes into a stream by their `unpipe` listeners. Node names that listener
+ * `onunpipe`, but a minifier may rename it. So a listener with two parameters also counts, since
+ * only pipes use the second argument of `unpipe`.
+ */
 function countModernPipes(emitter: EventEmitter): number {
   const listeners = listenersOf(emitter, 'unpipe') as Listener[];
   return listeners.filter(({ name, length }) => name === 'onunpipe' || length === 2).length;
 }
 
-/** How many pipes listen to an emitter. Those of the legacy `Stream` have no `unpipe`. */
+/**
+ * Counts the pipes that listen to an emitter. A pipe of the legacy `Stream` class has no `unpipe`
+ * listener, so it is recognised by the names of its other listeners.
+ */
 function countPipes(emitter: EventEmitter): number {
   const modern = countModernPipes(emitter);
   const named = (event: string, wanted: string): number =>
@@ -36,13 +49,20 @@ function countPipes(emitter: EventEmitter): number {
   return Math.max(modern, Math.min(named('error', 'onerror'), modern + legacy));
 }
 
-/** A wait that lasts for one microtask. It keeps our listener in place until the pipes have counted it. */
+/**
+ * A dummy wait that lasts one microtask. It keeps our `error` listener attached while the pipes
+ * check for other listeners, so that they do not throw the error.
+ */
 const BRIEF_WAIT: Rejectable = {
   reject: ignore,
   defer: (cleanup) => void Promise.resolve().then(cleanup),
 };
 
-/** The `error` listener of `pipe` removes itself, and emits the error again only if it finds no other. */
+/**
+ * Creates the `error` listener that all waits on an emitter share. It rejects them only if no other
+ * listener handles the error. The listener that `pipe` adds does not handle errors: it removes
+ * itself, and emits the error again if it finds no other listener.
+ */
 function createListener(emitter: EventEmitter): SharedErrorListener {
   const scopes = new Set<Rejectable>();
   const listener = (...args: unknown[]): void => {
@@ -57,7 +77,10 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     if (countModernPipes(emitter) === 0) reject();
     else whenUnpiped(reject);
   };
-  /** A user may have replaced the listener of a pipe. The real one unpipes, and removes itself. */
+  /**
+   * Calls `reject` only if the other `error` listener proves to be a pipe's, since a user may have
+   * replaced that listener with their own. A pipe's real listener unpipes and removes itself.
+   */
   const whenUnpiped = (reject: () => void): void => {
     const hasOnceListener = emitter.rawListeners?.('error').some((each) => 'listener' in each);
     const onUnpipe = (): unknown => hasOnlyPipes() && reject();
@@ -69,7 +92,10 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     });
   };
   const hasOnlyPipes = (): boolean => emitter.listenerCount('error') - 1 <= countPipes(emitter);
-  /** Ours leaves, so that it is not counted. It is back before the next `error`, which the monitor announces. */
+  /**
+   * Removes our listener for the rest of this emit, so that a pipe does not count it as a handler.
+   * It is added back in a microtask, or earlier if `errorMonitor` announces another `error`.
+   */
   const stepAside = (): void => {
     emitter.removeListener('error', listener);
     EventEmitter.prototype.on.call(emitter, errorMonitor, comeBack);
@@ -78,15 +104,16 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
   const comeBack = (): void => {
     emitter.removeListener('error', listener);
     if (scopes.size > 0) emitter.prependListener('error', listener);
-    // Last: when an emitter loses its only listener, Node replaces the table that this `emit` is reading.
+    // Remove the monitor last. When an emitter loses its only listener, Node replaces its table of
+    // listeners, and the `emit` in progress would go on reading the old table.
     EventEmitter.prototype.removeListener.call(emitter, errorMonitor, comeBack);
   };
   return { scopes, listener };
 }
 
-/** Whether a value is an emitter of Node's kind, which throws an `error` that has no listener. */
+/** Whether a value is a Node-style emitter, which throws if `error` is emitted with no listener. */
 export function throwsUnhandledErrors(value: unknown): value is EventEmitter {
-  // `in`, since the proxy of an RPC client has every method.
+  // Test `_events` with `in`, since the proxy of an RPC client appears to have every method.
   return (
     isObject(value) &&
     tryOr(() => '_events' in value || value instanceof EventEmitter, false) &&
@@ -95,12 +122,14 @@ export function throwsUnhandledErrors(value: unknown): value is EventEmitter {
 }
 
 /**
- * Rejects `scope` with an emitter's `error`, unless someone else listens for that too. Then it is their
- * business, such as a `send` that failed, and the wait goes on. All waits on an emitter share a listener.
+ * Rejects `scope` when the emitter emits an `error` that nobody else listens for. If there is
+ * another listener, the error (a failed `send`, for example) is left to that listener, and the wait
+ * continues. All waits on an emitter share one listener.
  */
 export function rejectOnUnhandledError(scope: Rejectable, emitter: EventEmitter): void {
   const known = errorListeners.get(emitter) ?? createListener(emitter);
-  // Prepend ours, so that a `once` listener is still there to be counted. A module may have removed it.
+  // Prepend our listener, so that it can count a `once` listener before that one removes itself. If
+  // the emitter has no `error` listeners, other code has removed ours, so add it again.
   if (known.scopes.size === 0 || emitter.listenerCount('error') === 0) {
     emitter.prependListener('error', known.listener);
   }
@@ -114,8 +143,9 @@ export function rejectOnUnhandledError(scope: Rejectable, emitter: EventEmitter)
 }
 
 /**
- * Whether a wait needs `rejectOnUnhandledError`: it lists `error` nowhere, so that event would crash the
- * process. With `rejectionEvents: []` the caller wants no listener at all.
+ * Whether a wait needs `rejectOnUnhandledError`. It does if `error` is in none of its lists of
+ * events, since an `error` would then crash the process. The exception is `rejectionEvents: []`,
+ * which means that the caller wants no `error` listener at all.
  */
 export function missesErrors(
   emitter: unknown,

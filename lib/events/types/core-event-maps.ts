@@ -1,6 +1,7 @@
-// Newer @types/node describe the events of core classes with named maps and a generic `on`, from
-// which nothing can be inferred. Older ones have no such maps: there each name below is an error,
-// which the comment above it silences (in this form it survives into the .d.ts), and means `any`.
+// Newer versions of @types/node describe the events of core classes with named maps and a generic
+// `on`, from which nothing can be inferred, so the maps are listed here. Older versions lack the
+// maps. With those, each alias below is a compile error and resolves to `any`. The ts-ignore
+// comments silence the errors, and are written as JSDoc so that they survive into the .d.ts file.
 /* oxlint-disable typescript/ban-ts-comment */
 import type * as childProcess from 'node:child_process';
 import type * as dgram from 'node:dgram';

@@ -1,13 +1,15 @@
-// An emitter's type is first reduced to a map from names to arguments, and only that map is combined
-// with the name. So a declaration that is generic in the name shows the map, and none of this.
+// An emitter's type is first reduced to a map from event names to arguments, and the event name is
+// then looked up in that map. So when a user's function is generic in the event name, its emitted
+// declaration contains only the map, and none of the helper types in this file.
 import type { Overloads, Same } from '../../core/arguments/overloads.js';
 import type { Emitter } from '../listening/emitter.js';
 import type { CoreEventMap } from './core-event-maps.js';
 
 declare global {
   namespace NodeJS {
-    // `infer` cannot recover the map from a subclass of EventEmitter<Map>, but it can read a property.
-    // Any declaration can spell a string key, and with `{}` it has no say in what is assignable.
+    // `infer` cannot recover the event map from a subclass of `EventEmitter<Map>`, but it can read
+    // the map from this property. The key is a string so that any declaration file can name it. The
+    // `| {}` keeps the property from affecting which emitters are assignable to each other.
     interface EventEmitter<T> {
       /** For type inference only: it does not exist at run time. */
       readonly '~events'?: { map: T } | {};
@@ -21,9 +23,12 @@ type Takes<A> = (...args: Extract<A, unknown[]>) => void;
 type ArgumentsOf<F> = F extends (...args: infer A) => unknown ? A : never;
 type OrUnknown<A> = [A] extends [never] ? unknown[] : A;
 
-// An overload of `on` for each event, as in ws.
+// The types in this section handle emitters with one overload of `on` for each event, such as ws.
 
-/** A generic overload shows as one with every name and the union of all their arguments. */
+/**
+ * Maps the event names of one overload to their arguments. A generic overload is inferred with a
+ * union of all names and a union of all arguments, so its events are looked up in `CoreEventMap`.
+ */
 type ByName<Name, Args extends unknown[]> = string extends Name
   ? never
   : true extends IsUnion<Name> & (IsUnion<Args> | IsUnion<Args[0]>)
@@ -44,8 +49,10 @@ type NamesOf<Row> = Row extends { name: infer Name } ? Name & PropertyKey : neve
 
 type FromRows<Row> = [Row] extends [never] ? {} : { [N in NamesOf<Row>]: OrUnknown<Cell<Row, N>> };
 
-// One generic `on`, as in typed-emitter, eventemitter3 and socket.io. `infer` gives only the arguments
-// of all events, mixed. But a comparison does instantiate a generic signature, so each is tried.
+// The types in this section handle emitters with a single generic `on`, such as typed-emitter,
+// eventemitter3 and socket.io. `infer` yields only a union of the arguments of all events. But an
+// assignability check does instantiate a generic signature, so each member of that union is tested
+// against each event name.
 
 type Unknowns<A> = { [K in keyof A]-?: unknown };
 type CanListen<On, N, A> = On extends (name: N, listener: Takes<A>) => unknown ? true : false;
@@ -62,7 +69,10 @@ type Fitting<On, Listeners, N, A> = A extends unknown[]
     : never
   : never;
 
-/** The default map of socket.io takes every name, and so hides its own events. These may be theirs. */
+/**
+ * The default event map of socket.io accepts any name, which hides the types of its built-in
+ * events. These are the built-in names, and `SocketIoGuesses` lists the arguments they may have.
+ */
 type SocketIoNames = 'connect' | 'connection' | 'connect_error' | 'disconnect' | 'disconnecting';
 type SocketIoGuesses<E> =
   | []
@@ -84,7 +94,7 @@ type FromGenericOn<E, On, Name, Args> = E extends { listeners: infer Listeners }
     : FromCandidates<On, Listeners, Name, Args>
   : FromRows<ByName<Name, Extract<Args, unknown[]>>>;
 
-// The choice among them.
+// The types in this section choose which of the strategies above fits an emitter.
 
 type Declared<E> = '~events' extends keyof E
   ? Extract<E['~events'], { map: unknown }>['map']
@@ -96,12 +106,16 @@ type WithDeclared<E, Events> = [unknown] extends [Declared<E>]
     ? Events
     : Declared<E> & Omit<Events, keyof Declared<E>>;
 
-// Each version of @types/node constrains the map in its own way, and this one came from there.
+// Each version of @types/node constrains the event map differently, so the constraint is not
+// checked here. `Events` was read from an `EventEmitter`, so it already satisfies the constraint.
 // oxlint-disable-next-line typescript/ban-ts-comment
 /** @ts-ignore */
 type InheritedOn<Events> = ArgumentsOf<NodeJS.EventEmitter<Events>['on']>;
 
-/** With one signature, both patterns get it. */
+/**
+ * Derives the event map from an `on` method. If the method has no overloads, `Previous` and `Last`
+ * both match its only signature.
+ */
 type FromMethod<E, On> = On extends {
   (...args: infer Previous): unknown;
   (...args: infer Last): unknown;
@@ -118,8 +132,8 @@ type FromHandlers<E> = {
 };
 
 /**
- * The events of an emitter's type, as a map from names to arguments. It follows the method that is
- * used at run time, since `on` and `addEventListener` may pass different things.
+ * Maps an emitter's event names to their arguments. The types come from the method that is used at
+ * run time, since `on` and `addEventListener` may pass different arguments.
  */
 export type EventsOf<E> = E extends { on: infer On; off: unknown }
   ? FromMethod<E, On>
@@ -134,12 +148,12 @@ export type EventsOf<E> = E extends { on: infer On; off: unknown }
 type Telling = `on${string}` | `${'add' | 'remove'}${string}Listener` | 'off' | 'listeners';
 
 /**
- * An emitter as a parameter. Given `this` or a type parameter, `E` is inferred as the members of its
- * constraint that tell of events, on which `EventsOf` can be worked out.
+ * The type of an emitter parameter. For `this` or a type parameter, `E` is inferred as the
+ * event-related members of its constraint, so that `EventsOf` can be resolved.
  */
 export type EmitterLike<E> =
   | ({ [K in keyof E & (Telling | '~events' | 'use' | 'timeout' | '_onclose')]: E[K] } & {
-      /** Nothing has it: this half only infers. */
+      /** No value has this property. This half of the union only infers `E`. */
       '~inferred': never;
     })
   | Emitter;
