@@ -70,7 +70,7 @@ export function fromSubscription(
   subscribe: Subscribe<unknown>,
   options?: SubscriptionOptions<unknown>,
 ): CancellablePromise<unknown> {
-  const label = options?.filter ? new FilteredLabel() : undefined;
+  const label = 'filter' in Object(options) ? new FilteredLabel() : undefined;
   return startWait<unknown>(KNOWN_OPTIONS, label ?? SUBJECT, options, (source) => {
     const { filter = () => true } = options ?? {};
     checkFunction('subscribe', subscribe);
