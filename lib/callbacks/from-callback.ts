@@ -35,8 +35,8 @@ export function fromCallback<T = unknown, H = unknown>(
   options: CallbackOptions<T, H> & { errorFirst: false },
 ): CancellablePromise<T>;
 export function fromCallback<T = unknown, H = unknown>(
-  // A generic API infers its result type from the last signature of `done`, so the last signature
-  // takes a plain `T`.
+  // `done` has two signatures. TypeScript infers types from the last one, so that one must not
+  // mention `PromiseLike`.
   start: (
     done: ((error?: unknown, result?: T | PromiseLike<T>) => void) &
       ((error?: unknown, result?: T) => void),

@@ -24,10 +24,9 @@ interface Followed {
 }
 
 /**
- * The inputs of one wait, such as a `race`. When the wait settles, its pending inputs are
- * cancelled. An input whose result is not used puts back what it consumed, such as a value that it
- * read from an iterator.
- * @internal
+ * The inputs of one wait, such as a `race`. When that wait settles, its pending inputs are
+ * cancelled. If an unused input has read a value from an iterator, the value is returned to the
+ * iterator. @internal
  */
 export class Inputs<T> implements Refund {
   onValue: (value: unknown, index: number) => void = ignore;
@@ -37,8 +36,8 @@ export class Inputs<T> implements Refund {
   readonly #source: CompletionSource<T>;
   readonly #areOwned: boolean;
   /**
-   * Each entry puts back what was consumed by an input whose result this wait used. They are called
-   * if this wait's own result is discarded, as when it loses an outer race.
+   * The refunds (see `Refund`) of the inputs whose results this wait has used. If this wait then
+   * loses an outer race, they return those results to their iterators.
    */
   readonly #refunds: Refund[] = [];
 
@@ -104,10 +103,8 @@ export class Inputs<T> implements Refund {
 }
 
 /**
- * Like `startWait`, for a wait whose inputs are in `list`. The inputs are already running, so they
- * are registered before the options are checked: an aborted signal or a bad argument must cancel
- * them too.
- * @internal
+ * Like `startWait`, for a wait that owns the inputs in `list`. The inputs are registered first,
+ * because they are already running and must be cancelled even if an option is invalid. @internal
  */
 export function startOwningWait<T>(
   known: KnownOptions,

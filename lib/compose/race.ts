@@ -4,7 +4,7 @@ import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { Collection } from './collection.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
 
-/** The winner of a race over a record: a union that `key` discriminates. */
+/** The result of a `race` over a record. Checking `key` narrows the type of `value`. */
 export type RaceWinner<T> = {
   [K in keyof T]-?: K extends string | number
     ? {

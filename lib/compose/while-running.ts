@@ -76,9 +76,8 @@ export function whileRunning(
     await services.stop();
   });
 
-  // The promise of a service that has ended settles only after its clean-up, so the job's result
-  // may arrive earlier. Ignore the job's result then: the service ended first, so it decides the
-  // outcome.
+  // If a service ended before the job did, the service decides the outcome. Its promise may settle
+  // late because of its clean-up, so check its state directly.
   inputs.onValue = (value) => {
     if (!services.hasOneEnded) source.resolve(value);
   };

@@ -32,8 +32,8 @@ type State = CompletionSource['state'];
 export const configure = Symbol('configure');
 
 /**
- * The library passes this marker to the `CompletionSource` constructor, instead of options, when it
- * creates a source for its own use. It applies the real options later by calling `configure`.
+ * A marker that awaitkit passes to the constructor, in place of options, for its own sources. Their
+ * options are applied later, by `configure`.
  */
 export const OURS: WaitOptions = {};
 
@@ -54,8 +54,8 @@ export class CompletionSource<T = void> {
   readonly promise: CancellablePromise<T>;
 
   /**
-   * Whether the library created this source. If a user created it, its clean-ups are treated as
-   * user code, and a shutdown by `runMain` never replaces its result with a cancellation.
+   * Whether awaitkit created this source, and not the user. A shutdown by `runMain` lets the
+   * clean-ups of a user's source finish, and never changes its result.
    */
   readonly #isOurs: boolean;
   #state: State = 'pending';
@@ -108,7 +108,8 @@ export class CompletionSource<T = void> {
   }
 
   /**
-   * Aborts when the source is cancelled. `promise` waits until waits that use it have cleaned up.
+   * Aborts when the source is cancelled. Other waits on this signal clean up before `promise`
+   * settles.
    */
   get signal(): AbortSignal {
     if (this.#controller === undefined) {
@@ -254,8 +255,8 @@ export class CompletionSource<T = void> {
   #cleanUp(cleanups: Cleanup): void {
     const teardown = (this.#teardown = new Teardown());
     this.#cleanups = undefined;
-    // `runMain` may come from an installed copy of awaitkit 0.4. That version's tracker cannot tell
-    // a user's clean-up from the library's own, so every clean-up is reported to it.
+    // The `runMain` of awaitkit 0.4, if that is also installed, needs to be told of every clean-up.
+    // Later versions need only the user's.
     if (hasOlderTracker()) mainScope.tracker?.noteCleanup(this.promise);
     teardown.runAll(cleanups);
     if (!teardown.isAsync) return this.#deliver();
@@ -268,8 +269,8 @@ export class CompletionSource<T = void> {
   }
 
   /**
-   * Turns a fulfilled result into a cancellation if `runMain` began to shut the script down during
-   * this wait's clean-up. Delivering the result would let the script run its next step.
+   * Cancels this wait after all, if the script began to shut down while the wait was cleaning up.
+   * With a result, the script would go on to its next step.
    */
   #yieldToStop(): void {
     const reason = mainScope.tracker?.stopReasonFor?.(this.promise);

@@ -104,9 +104,8 @@ export function isAbortError(error: unknown): boolean {
 const DEEPEST_CAUSE = 5;
 
 /**
- * Whether an abort was caused by a timeout while `runMain` is shutting the script down. Node
- * reports an expired `AbortSignal.timeout` as an `AbortError` too, but during a shutdown such a
- * timeout means that a clean-up has failed.
+ * Whether an abort comes from a timeout during the shutdown of `runMain`. Node reports
+ * `AbortSignal.timeout` as an `AbortError`, but here it means that a clean-up has failed.
  */
 function isTeardownTimeout(cause: unknown): boolean {
   return mainScope.tracker?.isStopping === true && stringAt(cause, 'name') === 'TimeoutError';
@@ -134,9 +133,8 @@ export function innerErrorsOf(error: unknown): unknown[] {
 }
 
 /**
- * Adds properties whose values may be very long to an error. Node prints every data property of an
- * uncaught error in full, so these are defined as accessors. They are still writable and, except
- * for `cause`, enumerable.
+ * Adds properties with very long values to an error. They are defined as getters and setters,
+ * because Node would otherwise print them in full for an uncaught error.
  */
 export function addLongProperties(error: object, properties: object): void {
   for (const [name, initial] of Object.entries(properties)) {

@@ -6,7 +6,9 @@ import { mainScope } from './main-scope.js';
 import { fail } from './scope.js';
 import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
 
-/** A placeholder for the internal waits that `openPart` creates, which are never given options. */
+/**
+ * The option names for internal waits. Those are never given options, so the name is never shown.
+ */
 const OF_A_PART = optionsOfWait('a part');
 
 /** Creates a source for the library's own use, to be passed to `startWait`. */

@@ -24,8 +24,8 @@ export type Subscribe<T> = (
 const SUBJECT = 'a value from a subscription';
 
 /**
- * The label of a wait that has a filter. It is a class so that it can drop the filter when the wait
- * settles; a closure would keep the filter in memory.
+ * The label of a wait that has a filter. It drops its reference to the filter when the wait
+ * settles, which frees the filter's memory.
  */
 class FilteredLabel {
   #filter: OrderedFilter | undefined;
@@ -77,9 +77,8 @@ export function fromSubscription(
     const orderedFilter = new OrderedFilter(filter, source, source.resolve);
     label?.follow(orderedFilter, source);
 
-    // A store may call `next` synchronously, before `subscribe` has returned its teardown. Such
-    // calls are queued until the teardown is registered as a clean-up, so that the promise waits
-    // for the teardown and rejects if it fails.
+    // A store may call `next` before `subscribe` has returned the unsubscribe function. Queue such
+    // calls until we have that function, so that the wait cannot settle without calling it.
     let held: (() => void)[] | undefined = [];
     const act = (action: () => void): void => {
       if (held) held.push(action);

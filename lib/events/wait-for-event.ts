@@ -55,8 +55,7 @@ export function waitForEvent<E extends Emitter, N extends EventName, M extends b
 export function waitForEvent<T, E extends Emitter = Emitter, N extends EventName = EventName>(
   emitter: EmitterLike<E>,
   name: N | readonly N[],
-  // `T` can be inferred from the filter's parameter type, but only if the emitter does not declare
-  // a type for this event. So an annotation cannot contradict a declared type.
+  // The caller may state `T` only if the emitter declares no type for this event.
   options?: EventOptions<T> & (unknown extends EventValue<EventsOf<E>, N> ? unknown : never),
 ): CancellablePromise<T>;
 export function waitForEvent(

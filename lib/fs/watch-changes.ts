@@ -6,8 +6,8 @@ import { describePaths, type PathLike } from './selection/paths.js';
 import type { ChangeOptions, FileChange } from './selection/watch-options.js';
 
 /**
- * Iterates over batches of changes. Changes made while the reader is busy merge into the next
- * batch. Bad arguments throw at once. Any other error that rejects `waitForChange` rejects a read.
+ * Iterates over batches of changes. Changes made while your loop is busy merge into the next batch.
+ * Bad arguments throw at once, and other errors reject the next read.
  *
  * @example
  * for await (const changes of watchChanges('src', { signal })) await build(changes);

@@ -4,7 +4,7 @@
 export function redact(text: string): string {
   const scheme = /^[a-z][a-z\d+.-]*:\/\//i.exec(text)?.[0] ?? '';
   const start = Math.max(scheme.length, text.lastIndexOf('@') + 1);
-  // If a `?` comes before the last `@`, the text on either side may be part of a secret. The slice
-  // is then empty, so only the scheme is returned.
+  // If a `?` comes before the last `@`, we cannot tell where the password ends. The slice is then
+  // empty, and only the scheme is returned.
   return scheme + text.slice(start, text.search(/[?#]|$/));
 }

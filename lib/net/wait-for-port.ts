@@ -49,8 +49,8 @@ export function waitForPort(
 }
 
 function isClosed(outcomes: ReadonlyMap<string, Outcome>): boolean {
-  // An unroutable ::1 counts as closed, since nothing can listen there without IPv6. Any other
-  // unroutable address is left out: having no route to a machine proves nothing about its port.
+  // If ::1 is unreachable, the machine has no IPv6, so the port is closed there. Any other
+  // unreachable address tells us nothing, and is ignored.
   const conclusive = [...outcomes].filter(
     ([at, { kind }]) => kind !== 'unroutable' || at === '::1',
   );

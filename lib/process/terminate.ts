@@ -14,8 +14,8 @@ import { checkPid, childOf, describeTarget, hasExited } from './targets/process-
 import { runRecords } from './targets/run-record.js';
 
 /**
- * Kills a process tree. If the tree is already being terminated, this also speeds up that earlier
- * termination and waits for it, because only the earlier one knows the tree's orphaned processes.
+ * Kills a process tree. If an earlier call is already killing it, this speeds up that call and
+ * waits for it, since the earlier call may know of more processes.
  */
 function killTree(source: CompletionSource, root: Root, settings: KillSettings): void {
   const terminations = terminationsOf(root.pid);

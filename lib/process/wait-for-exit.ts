@@ -35,8 +35,8 @@ function followRun(source: CompletionSource<ExitStatus>, run: SharedRun): void {
       run.passFailure(source);
       return;
     }
-    // The exit status tells the caller about a non-zero exit or a signal, so that rejection counts
-    // as handled. A timeout or too much output does not show in the status, and stays unhandled.
+    // The exit status already tells the caller about a plain failure, so mark the run's rejection
+    // as handled. Other errors, such as a timeout, stay unhandled.
     const error: unknown = run.failure?.reason;
     const isPlainFailure = (): boolean => error instanceof ProcessError && error.code === undefined;
     if (tryOr(isPlainFailure, false)) markHandled(run.promise);

@@ -107,9 +107,9 @@ const recentOf = (stream: Readable | null | undefined): string =>
   stream ? LineReader.of(stream).recent : '';
 
 /**
- * Returns a function that reads the end of a stream's output, for an error message. It prefers the
- * run's `Capture`, which holds enough text to reach above a long stack trace. But a capture stops
- * at `maxBuffer` and ignores `setEncoding`, so it is used only if its end matches the recent text.
+ * Returns a function that reads the end of a stream, for an error message. A run's `Capture` holds
+ * more text than the line reader does, so it is used if it is up to date. It is not after
+ * `maxBuffer` or `setEncoding`.
  */
 function endOf(stream: Readable | null | undefined): ReadEnd {
   const recent = recentOf(stream);

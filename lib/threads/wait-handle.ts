@@ -19,8 +19,8 @@ const SYNC_OPTIONS: KnownOptions = { caller: 'waitSync', own: ['timeout'], forei
 
 function bufferFor(from: unknown): SharedArrayBuffer {
   if (util.types.isSharedArrayBuffer(from)) return from;
-  // Reject a handle, or its clone from `postMessage`. Either would be mistaken for an options
-  // object, and silently create an unrelated handle.
+  // Refuse a `WaitHandle` itself, or a copy that `postMessage` has made of one. It would be
+  // mistaken for an options object.
   if (!isRecord(from) || 'buffer' in from) {
     throw invalidType('from', '{ autoReset }, or the `buffer` of a WaitHandle', from);
   }

@@ -18,13 +18,18 @@ import { expectLastError } from './last-error.js';
 /** A callback, as a legacy API calls it. */
 export type Done = (...args: unknown[]) => void;
 
-/** How to read a callback's arguments, and what to do when nobody waits for them any more. */
+/**
+ * Settings for a callback API: how to read the callback's arguments, and what to do after a cancel.
+ */
 export interface Convention extends CallbackOptions {
-  /** The keys for several results, as `fs.read` has `bytesRead` and `buffer`. */
+  /**
+   * The property names to use if the callback has several results. For `fs.read` they are
+   * `bytesRead` and `buffer`.
+   */
   resultNames?: readonly string[] | undefined;
   /**
-   * A cache that all calls of one function share. It holds the message of the function's most
-   * recent error that had stack frames.
+   * A cache for `lacksFrames`, shared by all calls of one function. It holds the message of the
+   * last error that had stack frames.
    */
   memory?: { framedMessage?: string | undefined };
 }
@@ -53,8 +58,8 @@ function bindHook(hook: (argument: unknown) => unknown): (argument: unknown) => 
 }
 
 /**
- * Whether an error has no stack frames. Reading a stack costs more than all the rest of a failed
- * call, so the check is skipped if the message matches that of the last error that had frames.
+ * Whether an error has no stack frames. Reading a stack is slow. So if the last error had frames,
+ * and this error has the same message, it is assumed to have frames too.
  */
 function lacksFrames(error: unknown, { memory = {} }: Convention): error is Error {
   const message = stringAt(error, 'message');
@@ -112,8 +117,8 @@ function deferCancel(
   const stop = bindHook(onCancel);
   source.defer(() => {
     if (source.state !== 'cancelled') return undefined;
-    // A stopped request may emit one last `error`, which is ignored. But if the method returned
-    // `this`, the handle is a long-lived client, and its errors are left to the code that owns it.
+    // A request that is stopped may emit one last `error`, which we ignore. A method that returned
+    // `this` has returned a long-lived client and not a request, so its errors are not ignored.
     if (handle !== receiver && throwsUnhandledErrors(handle)) expectLastError(handle);
     return runUserCleanup(() => stop(handle));
   });

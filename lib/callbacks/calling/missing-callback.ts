@@ -24,8 +24,8 @@ const GRACE_IF_DECLARED = 2000;
 const warned = new WeakSet<object>();
 
 /**
- * Returns text for a timeout's message if the call's return value (`handle`) suggests that the
- * function takes no callback. It is used when the function has no parameter left for a callback.
+ * Returns a hint for a timeout's message, or `''`. A function that returns an ordinary value
+ * (`handle`) probably takes no callback, and the hint says so.
  */
 export function hintFor(handle: unknown, receiver: unknown): string {
   // Callback APIs often return `this`, a request that is under way or, as a stream's `write` does, a boolean.

@@ -32,10 +32,7 @@ export type Callable = (this: unknown, ...args: unknown[]) => unknown;
  */
 type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => unknown;
 
-/**
- * Each call passes only `signal` and `timeout` to `startWait`. `promisify` has already checked the
- * other options.
- */
+/** The options that each promisified call passes to `startWait`. */
 const LIMITS = optionsOfWait('promisify');
 
 /** The standard properties of a function, which are not copied to its promisified version. */
@@ -102,8 +99,8 @@ function callCustom(custom: Callable, convention: Convention): Call {
 }
 
 /**
- * Like `startWait`, for a call of a function that may not take a callback at all. If the return
- * value suggests so, the message of a timeout includes a hint.
+ * Like `startWait`, but a timeout adds a hint if the function's return value suggests that it takes
+ * no callback.
  */
 function startWithHint(
   label: string,

@@ -68,9 +68,8 @@ type OpenProperties<P> = P extends Function | unknown[]
 type OpenArguments<A> = { [K in keyof A]: [A[K]] extends [never] ? unknown : OpenProperties<A[K]> };
 
 /**
- * A parameter that depends on a type parameter can be inferred as `never`, as `values` of pg's
- * `query` is. If any overload has such a parameter, this replaces `never` with `unknown` in all
- * parameters and their properties.
+ * Replaces `never` with `unknown` in the parameters of all overloads. TypeScript infers `never` for
+ * some generic parameters, such as `values` of pg's `query`, and nothing could be passed for those.
  */
 type Opened<List extends Signature[]> =
   true extends HasNever<List[number]['args']>
@@ -87,8 +86,8 @@ type WithoutCallback<A, Multi, ErrorFirst> = [Last<A>] extends [never]
     : unknown;
 
 /**
- * The element type of a rest parameter. Fixed parameters are removed from the front until the list
- * has no key `'0'`, which means that only the rest parameter is left.
+ * Finds the element type of a rest parameter, by dropping the fixed parameters before it one at a
+ * time.
  */
 type RestOf<A> = '0' extends keyof A
   ? A extends [unknown?, ...infer Rest]
@@ -121,9 +120,9 @@ type Variadics<List, Multi, ErrorFirst> = List extends [{ args: infer A }, ...in
   : unknown;
 
 /**
- * Appends the variadic overloads, so that they are tried last. `Parameters` and `call` see only the
- * final overload, so the last fixed overload is repeated at the end. The `& object` keeps
- * TypeScript from merging the repeated overload with the original.
+ * Adds the overloads that have a rest parameter after the fixed ones, so that TypeScript tries them
+ * last. The last fixed overload is then repeated, because `Parameters` and `call` use only the
+ * final overload. `& object` stops TypeScript from removing that duplicate.
  */
 type WithVariadics<Fixed, Variadic> = unknown extends Variadic
   ? Fixed
@@ -137,8 +136,8 @@ type MadeCancellable<R> = R extends { child: infer Child }
   : CancellablePromise<Awaited<R>>;
 
 /**
- * Builds the promise form of each overload. A last parameter of type `any` may be a callback, so
- * such overloads are kept (in `Loose`). They go last, so as not to hide one with a typed callback.
+ * Builds the promise form of each overload. `Loose` collects the overloads whose last parameter is
+ * `any`, since that may be a callback. They are added at the end, so that typed overloads win.
  */
 type FromCallbacks<List, Multi, ErrorFirst, Built = unknown, Loose = unknown> = List extends [
   { args: infer A },
@@ -162,8 +161,8 @@ type FromCallbacks<List, Multi, ErrorFirst, Built = unknown, Loose = unknown> = 
   : Built & Loose;
 
 /**
- * In generic code, `List` can be one of several overload lists. This type distributes over them,
- * since the result could not be called otherwise.
+ * Applies `FromCallbacks` to each member of `List` separately. In generic code `List` can be a
+ * union, and the function would otherwise not be callable.
  */
 type FromOverloads<List, Multi, ErrorFirst> = List extends unknown
   ? WithVariadics<FromCallbacks<List, Multi, ErrorFirst>, Variadics<List, Multi, ErrorFirst>>
@@ -190,8 +189,9 @@ type BufferForms<List> = List extends [infer S extends Signature, ...infer Rest]
   : unknown;
 
 /**
- * Mapping overloads loses their type parameters, so Node's generic functions are special cases. The
- * complex ones keep Node's own promisified type, which has the exact value but no `cancel`.
+ * Handles Node's generic functions separately, because mapping an overload loses its type
+ * parameters. The most complex functions keep the type that `util.promisify` gives them, which
+ * lacks `cancel`.
  */
 type FromCustom<F, Custom> = F extends typeof setTimeout
   ? <T = void>(delay?: number, value?: T, options?: TimerOptions) => CancellablePromise<T>
@@ -228,8 +228,8 @@ export type OwnProperties<F> = [OwnKeys<F>] extends [never]
     : Pick<F, OwnKeys<F>>;
 
 /**
- * The promise form of `F`. If `F` declares no callback, the arguments and result are `unknown`. It
- * distributes over `F`, so a method of `this` or of a type parameter is typed by its constraint.
+ * The type of `F` once it is promisified. If `F` declares no callback, the arguments and result are
+ * `unknown`. If `F` is a type parameter, its constraint is used.
  */
 export type Promisified<F, Multi = false, ErrorFirst = true> = F extends unknown
   ? ([unknown] extends [PromiseForm<F, Multi, ErrorFirst>]

@@ -4,7 +4,10 @@ import type { AnyFunction, OwnProperties, PromiseForm, Promisified } from './pro
 
 type Class = abstract new (...args: never) => unknown;
 
-/** Whether a list includes the name `K`. It is `'maybe'` for a RegExp or a non-literal string. */
+/**
+ * Whether an `include` or `exclude` list has the name `K`. The result is `'maybe'` if the list has
+ * a RegExp or a plain `string`.
+ */
 type Lists<List, K> = List extends Patterns
   ? string extends List[number]
     ? 'maybe'
@@ -16,8 +19,8 @@ type Lists<List, K> = List extends Patterns
   : 'no';
 
 /**
- * Whether method `K` is promisified by default. `T` is tested last, and only for the names of
- * emitter methods, because TypeScript cannot resolve a condition on `T` when `T` is `this`.
+ * Whether the method `K` is promisified by default. Conditions on `T` come last, because TypeScript
+ * cannot evaluate them when `T` is `this`.
  */
 type ByDefault<T, K, F> = K extends
   `${string}${'Sync' | 'Stream'}` | keyof typeof Object.prototype | symbol
@@ -42,9 +45,9 @@ type Selected<T, K, F, Include, Exclude> =
           : 'yes';
 
 /**
- * The type of one method in the view. A promisified function that takes no callback would never
- * settle, so it is typed as `unknown`, and the user should `exclude` it. If a RegExp makes the
- * selection unknown, a function is assumed to be promisified if it takes a callback.
+ * The type of one method in the view. If the method takes no callback, its type is `unknown`, as a
+ * reminder to `exclude` it. If a RegExp might exclude the method, we assume that a method with a
+ * callback is promisified.
  */
 type Adapted<F, Selection, Multi, ErrorFirst> = Selection extends 'no'
   ? F

@@ -7,11 +7,12 @@ const isSpy = (value: unknown): boolean =>
   typeof value === 'function' && '_isMockFunction' in value;
 
 /**
- * Creates an empty object or function to be the proxy's target. The original cannot be the target,
- * since a proxy must return the real values of its target's frozen properties.
+ * Creates an empty object or function to use as the Proxy's target. With the original as its
+ * target, the Proxy could not replace frozen methods.
  */
 function makeStandIn(object: object, main: Callable | undefined): object {
-  // A bound function can be called and constructed, and all of its own properties can be deleted.
+  // Use a bound function, because it can be called and constructed, and has no properties that the
+  // Proxy is forced to report.
   const standIn = main?.bind(undefined) ?? {};
   for (const key of Reflect.ownKeys(standIn)) Reflect.deleteProperty(standIn, key);
   return Object.setPrototypeOf(standIn, { [util.inspect.custom]: () => object }) as object;
@@ -26,8 +27,8 @@ export function createView(object: object, members: Members, main?: Callable): o
 
   const describe = (key: PropertyKey): PropertyDescriptor | undefined => {
     const own = Reflect.getOwnPropertyDescriptor(object, key);
-    // Report an inherited promisified method as an own property. Otherwise a spy library would
-    // search the prototype and find the original callback version.
+    // Pretend that an inherited method is an own property of the view. Otherwise a library for test
+    // spies would search the prototype, and find the original callback version.
     if (own === undefined && !members.isPromisified(key)) return undefined;
     const content = own?.get
       ? { get: () => members.read(key) }

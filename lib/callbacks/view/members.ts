@@ -48,8 +48,8 @@ export class Members {
   }
 
   /**
-   * Assigns a property of the original object. If the value is a stub that takes no callback (it is
-   * async, or has too few parameters), the view returns it without promisifying it.
+   * Assigns a property of the original object. Tests often assign a mock that takes no callback.
+   * Such a function is remembered, so that later reads do not promisify it.
    */
   write(key: PropertyKey, value: unknown): boolean {
     if (typeof value !== 'function') return Reflect.set(this.#object, key, value);

@@ -26,8 +26,8 @@ export interface PoolSettings {
  */
 function takesOnlyItem(mapper: PoolSettings['mapper']): boolean {
   const [head = ''] = Function.prototype.toString.call(mapper).split('=>', 1);
-  // Any other kind of function has one of these characters before its first `=>`. A regular
-  // expression is not used here, since it would overwrite the caller's `RegExp.$1`.
+  // If any of these characters comes before the first `=>`, the function may be able to read a
+  // second argument. A RegExp would be simpler, but would overwrite the caller's `RegExp.$1`.
   return [',', '.', '=', '{', '[', '/', "'", '"'].every((mark) => !head.includes(mark));
 }
 
@@ -44,8 +44,8 @@ export class Pool {
   readonly #signal: AbortSignal;
   readonly #results: unknown[] = [];
   /**
-   * Whether the mapper could read `signal` from its second argument. If not, its calls skip the
-   * getter that detects such a read, since creating the getter takes longer than a trivial call.
+   * Whether the mapper could read `signal` from its second argument. If so, `signal` is a getter,
+   * so that we notice the read. Otherwise it is a plain property, which is much faster to create.
    */
   readonly #canReadSignal: boolean;
 
@@ -124,8 +124,8 @@ export class Pool {
       },
       set signal(value) {
         const plain = { value, writable: true, enumerable: true, configurable: true };
-        // Define the property on `this`, which may be an object that inherits from the context. If
-        // that fails because `this` is sealed, change what the getter returns instead.
+        // `this` may inherit from the context, so define the property on `this`. If `this` is
+        // sealed, that fails, and the getter returns the new value instead.
         if (!Reflect.defineProperty(this, 'signal', plain)) signal = value;
       },
       index,

@@ -16,12 +16,12 @@ export interface Grace {
   subject: string;
 }
 
-/** The settings of `AbortedJobs`. */
+/** Decides how `AbortedJobs` treats the jobs. */
 interface Following {
   grace: Grace;
   /**
-   * Whether waits that start while the aborted jobs are finishing count as the jobs' clean-up. If
-   * so, a shutdown by `runMain` postpones cancelling those waits.
+   * Whether `runMain` must let new waits run while the aborted jobs finish. Those waits are then
+   * assumed to belong to the jobs' `finally` blocks.
    */
   holdsCancels: boolean;
   /** Whether the thenables of other libraries are waited for too. */
@@ -42,8 +42,8 @@ export class AbortedJobs {
   constructor(tasks: Task[], following: Following) {
     this.#following = following;
     for (const task of tasks) this.add(task);
-    // Start warning one microtask later. The handlers of jobs that had already rejected before the
-    // abort run first, so those errors cause no warning.
+    // Jobs that failed before the abort must cause no warning. Their handlers run in the next
+    // microtask, so enable the warning only after that.
     void Promise.resolve().then(() => (this.#warnsOfErrors = true));
   }
 

@@ -14,8 +14,8 @@ export type Owner = Scope & {
 /** Cancels an input of `owner`. Returns a promise for the input's asynchronous clean-up, if any. */
 export function cancelInput(input: unknown, { outcome, promise, state }: Owner): unknown {
   if (!isThenable(input) || !hasMethod(input, 'cancel')) return undefined;
-  // Another library's `cancel` may start a user's clean-up. So tell `runMain` not to cancel the
-  // waits that start from now on until the owner's promise has settled.
+  // Another library's `cancel` method may run clean-up code that starts new waits. Keep `runMain`
+  // from cancelling those until `owner` has settled.
   const isForeign = !(ASYNC_DISPOSE in input);
   if (isForeign && !hasOlderTracker()) mainScope.tracker?.noteCleanup(promise);
   input.cancel(state === 'cancelled' ? (outcome as PromiseRejectedResult).reason : undefined);

@@ -4,9 +4,9 @@ import { isError } from '../../core/host/realms.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
 
 /**
- * Marks a task's error so that the code that awaits the task's owner is added to its stack, as
- * `Promise.all` would do. Two kinds of error are left unmarked: that of an awaitkit wait, which
- * marks its own errors, and an abort reason, which other code may share.
+ * Marks a task's error, so that its stack will show the code that awaits the whole group. Errors of
+ * awaitkit's waits are already marked. Abort reasons are not marked, because other code may share
+ * them.
  */
 export function errorOfTask(task: unknown, error: unknown): unknown {
   const isJobsOwn = !hasMethod(task, 'cancel') && isError(error) && !isAbortError(error);

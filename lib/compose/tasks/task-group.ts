@@ -83,7 +83,7 @@ export class TaskGroup {
   /** Adds a pending task. Call `delete` when it settles. */
   add(input: unknown): Task {
     const task = this.#tasks.add(input);
-    // The job that returned `input` may have settled the owner while it ran.
+    // The owner may already have settled, if the job cancelled it synchronously.
     if (this.#owner.state !== 'pending') {
       this.#abortedJobs?.add(task);
       void this.#cancel(input);
@@ -134,18 +134,17 @@ export class TaskGroup {
     if (grace === undefined || this.#controller === undefined) return;
     const isAwaited = grace.ms > 0 && (this.#isSignalTaken || this.#isGraceGiven);
     const isSignalInUse = isInUse(this.#controller.signal);
-    // A job that ignores its signal cannot be stopped, unless `runMain` cancels all of its waits.
+    // Only two things can stop a job early: its signal, or `runMain` cancelling all of its waits.
     const stopsAtOnce = isSignalInUse || mainScope.tracker?.isStopping === true;
     if (!isAwaited && !stopsAtOnce) return;
-    // After `cancel()` the script often continues while a job that ignores its signal is still
-    // running. New waits then belong to the script and not to the job's clean-up, so `runMain` must
-    // remain free to cancel them.
+    // Protect new waits from `runMain` only if they are likely to be the job's clean-up. If the job
+    // ignores its signal, the script may continue beside it, and new waits may be the script's own.
     const holdsCancels = grace.ms > 0 && (stopsAtOnce || !wasCancelled(this.#owner.promise));
     const failure = (this.#owner.outcome as PromiseRejectedResult).reason as unknown;
     const isExpected = (error: unknown): boolean =>
       isCausedByAbort(error, reason) || isCausedByAbort(error, failure);
-    // `runMain` cannot cancel another library's thenable, so a shutdown alone is no reason to wait
-    // for such a thenable.
+    // During a shutdown, do not wait for another library's promise unless the job can be stopped.
+    // `runMain` cannot cancel such a promise.
     const includesThenables = isAwaited || isSignalInUse;
     const following = { grace, holdsCancels, includesThenables, isExpected };
     this.#abortedJobs = new AbortedJobs(this.#tasks.toArray(), following);

@@ -32,8 +32,8 @@ export class TaskList {
 
   delete(task: Task): void {
     const { previous, next } = task;
-    // Clear the links. Otherwise a removed task in V8's old generation would keep every later task
-    // alive, and get those tasks promoted to the old generation too.
+    // Clear the links, so that a removed task does not keep all later tasks in memory until V8's
+    // next full garbage collection.
     task.previous = undefined;
     task.next = undefined;
     if (previous) previous.next = next;

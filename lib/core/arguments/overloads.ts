@@ -5,9 +5,9 @@ export interface Signature {
 }
 
 /**
- * Lists a function's overloads as 40 pairs of arguments and result. `infer` matches overloads from
- * the last one backwards, and repeats the first overload to fill any slots that are left. The
- * pattern is this long because Node's emitters have up to about 30 overloads of `on`.
+ * Lists a function's overloads as 40 pairs of arguments and result. TypeScript can only infer a
+ * fixed number of overloads, and Node's emitters have about 30 for `on`. If there are fewer than
+ * 40, the first overload is repeated.
  */
 // prettier-ignore
 type Padded<F> = F extends {

@@ -24,8 +24,9 @@ export function optionsOfWait(
 }
 
 /**
- * The option names not to warn about. A name is added after its first warning. `babel` and `labels`
- * look like typos of `label`, but are common in options meant for other tools.
+ * The option names that cause no warning. Each name is added after its first warning. `babel` and
+ * `labels` are there from the start, because they resemble `label` and are common in other tools'
+ * options.
  */
 const told = new Set(['babel', 'labels']);
 

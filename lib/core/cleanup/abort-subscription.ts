@@ -12,9 +12,9 @@ type ListenerOptions = Parameters<AbortSignal['addEventListener']>[2];
 let unstoppable: ListenerOptions;
 
 /**
- * Captures the private listener option that `addAbortListener` uses to make a listener run even
- * after `stopImmediatePropagation()`. The option is captured once and reused, since calling
- * `addAbortListener` takes longer than all the rest of a wait.
+ * Returns the private listener option with which Node's `addAbortListener` ignores
+ * `stopImmediatePropagation()`. We obtain the option once and reuse it, because `addAbortListener`
+ * itself is slow.
  */
 function borrowOptions(): ListenerOptions {
   const { signal } = new AbortController();
@@ -104,8 +104,8 @@ export function waitsOn(signal: AbortSignal): Wait[] {
 /** Whether a signal has ever been given to a wait, or has a listener or a dependent signal now. */
 export function isInUse(signal: AbortSignal): boolean {
   if (bySignal.has(signal)) return true;
-  // `AbortSignal.any` adds no listener to its inputs. It adds the combined signal to a private set
-  // on each input instead. Node 24 does so only once the combined signal has a listener.
+  // Detect `AbortSignal.any`, which adds no listener. Node records the combined signal in a private
+  // set on this signal instead. (Node 24 does that only once the combined signal has a listener.)
   if (propertyOf(privateValue(signal, 'kDependantSignals'), 'size')) return true;
   // The listeners of a signal that is not Node's, such as that of jsdom, cannot be read.
   return tryOr(() => getEventListeners(signal, 'abort').length > 0, false);

@@ -1,16 +1,15 @@
 /** The hooks that one clean-up step can set on the `Teardown` that runs it. */
 export interface TeardownHooks {
   /**
-   * If any step is asynchronous, `onSlow.addSlow` is called once all steps have started. It
-   * receives a promise that resolves when they have all finished.
+   * Lets a step learn that the teardown is asynchronous. `addSlow` then receives a promise that
+   * resolves when all steps have finished.
    */
   onSlow: { addSlow(finished: Promise<unknown>): void } | undefined;
 }
 
 /**
- * One step of a source's clean-up. Subscriptions implement this interface directly and form a
- * linked list, so the source needs no closure or array for them. Closures and an array would be a
- * third of the memory of a pending wait.
+ * One step of a source's clean-up. The steps form a linked list, which takes a third less memory
+ * for each pending wait than an array of closures would.
  */
 export interface Cleanup {
   /** The step that was deferred before this one, and so runs after it. The source sets it. */

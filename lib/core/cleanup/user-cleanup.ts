@@ -1,6 +1,5 @@
-// When `runMain` shuts a script down, it cancels the script's pending waits. A wait that started
-// while a user's clean-up was running may be a step of that clean-up, so `runMain` postpones
-// cancelling the wait until the clean-up has finished.
+// During a shutdown, `runMain` cancels all pending waits. The waits inside a user's clean-up must
+// be allowed to finish, so the functions here postpone cancelling them.
 import { ignore } from '../cancellable-promise.js';
 import { mainScope } from '../main-scope.js';
 import { isThenable, toPromise } from '../values/thenables.js';
@@ -16,8 +15,8 @@ export function holdCancels(): () => void {
 }
 
 /**
- * Calls a user's clean-up hook. If the hook returns a promise, then until that promise settles
- * `runMain` does not cancel any wait that started after the hook was called.
+ * Calls a user's clean-up hook. While an async hook is running, `runMain` does not cancel the waits
+ * that started after it.
  */
 export function runUserCleanup(hook: () => unknown): unknown {
   const { tracker } = mainScope;

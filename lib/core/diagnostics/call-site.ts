@@ -11,7 +11,7 @@ export interface CallSite {
 const OWN_DEPTH = 20;
 
 const lacking = new WeakSet<object>();
-/** The errors in `lacking` that came from user code. Their original stack frames are all kept. */
+/** The marked errors that user code created. Their stacks are extended, and not replaced. */
 const foreign = new WeakSet<object>();
 
 /** Calls `make` with `Error.stackTraceLimit` temporarily set to `frames`. */
@@ -86,8 +86,8 @@ export function needsCaller<E extends object>(error: E): E {
 }
 
 /**
- * Like `needsCaller`, but for an error from a user's async function. V8's async stack trace for
- * such an error stops at awaitkit, so the caller's frames are appended to the existing frames.
+ * Like `needsCaller`, but keeps the error's existing stack frames and appends the caller's. It is
+ * used for errors from a user's async function, whose stack stops at awaitkit.
  */
 export function extendWithCaller<E extends object>(error: E): E {
   foreign.add(error);

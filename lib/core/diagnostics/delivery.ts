@@ -17,17 +17,19 @@ export function siteOf(promise: object): CallSite | undefined {
   return sites.get(promise);
 }
 
-/** Whether `deliverLater` has deliveries queued. A promise that settled now would overtake them. */
+/**
+ * Whether `deliverLater` has calls queued. If so, other waits must queue too, so that all settle in
+ * order.
+ */
 export function isQueueing(): boolean {
   return queued > 0;
 }
 
 /**
- * Calls `deliver` in the next microtask. Just before that, adds to the stack of `error` the async
- * functions that await the promise whose resolve function is `fulfil`.
- * V8 finds async frames by following the `then` callbacks of pending promises. When such a callback
- * is another promise's resolve function, V8 continues with that promise. So `fulfil` is chained on
- * as a callback, and the stack must be captured before `fulfil` is called.
+ * Calls `deliver` in the next microtask, after adding the awaiting async functions to the stack of
+ * `error`. V8 can find those functions only while the wait's promise is pending, and only from a
+ * promise chain that leads to it. So we build such a chain by passing `fulfil`, the promise's
+ * resolve function, to `then`.
  */
 export function deliverLater(
   deliver: () => void,

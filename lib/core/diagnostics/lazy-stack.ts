@@ -11,8 +11,8 @@ import {
 } from './call-site.js';
 
 /**
- * The most call sites to record for one error. Once an error has passed through this many waits,
- * either its caller has been recorded or it has no caller.
+ * The most call sites to record for one error. Nested waits each add one, and more would rarely
+ * help to find the caller.
  */
 const MOST_SITES = 4;
 

@@ -1,6 +1,5 @@
-// These modules are loaded with `getBuiltinModule`, because `import` runs all of a module's lazy
-// getters and so loads much that is never used. That would be about a fifth of the time that it
-// takes to import this package.
+// Node's modules are loaded with `getBuiltinModule` because it is faster. An `import` would also
+// load everything that a module provides lazily, which adds about a fifth to our import time.
 import type * as nodeChildProcess from 'node:child_process';
 import type * as nodeFs from 'node:fs';
 import type * as nodeOs from 'node:os';

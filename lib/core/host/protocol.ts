@@ -21,8 +21,8 @@ export interface SharedSubscribers {
   /** The unfinished asynchronous clean-ups of waits that used the signal. */
   readonly slow: Set<Promise<unknown>>;
   /**
-   * The head of the list. Version 0.2 does not expose it, so the waits cannot be listed there:
-   * messages cannot name them, and `runMain` cannot leave cancelling them to their owner.
+   * The head of the list. It is missing if the list was made by awaitkit 0.2, whose waits therefore
+   * cannot be listed.
    */
   readonly first?: SharedSubscription | undefined;
   add(subscription: SharedSubscription): void;
@@ -72,7 +72,7 @@ export interface SharedCapture {
   stopKeeping(): void;
   /** The last `size` bytes, or as many as are kept. */
   tail(size: number): Buffer;
-  /** This method is missing in awaitkit 0.2, and only 0.3 calls it. */
+  /** An optional method that is kept only because awaitkit 0.3 calls it. */
   lastChunks?(size: number, overhead: number): readonly Chunk[];
 }
 
@@ -86,7 +86,8 @@ export interface Block {
 }
 
 /**
- * The single reader of a stream's lines. It remembers how much of the output matches have consumed.
+ * Reads the lines of one stream for all `waitForOutput` calls, and remembers where the last match
+ * ended.
  */
 export interface SharedLineReader {
   /** The lines after the last match. */
@@ -110,8 +111,8 @@ export interface SharedLineReader {
 export interface SharedExcerpt {
   readonly text: string;
   /**
-   * Takes a `report` that contains the error's message, and lengthens the excerpt in it with output
-   * that the user has not seen. `share` is the fraction of the maximum length to use.
+   * Returns `report` with a longer excerpt of the output in place of the short one from the error's
+   * message. `share`, from 0 to 1, scales the excerpt's maximum length.
    */
   expand(error: object, report: string, share: number): string;
 }
@@ -154,17 +155,14 @@ export interface SharedTracker {
   spare(wait: unknown): void;
   /** Exempts the waits that `parts()` returns at shutdown, since `owner` cancels them itself. */
   spareParts(owner: object, parts: () => unknown[]): void;
-  /** How many waits have been added. `count`, `hold` and `stopReasonFor` exist since 0.5. */
+  /** How many waits have been added. This member and the next two are missing in awaitkit 0.4. */
   readonly count?: number;
   /**
-   * Postpones cancelling the waits that were added after `count` had the value `from`. Returns a
-   * function that lets them be cancelled.
+   * Protects waits from being cancelled until the returned function is called. `from` is an earlier
+   * value of `count`, and only the waits added since then are protected.
    */
   hold?(from: number): () => void;
-  /**
-   * Returns the reason for the shutdown, if this wait escaped being cancelled only because it was
-   * already cleaning up.
-   */
+  /** Returns the reason for the shutdown, if the shutdown began while this wait was cleaning up. */
   stopReasonFor?(wait: object): unknown;
 }
 
@@ -189,8 +187,8 @@ export interface Protocol {
   /** The `data` listeners that only observe a stream. */
   taps: WeakSet<object>;
   /**
-   * Maps a stream to its number of readers, and to whether it was flowing before the first of them
-   * began to read. Since 0.3.
+   * For each stream, how many readers it has, and whether it was flowing before they came. Missing
+   * in awaitkit 0.2.
    */
   flows: WeakMap<Readable, { flow: boolean | null; readers: number }>;
   /** Since 0.4. The tracker is present while `runMain` is running. */

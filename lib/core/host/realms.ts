@@ -1,10 +1,11 @@
-// Jest and Vitest's vm pools load this package in a realm of their own. There `instanceof` fails on
-// whatever Node itself made, `process` may be a copy, and the dispose symbols may be missing.
+// Jest and Vitest can run this package in a separate VM context, also called a realm. There,
+// `instanceof` fails for objects that Node created, `process` may be a copy, and the dispose
+// symbols may be missing.
 import { tryOr } from '../values/foreign-values.js';
 import { util } from './builtins.js';
 
-// If a realm lacks the dispose symbols, fall back to the keys that `using` looks up after Babel,
-// esbuild or swc has compiled it.
+// If the dispose symbols are missing, use the same fallback keys as Babel, esbuild and swc do when
+// they compile `using`.
 /** `Symbol.dispose`, or its stand-in. */
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
 /** `Symbol.asyncDispose`, or its stand-in. */

@@ -86,8 +86,8 @@ export class FeedIterator<T> implements EventIterator<T> {
   readonly #name: unknown;
   readonly #readLabel: Label;
   readonly #readers = new Set<Reader<T>>();
-  // A Set's iterator also sees entries that are added later. Reusing one iterator avoids stepping
-  // over the deleted entries again for each value.
+  // An iterator over `#readers` that is reused for all values. A new iterator would have to skip
+  // all the deleted entries each time.
   #turns = this.#readers.values();
   #feed: Feed<T> | undefined;
   #isEndDelivered = false;
@@ -116,8 +116,8 @@ export class FeedIterator<T> implements EventIterator<T> {
     this.cancel = lifetime.cancel;
     this.#name = options?.label;
     this.#readLabel = withName(this.#name, () => `the next value of ${describe()}`);
-    // Mark `lifetime` as observed, so that its error gets no caller's stack frames yet. The error
-    // is passed on to a reader, and should show that reader's caller.
+    // Keep a stack trace from being added to the error of `lifetime` here. The error should show
+    // the code that awaits the read which receives it.
     observe(lifetime.promise, ignore, ignore);
     if (lifetime.state !== 'pending') return;
     lifetime.defer(this.#serve);
@@ -206,8 +206,7 @@ export class FeedIterator<T> implements EventIterator<T> {
 
   #forget(reader: Reader<T>): void {
     this.#readers.delete(reader);
-    // Replace the Set iterator: while it is not advanced, it keeps in memory every internal hash
-    // table that the Set has outgrown.
+    // Replace the iterator, because an idle Set iterator keeps the Set's old hash tables in memory.
     if (this.#readers.size === 0) this.#turns = this.#readers.values();
   }
 

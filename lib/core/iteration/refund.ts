@@ -1,8 +1,8 @@
 import { util } from '../host/builtins.js';
 
 /**
- * Puts back what a wait consumed, so that another wait can have it: an iterator's value or error,
- * or a turn in a queue. It is used when the wait's result is discarded, as after a lost race.
+ * Undoes a wait whose result is discarded, as when it loses a race. For example, it returns a value
+ * to the iterator that the wait read it from.
  */
 export interface Refund {
   giveBack(): void;

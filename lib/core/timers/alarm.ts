@@ -13,7 +13,9 @@ export function now(): number {
  * test has faked the global timers.
  */
 export class Alarm {
-  /** Whether the timers that later calls of `set` start keep the process alive. */
+  /**
+   * Whether a pending timer keeps the process alive. A change applies from the next call of `set`.
+   */
   keepsAlive = true;
   readonly #scope: Scope | undefined;
   #stop: (() => void) | undefined;

@@ -2,14 +2,13 @@
 // the milliseconds to wait after the first event, in case the second follows.
 
 /**
- * How long to wait, after a child is killed by a signal that was sent to the whole process group,
- * for this process to receive that signal too.
+ * Milliseconds to wait for this process to receive a signal, after a child has died of it. A signal
+ * to the whole process group can reach the two in either order.
  */
 export const SIGNAL_LAG = 60;
 
 /**
- * How long to wait, after a job fails, for Node to report that a service process has exited. When a
- * service crashes, the job may see its socket close first. The report of the exit may itself be
- * delayed by `SIGNAL_LAG`.
+ * Milliseconds to wait for a service's exit to be reported, after a job has failed. When a server
+ * crashes, the job can notice that before Node reports the exit.
  */
 export const EXIT_LAG: number = SIGNAL_LAG + 40;

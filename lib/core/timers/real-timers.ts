@@ -25,8 +25,8 @@ export function realTimers(): Timers {
     setImmediate: unfaked('setImmediate'),
     clearImmediate: unfaked('clearImmediate'),
   };
-  // Node's real timers have `util.promisify.custom`. The fakes of node:test lack it, and keep no
-  // reference to the real function. Such a fake has to be used for now, but must not be cached.
+  // The fake timers of node:test lack `util.promisify.custom`, and offer no way to reach the real
+  // timers. So use the fake this time, but do not cache it.
   const { custom } = util.promisify;
   if (custom in found.setTimeout && custom in found.setImmediate) known = found;
   return found;

@@ -34,8 +34,7 @@ interface Observer {
 
 const observersOf = new WeakMap<object, Set<Observer>>();
 
-// This is a separate function so that the `then` callbacks do not capture an observer in their
-// closure, which would keep that observer in memory.
+// This is a separate function so that its closures cannot keep the caller's variables in memory.
 function startObserving(promise: Promise<unknown>): Set<Observer> {
   const observers = new Set<Observer>();
   const tell = (method: keyof Observer) => (result: unknown) => {

@@ -43,8 +43,8 @@ export class Backpressure {
   }
 
   /**
-   * How many events were buffered just after the pause. A paused emitter may still emit the
-   * remaining events of the chunk that it was processing.
+   * How many events were buffered when the emitter had just been paused, including the rest of the
+   * chunk that it was emitting.
    */
   get overshoot(): number {
     return this.#overshoot;

@@ -17,14 +17,13 @@ export interface BufferOptions {
   /** End after this many values. Default: `Infinity`. */
   limit?: number | undefined;
   /**
-   * Pause an emitter that has `pause` and `resume` at this many buffered events. Default: 256. If a
-   * non-stream emitter has other listeners for the event, the default is half of `maxBuffered`, up
-   * to 50,000.
+   * Pause the emitter at this many buffered events, if it has `pause` and `resume`. Default: 256.
+   * The default is higher if a pause would hold up other listeners.
    */
   highWaterMark?: number | undefined;
   /**
-   * The most events to buffer before `overflow` applies. Default: 100,000, plus the rest of the
-   * chunk that an emitter was emitting when paused.
+   * The most events to buffer before `overflow` applies. Default: 100,000. A paused emitter may
+   * exceed the default to finish its chunk.
    */
   maxBuffered?: number | undefined;
   /** What to do past `maxBuffered`. Default: `'error'`, which ends with `ERR_BUFFER_OVERFLOW`. */
@@ -179,8 +178,8 @@ export class EventBuffer implements Feed<unknown> {
     try {
       const isShared = backpressure.wouldHold(buffered) && this.#others?.exist === true;
       const isPutOff = isShared && buffered < this.#latePause;
-      // The pause is postponed for the sake of other listeners. Allow extra room, so that the
-      // events that arrive meanwhile do not count against `maxBuffered`.
+      // We are delaying the pause so as not to block other listeners. The buffer will grow
+      // meanwhile, so raise its limit.
       if (isPutOff) this.#spareRoom ||= this.#latePause;
       backpressure.update(buffered, !isPutOff);
       this.#others?.watch(backpressure.isHolding);

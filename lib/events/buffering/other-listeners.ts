@@ -2,14 +2,17 @@ import { hasMethod } from '../../core/values/foreign-values.js';
 import { addListener, type Emitter, type EventName, removeListener } from '../listening/emitter.js';
 import { countListeners } from '../listening/subscribe.js';
 
-/** Whether an emitter is a Node stream, whose readers all expect the slowest to set the pace. */
+/**
+ * Whether an emitter is a Node stream. Any reader may pause a stream, so its other listeners need
+ * no special care.
+ */
 const isNodeStream = (emitter: Emitter): boolean =>
   hasMethod(emitter, 'pipe') && hasMethod(emitter, 'read');
 
 /**
- * Detects other listeners for the events that an iterator reads. Pausing the emitter would starve
- * those listeners. It could also deadlock the loop over the iterator, which may itself be waiting
- * for one of them, for example for the reply to a message that it has sent.
+ * Detects whether other code listens to the events that an iterator reads. Pausing the emitter
+ * would block those listeners. That can cause a deadlock, if the iterator's loop awaits a reply
+ * that one of them should receive.
  */
 export class OtherListeners {
   readonly #emitter: Emitter;
@@ -18,8 +21,8 @@ export class OtherListeners {
   #isWatching = false;
 
   /**
-   * Returns `undefined` for a stream. While `watch` is on, `onAdded` is called after other code has
-   * added a listener for one of `names`.
+   * Creates a detector, or returns `undefined` for a stream. After `watch(true)`, it calls
+   * `onAdded` whenever other code adds a listener for one of `names`.
    */
   static of(
     emitter: Emitter,

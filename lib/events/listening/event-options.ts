@@ -12,8 +12,8 @@ export interface EventOptions<T = unknown, Multi extends boolean = boolean> exte
   /** Skips values for which it returns falsy. If it is async, later events wait their turn. */
   filter?: ((value: T) => unknown) | undefined;
   /**
-   * Events that reject the wait, unless it is waiting for them. Default: `['error']`. An unhandled
-   * `error` rejects even if not listed, unless the list is empty.
+   * Events that reject the wait. Default: `['error']`. An `error` with no other listener always
+   * rejects, except with `[]`.
    */
   rejectionEvents?: readonly EventName[] | undefined;
 }

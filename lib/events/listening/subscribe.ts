@@ -22,7 +22,7 @@ type MarkedListener = Listener & { [ownerOf]?: SharedListener };
 /** The most listeners that awaitkit adds for one event, even if the emitter has no limit. */
 const MOST_LISTENERS = 100;
 
-/** Counts every join of a wait to a shared listener, and so gives each join a sequence number. */
+/** A counter that gives each subscribing wait a sequence number. */
 let joined = 0;
 
 /** A wait that joined a shared listener. */
@@ -47,10 +47,9 @@ class Subscriber implements Cleanup {
 }
 
 /**
- * One listener that serves several waits whose own listeners would be adjacent in the emitter's
- * list. Sharing helps because emitters take linear time to remove a listener, and warn when there
- * are many. Most shared listeners only ever serve one wait, so this object doubles as the clean-up
- * of its first wait, which saves an allocation.
+ * One listener that several waits share. This avoids MaxListeners warnings, and the slow removal of
+ * listeners from a long list. To save memory, the object also serves as the clean-up step of its
+ * first wait.
  */
 class SharedListener implements Cleanup {
   earlier: Cleanup | undefined;
@@ -60,8 +59,8 @@ class SharedListener implements Cleanup {
   #first: Receiver | undefined;
   #subscribers: Subscriber[] | undefined;
   /**
-   * The subscriber that is joining, set only while the listener is being added. Some emitters
-   * replay an event to a new listener, and only this subscriber should receive such a replay.
+   * The wait whose listener is being added right now. Some emitters replay an old event to a new
+   * listener, and only this wait should receive that event.
    */
   #arriving: Subscriber | undefined;
   #size = 1;
@@ -87,11 +86,9 @@ class SharedListener implements Cleanup {
     this.#size++;
     const { emitter, name, listener: previous } = this;
     if (!emitsToCopy(emitter)) return subscriber;
-    // An emit may be in progress, and the new wait must not receive that event. So the listener is
-    // replaced: the current emit still calls the previous listener, which skips the new wait. If
-    // the limit allows, the new listener is added before the previous one is removed, because some
-    // emitters release a resource (a signal handler, an IPC channel) when their count drops to
-    // zero.
+    // Replace the listener, so that an emit in progress does not reach the new wait. Add the new
+    // listener before removing the old one if possible. Some emitters release a resource, such as
+    // an IPC channel, when their last listener is removed.
     this.listener = this.#makeListener(subscriber.position);
     if (!hasRoom) removeListener(emitter, name, previous);
     this.#arriving = subscriber;
@@ -139,10 +136,8 @@ class SharedListener implements Cleanup {
 }
 
 /**
- * Subscribes by joining the shared listener at the end of the emitter's list. If someone else's
- * listener is last, adds a new shared listener instead, to keep the order of calls. Shared
- * listeners are found only through the emitter's list, so a wait never joins a listener that
- * `removeAllListeners` has removed.
+ * Adds a wait to an event. If the emitter's last listener is a shared listener of ours, the wait
+ * joins it. Otherwise a new shared listener is added, so that listeners are still called in order.
  */
 function addSubscriber(emitter: Emitter, name: EventName, receiver: Receiver): Cleanup {
   const listeners = listenersOf(emitter, name);

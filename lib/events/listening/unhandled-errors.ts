@@ -9,14 +9,14 @@ import { type Listener, listenersOf } from './emitter.js';
 const errorListeners = shared('errorListeners', () => new WeakMap());
 
 /**
- * An `error` listener that only keeps an expected error from crashing the process. If a wait is
- * pending on the emitter, it removes this listener when an error comes, and treats it as unhandled.
+ * An `error` listener that does nothing, so that an expected error does not crash the process.
+ * Waits do not count it as handling the error.
  */
 export function ignoreExpectedError(): void {}
 
 /**
- * Whether it is safe to listen for `errorMonitor`. It is safe only if no code but Node's would see
- * that symbol as an event name, as a custom `emit` or a `newListener` listener would.
+ * Whether we can listen for `errorMonitor` without other code noticing. A custom `emit` method or a
+ * `newListener` listener would see that symbol, and might fail on it.
  */
 function canMonitor(emitter: EventEmitter): boolean {
   const isWatched =
@@ -25,9 +25,8 @@ function canMonitor(emitter: EventEmitter): boolean {
 }
 
 /**
- * Counts the `Readable` pipes into a stream by their `unpipe` listeners. Node names that listener
- * `onunpipe`, but a minifier may rename it. So a listener with two parameters also counts, since
- * only pipes use the second argument of `unpipe`.
+ * Counts the `Readable` streams that pipe into a stream. Each adds an `unpipe` listener, which we
+ * recognise by its name or, in minified code, by its two parameters.
  */
 function countModernPipes(emitter: EventEmitter): number {
   const listeners = listenersOf(emitter, 'unpipe') as Listener[];
@@ -50,8 +49,8 @@ function countPipes(emitter: EventEmitter): number {
 }
 
 /**
- * A dummy wait that lasts one microtask. It keeps our `error` listener attached while the pipes
- * check for other listeners, so that they do not throw the error.
+ * A fake wait that keeps our `error` listener attached for one more microtask. Without any
+ * listener, a pipe would throw the error.
  */
 const BRIEF_WAIT: Rejectable = {
   reject: ignore,
@@ -59,9 +58,9 @@ const BRIEF_WAIT: Rejectable = {
 };
 
 /**
- * Creates the `error` listener that all waits on an emitter share. It rejects them only if no other
- * listener handles the error. The listener that `pipe` adds does not handle errors: it removes
- * itself, and emits the error again if it finds no other listener.
+ * Creates the `error` listener that all waits on an emitter share. It rejects the waits unless
+ * another listener handles the error. The `error` listener that `pipe` adds does not count, because
+ * it only passes the error on.
  */
 function createListener(emitter: EventEmitter): SharedErrorListener {
   const scopes = new Set<Rejectable>();
@@ -78,8 +77,8 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     else whenUnpiped(reject);
   };
   /**
-   * Calls `reject` only if the other `error` listener proves to be a pipe's, since a user may have
-   * replaced that listener with their own. A pipe's real listener unpipes and removes itself.
+   * Calls `reject` if the other `error` listener turns out to belong to a pipe. We can tell because
+   * a pipe's listener unpipes the stream and removes itself.
    */
   const whenUnpiped = (reject: () => void): void => {
     const hasOnceListener = emitter.rawListeners?.('error').some((each) => 'listener' in each);
@@ -93,8 +92,8 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
   };
   const hasOnlyPipes = (): boolean => emitter.listenerCount('error') - 1 <= countPipes(emitter);
   /**
-   * Removes our listener for the rest of this emit, so that a pipe does not count it as a handler.
-   * It is added back in a microtask, or earlier if `errorMonitor` announces another `error`.
+   * Removes our listener until this emit is over. Otherwise a pipe would see it, and assume that
+   * the error is handled.
    */
   const stepAside = (): void => {
     emitter.removeListener('error', listener);
@@ -143,9 +142,9 @@ export function rejectOnUnhandledError(scope: Rejectable, emitter: EventEmitter)
 }
 
 /**
- * Whether a wait needs `rejectOnUnhandledError`. It does if `error` is in none of its lists of
- * events, since an `error` would then crash the process. The exception is `rejectionEvents: []`,
- * which means that the caller wants no `error` listener at all.
+ * Whether an `error` event could crash the process during this wait, because the wait does not
+ * listen for it. This is `false` for `rejectionEvents: []`, with which the caller asks for no
+ * `error` listener.
  */
 export function missesErrors(
   emitter: unknown,

@@ -81,5 +81,8 @@ type Lookup<Names, Maps> = Maps extends [infer Events, ...infer Rest]
       : Lookup<Names, Rest>
   : {};
 
-/** The map of the Node class whose events are all among `Names`; empty if there is none. */
+/**
+ * Finds the event map of the Node class that matches the event names in `Names`. It is empty if no
+ * class matches.
+ */
 export type CoreEventMap<Names> = Lookup<Names, Table>;

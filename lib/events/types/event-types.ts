@@ -1,15 +1,14 @@
-// An emitter's type is first reduced to a map from event names to arguments, and the event name is
-// then looked up in that map. So when a user's function is generic in the event name, its emitted
-// declaration contains only the map, and none of the helper types in this file.
+// These types infer an event's payload in two steps. They first turn the emitter into a map from
+// event names to arguments, and then look up the name. That keeps the helper types of this file out
+// of users' declaration files.
 import type { Overloads, Same } from '../../core/arguments/overloads.js';
 import type { Emitter } from '../listening/emitter.js';
 import type { CoreEventMap } from './core-event-maps.js';
 
 declare global {
   namespace NodeJS {
-    // `infer` cannot recover the event map from a subclass of `EventEmitter<Map>`, but it can read
-    // the map from this property. The key is a string so that any declaration file can name it. The
-    // `| {}` keeps the property from affecting which emitters are assignable to each other.
+    // Adds a type-only property from which the event map of an `EventEmitter` subclass can be
+    // inferred. The `| {}` keeps the property from making emitters incompatible with each other.
     interface EventEmitter<T> {
       /** For type inference only: it does not exist at run time. */
       readonly '~events'?: { map: T } | {};
@@ -26,8 +25,8 @@ type OrUnknown<A> = [A] extends [never] ? unknown[] : A;
 // The types in this section handle emitters with one overload of `on` for each event, such as ws.
 
 /**
- * Maps the event names of one overload to their arguments. A generic overload is inferred with a
- * union of all names and a union of all arguments, so its events are looked up in `CoreEventMap`.
+ * Maps the event names of one overload to their arguments. A generic overload gives no usable
+ * types, so its events are looked up in `CoreEventMap` instead.
  */
 type ByName<Name, Args extends unknown[]> = string extends Name
   ? never
@@ -49,10 +48,9 @@ type NamesOf<Row> = Row extends { name: infer Name } ? Name & PropertyKey : neve
 
 type FromRows<Row> = [Row] extends [never] ? {} : { [N in NamesOf<Row>]: OrUnknown<Cell<Row, N>> };
 
-// The types in this section handle emitters with a single generic `on`, such as typed-emitter,
-// eventemitter3 and socket.io. `infer` yields only a union of the arguments of all events. But an
-// assignability check does instantiate a generic signature, so each member of that union is tested
-// against each event name.
+// The types in this section handle emitters with one generic `on`, such as eventemitter3 and
+// socket.io. TypeScript can infer only a union of all their events' arguments. So we test each
+// member of that union to see whether `on` accepts it for a given event name.
 
 type Unknowns<A> = { [K in keyof A]-?: unknown };
 type CanListen<On, N, A> = On extends (name: N, listener: Takes<A>) => unknown ? true : false;
@@ -70,8 +68,8 @@ type Fitting<On, Listeners, N, A> = A extends unknown[]
   : never;
 
 /**
- * The default event map of socket.io accepts any name, which hides the types of its built-in
- * events. These are the built-in names, and `SocketIoGuesses` lists the arguments they may have.
+ * The names of socket.io's built-in events. Their argument types cannot be inferred, so
+ * `SocketIoGuesses` lists candidates to test.
  */
 type SocketIoNames = 'connect' | 'connection' | 'connect_error' | 'disconnect' | 'disconnecting';
 type SocketIoGuesses<E> =
@@ -112,10 +110,7 @@ type WithDeclared<E, Events> = [unknown] extends [Declared<E>]
 /** @ts-ignore */
 type InheritedOn<Events> = ArgumentsOf<NodeJS.EventEmitter<Events>['on']>;
 
-/**
- * Derives the event map from an `on` method. If the method has no overloads, `Previous` and `Last`
- * both match its only signature.
- */
+/** Derives the event map from the type of an `on` method, with or without overloads. */
 type FromMethod<E, On> = On extends {
   (...args: infer Previous): unknown;
   (...args: infer Last): unknown;
@@ -148,12 +143,12 @@ export type EventsOf<E> = E extends { on: infer On; off: unknown }
 type Telling = `on${string}` | `${'add' | 'remove'}${string}Listener` | 'off' | 'listeners';
 
 /**
- * The type of an emitter parameter. For `this` or a type parameter, `E` is inferred as the
- * event-related members of its constraint, so that `EventsOf` can be resolved.
+ * The type of an `emitter` parameter that also works for `this` and for type parameters. It makes
+ * TypeScript infer `E` from their constraint.
  */
 export type EmitterLike<E> =
   | ({ [K in keyof E & (Telling | '~events' | 'use' | 'timeout' | '_onclose')]: E[K] } & {
-      /** No value has this property. This half of the union only infers `E`. */
+      /** This property never exists. It is declared only so that TypeScript infers `E`. */
       '~inferred': never;
     })
   | Emitter;

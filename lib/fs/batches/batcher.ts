@@ -15,11 +15,11 @@ export interface BatcherHooks extends Pick<QueueHooks, 'work' | 'recheck'> {
    */
   catchUp(done: (expectsMore: boolean) => void): void;
   /**
-   * Whether a folder matches a glob that ends in `/`. Such a folder is of use to the caller only
-   * together with all of its contents.
+   * Whether a folder matches a glob that ends in `/`. Such a folder is reported together with its
+   * contents.
    */
   isWholeFolder(path: string): boolean;
-  /** Called when a batch is ready. The batch is on offer only until this call returns. */
+  /** Called when a batch is ready. A reader must take the batch during this call. */
   onReady(): void;
 }
 
@@ -30,8 +30,8 @@ export interface BatcherHooks extends Pick<QueueHooks, 'work' | 'recheck'> {
 export class Batcher implements Feed<FileChange[]> {
   readonly #changes = new Map<string, NetChange>();
   /**
-   * Maps each folder that was held back as a whole, and is now stable, to its changes. They are
-   * kept out of `#changes`, since the folder is held back again if it changes again.
+   * The changes of each folder that `stableFor` has released as a whole. They are stored apart from
+   * `#changes`, so that they can be held back again if the folder changes.
    */
   readonly #folders = new Map<string, Map<string, NetChange>>();
   readonly #alarm: Alarm;
@@ -84,8 +84,8 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   /**
-   * Notes that a folder which is not reported itself was created or deleted. If it matches a glob
-   * that ends in `/`, it is still held back as a whole, from the first change inside it.
+   * Notes that a folder was created or deleted, although `include` leaves the folder itself out.
+   * `stableFor` may still have to hold back its contents as a whole.
    */
   noteUnreportedFolder(path: string, exists: boolean): void {
     const queue = this.#stableFiles;
@@ -126,10 +126,9 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   /**
-   * Whether a path that was deleted and created again must be reported as `created`. A held-back
-   * deletion normally merges with the creation into `modified`, which is lost if `types` leaves it
-   * out. In that case the path counts as new if it was missing for at least `debounce` ms, which is
-   * long enough for the deletion to have had its own batch.
+   * Whether to report a path that was deleted and created again as `created`. Normally that is
+   * `modified`, which the caller would miss if `types` leaves it out. The path must have been
+   * missing for at least `debounce` ms, so that a quick save does not count.
    */
   #wouldBeLost({ deletedAt = Infinity }: NetChange): boolean {
     const { types, debounce } = this.#settings;

@@ -98,8 +98,8 @@ export class StableFileQueue {
     if (contents && !this.isKeptTogether(dirname(path))) {
       return this.#hooks.releaseFolder(path, contents);
     }
-    // An ancestor of this folder has since been created again and is now held as a whole, so this
-    // folder's changes join the ancestor's.
+    // A parent of this folder is now being held back as a whole, so move this folder's changes to
+    // that parent.
     if (contents) {
       this.#folders.delete(path);
       return contents.forEach((change, each) => this.hold(each, change));

@@ -22,7 +22,10 @@ export function hasCoarseTicks({ ctimeMs }: Stats): boolean {
   return ctimeMs % 1000 === 0;
 }
 
-/** Whether the file changed so recently that another write could leave this fresh stat as it is. */
+/**
+ * Whether the file changed within the last clock tick. If so, another write now might not change
+ * its timestamps.
+ */
 export function isInTick(stats: Stats): boolean {
   const tick = hasCoarseTicks(stats) ? COARSE_TICK : FINE_TICK;
   return stats.ctimeMs === 0 || wallClock() - changeTimeOf(stats) < tick;

@@ -28,8 +28,8 @@ export interface Step {
 }
 
 /**
- * The result of resolving a path. `real` is `undefined` if the path leads nowhere. `steps` lists
- * the names that decide the result: each symlink on the way, and the last name checked.
+ * The result of resolving a path. `real` is the real path, or `undefined` if nothing is there.
+ * `steps` lists the entries to watch: each symlink on the way, and the last name.
  */
 export interface FollowedPath {
   real: string | undefined;
@@ -59,8 +59,8 @@ export function lstatOnTheWay(path: string): Stats | undefined {
 }
 
 /**
- * Calls `lstat` for one step of a walk. Node's permission model refuses `lstat` on the ancestors of
- * an allowed folder, although paths can go through them, so they count as plain folders.
+ * Calls `lstat` on one segment of a path. Node's permission model refuses `lstat` on the parents of
+ * an allowed folder, so a refused parent is assumed to be a plain folder.
  */
 function lstatStep(
   path: string,

@@ -31,10 +31,9 @@ export interface Shared extends SnapshotContext {
 const RULES_SETTLE = 100;
 
 /**
- * Corrects the events of a folder on a case-insensitive file system. There, a stat of a file's old
- * spelling still succeeds, and an event may spell a name differently from the disk. This function
- * re-keys `events` by the spellings on disk, and returns the known names that the folder no longer
- * lists.
+ * Corrects the names in `events` to their spelling on the disk, on a file system that ignores case.
+ * Returns the known names that no longer exist with that spelling. A `stat` could not show that,
+ * because it succeeds for any spelling.
  */
 function respell(folder: FolderEntry, events: Map<string, NameEvent>): string[] {
   const mayBeMisspelled = ([name, { moved }]: [string, NameEvent]): boolean =>

@@ -2,9 +2,8 @@ import { guard, type Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
 
 /**
- * Tracks which paths are due, meaning that they have not changed for a given time. A file's
- * timestamps come from the file system's clock rather than ours, so only watching the file can show
- * how long it has been quiet.
+ * Tracks when each path last changed. A path is "due" once it has not changed for `ms`. We measure
+ * that ourselves, because a file's timestamps may come from another machine's clock.
  */
 export class QuietPaths {
   /** Maps each path to the time of its last change, ordered from earliest to latest. */
@@ -20,8 +19,8 @@ export class QuietPaths {
   #isBusy = false;
 
   /**
-   * `confirm` is called when some paths are due. A change may have had no event, so `confirm` must
-   * compare the due paths with the disk, `forget` the paths it has dealt with, and call `done`.
+   * `confirm` is called when some paths are due. It must check them on the disk for unreported
+   * changes, call `forget` for each path that it has handled, and then call `done`.
    */
   constructor(scope: Scope, ms: number, confirm: (done: () => void) => void) {
     this.#alarm = new Alarm(scope);

@@ -29,7 +29,7 @@ export class Rescan {
   #slicedWork: SlicedWork | undefined;
   #pace = SAFETY_NET;
   #isMidPass = false;
-  /** How many passes `hurry` still wants. They rest `#urgentRest` ms for each ms of work. */
+  /** How many more passes must run at the faster pace that `hurry` has asked for. */
   #urgentPasses = 0;
   #urgentRest = 0;
 
@@ -58,9 +58,8 @@ export class Rescan {
   }
 
   /**
-   * Runs a whole pass soon, resting `rest` ms for each ms of work. A pass that is under way is
-   * finished first rather than restarted, since frequent calls would otherwise keep any pass from
-   * finishing.
+   * Starts a new pass soon, with `rest` ms of pause for each ms of work. If a pass is under way, it
+   * finishes first.
    */
   hurry(rest: number): void {
     if (this.#slicedWork === undefined) return;

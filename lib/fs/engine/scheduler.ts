@@ -8,8 +8,8 @@ export const SLICE = 10;
 /** The most milliseconds in one slice of background work, which nobody is waiting for. */
 const BACKGROUND_SLICE = 4;
 /**
- * The most ms of one slice that count towards the rest after it. Without this cap, a slice during
- * which the system paused the process would be followed by a very long rest.
+ * The pause after a slice is proportional to the slice's duration, up to this many ms of duration.
+ * Without a cap, suspending the process would cause a very long pause.
  */
 const LONGEST_CHARGE = 6;
 

@@ -31,8 +31,8 @@ export interface EngineListener {
 }
 
 /**
- * Callbacks that each recheck one path that a caller named, for every engine that uses kernel
- * events. They all run in one background rescan, and so share its time budget.
+ * The periodic checks of the paths that callers have named, for all engines. They run in one shared
+ * rescan, which limits their total cost.
  */
 const registeredChecks = new Set<() => void>();
 const pathChecks = new Rescan(function* () {
@@ -67,8 +67,8 @@ export class WatchEngine {
   readonly #rescan: Rescan;
   readonly #isPolling: boolean;
   /**
-   * One sample from each group of named paths that watch the same folders. After an event, only the
-   * samples are checked for a move at first, rather than what may be thousands of paths.
+   * A cache that makes it quick to check thousands of paths for a moved parent folder. Paths with
+   * the same parent folders are represented by just one of them.
    */
   #samples: { newPathWatches: number; paths: NamedPath[] } | undefined;
   #leavePathChecks = ignore;
@@ -213,8 +213,8 @@ export class WatchEngine {
   }
 
   *#handleEvents(): Generator<void> {
-    // The higher ancestors of a named path are not watched, so no event reports that one has moved.
-    // Check for that now, so that the move is reported in the same batch as this event.
+    // No event reports that a distant parent folder has moved. Check for that now, so that the move
+    // is in the same batch as this event.
     if (this.#paths.length > 1 && [...this.#pending].some(({ hasPathEvent }) => hasPathEvent)) {
       this.#checkMovedPaths();
     }

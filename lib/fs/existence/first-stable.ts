@@ -20,7 +20,7 @@ export class FirstStable {
     this.#onStable = onStable;
   }
 
-  /** Starts the quiet period, at one shared time, for all paths from the engine's first scan. */
+  /** Starts timing the paths that the first scan found. They all get the same start time. */
   start(engine: WatchEngine): void {
     const time = now();
     this.#engine = engine;

@@ -27,14 +27,17 @@ class Node {
   /** The entries of `wildcards` with their compiled tests, as an array for fast iteration. */
   readonly tests: { test: NameTest; node: Node }[] = [];
   /**
-   * The node for a `**` after this one. `**` can match zero names, so reaching this node also
-   * reaches that one.
+   * The child node for a `**`. It is reached without consuming a name, because `**` can match zero
+   * folders.
    */
   globstar: Node | undefined;
   readonly isGlobstar: boolean;
   /** Set if a glob ends at this node. It is `'folder'` if the glob matches only folders. */
   ends: 'anything' | 'folder' | undefined;
-  /** The test of the wildcard that leads here. Merged nodes share it, so it is compiled once. */
+  /**
+   * The compiled test for the wildcard that leads to this node. It is cached here so that merging
+   * nodes does not compile it again.
+   */
   #test: NameTest | undefined;
 
   constructor(isGlobstar = false) {
@@ -117,15 +120,15 @@ export class Matcher {
   }
 
   /**
-   * Returns the matcher for the folder at which some globs start. If `withContents` returns true
-   * for a glob, everything inside a folder that the glob matches also matches.
+   * Builds a matcher for `globs`, positioned at the folder that they are relative to. If
+   * `withContents(glob)` is true, that glob also matches everything inside a matching folder.
    */
   static of(globs: Glob[], withContents: (glob: Glob) => boolean): Matcher {
     const start = new Node();
     for (const glob of globs) {
       const node = glob.parts.reduce((at, part) => at.after(part), start);
       if (node.ends !== 'anything') node.ends = glob.isFolder ? 'folder' : 'anything';
-      // `**/` matches the folders below the start, but not the start itself.
+      // The glob `**/` must match subfolders only, and not the watched folder itself.
       const folder = node === start.globstar ? node.after('*') : node;
       if (withContents(glob)) folder.after('**').ends = 'anything';
     }
@@ -138,8 +141,8 @@ export class Matcher {
    */
   static anyOf(matchers: Matcher[], pathTests?: PathTests): Matcher {
     const all = matchers.flatMap((matcher) => matcher.#nodes);
-    // Merge the nodes, so that a list of plain names, however long, costs one look-up for each name
-    // on the disk.
+    // Merge the tries into one. A long list of plain names then needs only one look-up for each
+    // file.
     const nodes = [all.filter((node) => node.isGlobstar), all.filter((node) => !node.isGlobstar)]
       .filter((alike) => alike.length > 0)
       .map((alike) => Node.merge(alike));
@@ -186,8 +189,8 @@ export class Matcher {
   }
 
   /**
-   * Whether a glob segment other than `**` matched the last name. A shell follows a symlink only in
-   * that case.
+   * Whether the last name was matched by a glob segment other than `**`. As in a shell, only such a
+   * match may follow a symlink.
    */
   get isNamed(): boolean {
     return this.#nodes.some(({ isGlobstar }) => !isGlobstar);

@@ -1,6 +1,6 @@
 // Parses one part of a glob: the text between two slashes, which matches one file or folder name.
 
-/** An extglob group such as `@(a|b)`. Parentheses with no mark before them act like `@(…)`. */
+/** An extglob group such as `@(a|b)`. Plain parentheses are treated as `@(…)`. */
 export interface Group {
   mark: '' | '@' | '?' | '*' | '+' | '!';
   choices: Token[][];
@@ -56,7 +56,7 @@ function readClass(negation: string, inside: string): string {
 /** Parses one part of a glob. A `(` or `[` that is never closed is a literal character. */
 class Reader {
   readonly #text: string;
-  /** The positions at which a group is known to open and never close. */
+  /** The positions of `(` characters that are known to have no matching `)`. */
   readonly #unclosed = new Set<number>();
   #at = 0;
 
@@ -123,9 +123,8 @@ export function escapeName(name: string): string {
 const ROUTE_GROUP = /^\([^|(){}\\*?[]*\)$/;
 
 /**
- * Whether a part of a glob is a name such as `(shop)` or `[post-id]`, as web frameworks use for
- * routes. Nobody means these as a group with one choice or as a character range, so such a part
- * matches only itself.
+ * Whether a glob segment is a route name of a web framework, such as `(shop)` or `[post-id]`. Such
+ * a segment is matched literally.
  */
 export function isRouteName(part: string): boolean {
   if (ROUTE_GROUP.test(part)) return true;

@@ -1,7 +1,6 @@
-// One RegExp for a whole glob part could backtrack without bound if the part has groups or several
-// stars. So the part is split into stretches with no group and at most one star, and each stretch
-// gets its own RegExp. Matching tracks the positions in the name at which each stretch can end, and
-// tries the next stretch from those positions.
+// Matches one glob segment against a name, without the exponential backtracking that a single
+// RegExp could have. The segment is split into pieces that have at most one `*`. For each piece we
+// find every position in the name where it can end, and try the next piece from there.
 import { encode, type Group, readTokens, STAR, type Token } from './name-syntax.js';
 
 /** Tests one name. */

@@ -13,7 +13,10 @@ export interface Glob {
   isAbsolute: boolean;
   /** Whether the glob ends in `/`, and so matches only folders. */
   isFolder: boolean;
-  /** Whether this is the extra glob that matches the original text literally, braces and all. */
+  /**
+   * Whether this glob matches the original text literally, for a file whose name really contains
+   * braces.
+   */
   isSpelling?: boolean;
 }
 

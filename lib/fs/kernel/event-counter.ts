@@ -38,15 +38,15 @@ export class EventCounter {
   }
 
   /**
-   * Whether the event loop has been busy for so long that the kernel's queue may have overflowed.
-   * `count` misses an overflow if the watch that filled the queue is closed before its events are
-   * read.
+   * Whether the event loop was blocked for long enough that the kernel's queue may have overflowed.
+   * This covers overflows that `count` cannot see, because the watch that caused them has been
+   * closed.
    */
   mayHaveOverflowed(): boolean {
     const before = this.#busyWhenShort;
     const busy = busyTime();
     this.#busyWhenShort = busy;
-    // The busy time stays 0 until the event loop has started, so 0 may hide a long delay.
+    // A busy time of 0 means that the event loop has not started, so the delay is unknown.
     return busy === 0 || busy - before >= SHORTEST_FLOOD;
   }
 

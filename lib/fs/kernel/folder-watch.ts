@@ -67,8 +67,7 @@ function longSpelling(path: string): string {
 /** The kernel watch on one folder, shared by all waits. It routes events to listeners by name. */
 export class FolderWatch {
   /**
-   * Whether the watch may still be on a deleted folder, although the folder now at its path looks
-   * identical.
+   * Whether the watched folder may have been replaced by a new folder with the same inode number.
    */
   mayBeStale = false;
   readonly #path: string;
@@ -126,8 +125,8 @@ export class FolderWatch {
    */
   ensure(identity: string): void {
     if (this.#refusal) throw this.#refusal;
-    // On macOS and Windows, do not reopen on suspicion alone. There each handle has its own event
-    // queue, and closing the old handle would drop the events in its queue.
+    // On macOS and Windows, reopen the watch only if the folder has certainly been replaced.
+    // Closing a handle there drops its unread events.
     const mustReopen = this.mayBeStale && !hasRecursiveWatch();
     if (this.#watcher && identity === this.#identity && !mustReopen) return;
     if (this.#rest && now() < this.#rest.until) return;
@@ -158,8 +157,8 @@ export class FolderWatch {
 
   #onEvent(type: string, given: string | null): void {
     if (this.#host.countEvent()) return this.#takeRest();
-    // Windows starts the names in a drive's root with a separator, may report a short (8.3) name, and
-    // reports the full path of a watched folder that is deleted.
+    // Windows has three oddities: a name in a drive's root starts with `\`, a name may be in short
+    // (8.3) form, and a deleted watched folder is reported by its full path.
     const isWindows = process.platform === 'win32';
     if (isWindows && given && /^\\\\|^[a-z]:\\/i.test(given)) return this.#fail();
     const path = isWindows ? given?.replace(/^\\/, '') : given;

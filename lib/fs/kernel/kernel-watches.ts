@@ -14,8 +14,8 @@ export interface KernelListener {
    */
   onExhausted(): void;
   /**
-   * Called when events may have been lost. `rest` is given if a loss is unlikely, and tells the
-   * engine to rest that many ms for each ms of rescanning.
+   * Called when events may have been lost. If a loss is unlikely, `rest` asks for a slow rescan,
+   * with that many ms of pause for each ms of work.
    */
   onEventsLost(rest?: number): void;
 }
@@ -28,8 +28,8 @@ export interface Subscription {
    */
   readonly isShared: boolean;
   /**
-   * Keeps the watch on the folder that is now at the path. Pass `renew` if the folder may have been
-   * replaced even though its `identity` is unchanged.
+   * Makes sure that the watch is on the folder that is at the path now. `renew` reopens the watch
+   * even if `identity` has not changed.
    */
   ensure(identity: string, renew: boolean): void;
   close(): void;
@@ -66,8 +66,8 @@ const restarts = new StreamRestarts(rescanAll);
 const afterClose = new Alarm();
 
 /**
- * Rescans if the kernel's queue may have overflowed unnoticed. A closed watch's events are never
- * delivered or counted, but they may have filled the queue and crowded out other events.
+ * Rescans after a watch has closed, if the kernel's queue may have overflowed. The closed watch's
+ * events could have filled the queue without our ever seeing them.
  */
 function rescanAfterClose(): void {
   if (process.platform !== 'linux') return;

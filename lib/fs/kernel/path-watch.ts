@@ -28,8 +28,8 @@ interface WatchedName {
 /** Resolves one path, and watches the names that decide where it leads, such as its symlinks. */
 export class PathWatch {
   /**
-   * Whether the path's last name uses a kernel watch that was already open, and so may get events
-   * from before this object was created.
+   * Whether this path's kernel watch was already open for another wait. If so, it may still deliver
+   * older events.
    */
   isShared = false;
   readonly path: string;
@@ -102,9 +102,8 @@ export class PathWatch {
   }
 
   #subscribe(folder: string, name: string, path: string): Subscription | undefined {
-    // Do not watch `/` on macOS. Many paths would need that watch, since `/tmp` and `/var` are
-    // symlinks, and a watch there costs the events of its whole subtree. The check of each path
-    // once a second is enough for names in `/`.
+    // Do not watch `/` on macOS, where a watch receives the events of the whole subtree. The check
+    // of each path once a second covers the symlinks there, such as `/tmp`.
     if (folder === '/' && process.platform === 'darwin') return undefined;
     const onEvent = (_: unknown, { touched, moved }: NameEvent): void =>
       this.#onEvent({ touched: touched && path === this.#real, moved });

@@ -20,7 +20,7 @@ export class StreamRestarts {
     this.#onLive = onLive;
   }
 
-  /** Whether a restart may have dropped events, and the last call of `onLive` is still to come. */
+  /** Whether the stream is still restarting, so that `onLive` has yet to be called. */
   get isPending(): boolean {
     return this.#latest !== undefined;
   }
@@ -37,8 +37,8 @@ export class StreamRestarts {
 
   readonly #check = (): void => {
     const remaining = Number(this.#latest) + MACOS_START_UP - now();
-    // Ignore a small remainder: the timer and the clock may differ a little, and the watches that
-    // one call creates open a moment apart.
+    // Do not set another timer for a few ms. Such a remainder comes from rounding, or from watches
+    // that were opened a moment apart.
     if (remaining > MACOS_START_UP / 10) this.#alarm.set(remaining, this.#check);
     else this.#latest = undefined;
     this.#onLive();

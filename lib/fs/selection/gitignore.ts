@@ -49,11 +49,14 @@ export class GitIgnore {
    */
   readonly #levels = new Map<string, Level>();
   /**
-   * The previous rules, kept from a change to a `.gitignore` until `settle` drops them. Paths that
-   * they ignore stay ignored meanwhile.
+   * The rules from before the latest change to a `.gitignore`. They still apply, in addition to the
+   * new rules, until `settle` is called.
    */
   #settled: Map<string, Level> | undefined;
-  /** The folders whose rules have changed and not yet settled: each `#levels` key with its path. */
+  /**
+   * The folders whose `.gitignore` has changed since the last `settle`. It maps each key of
+   * `#levels` to the folder's absolute path.
+   */
   readonly #changed = new Map<string, string>();
   /** The path segments from the top of the repository to the watched folder. */
   #start: string[] | undefined;
@@ -80,9 +83,8 @@ export class GitIgnore {
   }
 
   /**
-   * Rereads the changed `.gitignore` files, and drops the old rules unless a file has changed
-   * again. Returns whether it dropped rules that differ from the new ones, which may uncover
-   * ignored paths.
+   * Drops the old rules, unless a `.gitignore` has changed yet again. Returns `true` if the rules
+   * are now different, so that the caller must rescan.
    */
   settle(): boolean {
     const reread = [...this.#changed].map(([key, folder]) =>
@@ -131,8 +133,8 @@ export class GitIgnore {
   }
 
   /**
-   * Whether git ignores a path in the watched tree, assuming that it ignores none of the path's
-   * ancestors in the tree. Returns `'until settled'` if only the previous rules ignore the path.
+   * Whether git ignores a path, given that its parent folders are not ignored. Returns `'until
+   * settled'` if the path is ignored only by old rules that will soon be dropped.
    */
   ignores(relative: string, isFolder: boolean): boolean | 'until settled' {
     const names = this.#namesOf(relative);

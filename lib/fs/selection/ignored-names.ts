@@ -1,6 +1,6 @@
-// With `gitignore`, the caller may explicitly ask for a name that git ignores. A plain name, as in
-// `{.env,src}`, is watched anyway, just as a plain path is. A name that a wildcard pattern asks
-// for, as in `.env*`, stays ignored, with a warning.
+// Handles paths that the caller asks for although git ignores them. A plain name, such as `.env` in
+// `{.env,src}`, is watched anyway. A wildcard such as `.env*` does not override git, and causes a
+// warning.
 import { join } from 'node:path';
 import { ignore } from '../../core/cancellable-promise.js';
 import { warn } from '../../core/diagnostics/warnings.js';
@@ -36,7 +36,7 @@ class Rules {
     return this.#git.isRootIgnored;
   }
 
-  /** Returns the first part of a glob whose sample name, from `spelledName`, git ignores. */
+  /** Returns the first segment of a glob that names something git ignores, or `undefined`. */
   ignoredIn({ parts, isFolder }: Glob): string | undefined {
     const names: string[] = [];
     for (const [index, part] of parts.entries()) {
@@ -74,9 +74,9 @@ function warnOfIgnored(text: string, part: string): void {
 }
 
 /**
- * Returns the selections to watch for one target. Each plain name in braces that git ignores gets a
- * selection of its own, as if the caller had given its path. The target's `selection` covers the
- * rest. Also returns the first glob part that asks for a name which stays ignored.
+ * Splits a target into the selections to watch. A plain name in braces that git ignores gets its
+ * own selection, so that it is watched anyway. The second result is a glob segment to warn about,
+ * if git ignores what it matches.
  */
 function splitTarget({ path, globs }: Target, selection: Selection): [Selection[], string?] {
   if (globs === undefined) return [[selection]];

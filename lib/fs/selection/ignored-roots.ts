@@ -23,8 +23,8 @@ function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): strin
   // If the watched path is itself a file, patterns do not apply to it.
   if (statIfPresent(root)?.isFile() || !test(root)) return undefined;
   const entries = tryOr(() => fs.readdirSync(root, { withFileTypes: true }), []);
-  // If the folder is empty, test a made-up name in place of future entries. A test that reads the
-  // disk throws for that name, which counts as hiding it.
+  // If the folder is empty, test an invented name instead. A user's function may throw for that
+  // missing file, and the name then counts as hidden.
   const hidesAll =
     entries.length > 0
       ? entries.every(({ name }) => test(join(root, name)))

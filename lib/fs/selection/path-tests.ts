@@ -35,7 +35,7 @@ function hidesAllIn(folder: string, test: PathTest): boolean {
  */
 function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean {
   if (!test(folder) && !test(folder + sep)) return false;
-  // Whether a name is hidden in this folder, but would not be hidden in the file system's root.
+  // Whether the RegExp matches `name` in this folder, but would not match it directly below `/`.
   const isHiddenHere = (name: string): boolean =>
     test(join(folder, name)) && !test(join(parse(folder).root, name));
   const inside = roots.filter((root) => restBelow(folder, root));
@@ -47,16 +47,16 @@ function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean 
 }
 
 /**
- * Turns a RegExp in `ignore` into a test. The usual RegExp for dot files would hide a whole project
- * that lies below a folder such as `.worktrees`. So for paths inside the working directory, a
- * RegExp with that effect is tested on the relative path instead.
+ * Turns a RegExp in `ignore` into a test. Suppose that the project lies below `.worktrees`: a
+ * RegExp for dot files would then match all of its absolute paths. In such a case, the RegExp is
+ * tested on relative paths instead.
  */
 function ignoreTestOf(pattern: RegExp, roots: string[]): PathTest {
   const test = testOf(pattern);
   const folder = workingFolder();
   if (folder === undefined || !hidesByPlace(test, folder, roots)) return test;
-  // A negative lookahead may exempt a path that does not exist yet. The RegExp may then really be
-  // meant for absolute paths, so warn.
+  // Warn if the RegExp has a negative lookahead. Such a RegExp may be meant to hide everything
+  // except a file that does not exist yet.
   if (pattern.source.includes('(?!')) {
     warn(
       `In \`ignore\`, ${String(pattern)} matches all that is in the working folder, so it is tested on paths relative to that. If it is meant for absolute paths, use a function.`,

@@ -33,8 +33,8 @@ export const isNegated = (pattern: unknown): pattern is string =>
   typeof pattern === 'string' && /^!(?!\()/.test(pattern);
 
 /**
- * Whether a path exists when taken literally. Windows drops the name before a `..` without checking
- * that it exists, so that name is checked separately.
+ * Whether a path exists, without treating it as a glob. Windows resolves `a/..` even if `a` is
+ * missing, so `a` is checked too.
  */
 function exists(path: string): boolean {
   const up = withSlashes(path).lastIndexOf('/..');
@@ -42,15 +42,15 @@ function exists(path: string): boolean {
 }
 
 /**
- * Counts the leading parts of a path that are to be taken literally: folders that exist under
- * exactly that name, and names with no glob syntax.
+ * Counts the segments at the start of a path that are not globs. A segment is literal if it has no
+ * glob syntax, or if a folder with exactly that name exists.
  */
 function countLiteral(parts: string[], isGlob: (text: string) => boolean): number {
   const isThere = (_: string, index: number): boolean =>
     index < parts.length - 1 && exists(`${parts.slice(0, index + 1).join('/')}/`);
   let count = parts.findLastIndex(isThere) + 1;
-  // A part is not plain if it opens a brace or an extglob that may close in a later part, or if it
-  // has an escape, as in `\[id\]`, which the glob parser must remove.
+  // An opening brace or extglob may close in a later segment, so it counts as glob syntax. So does
+  // an escape such as `\[`.
   const isPlain = (part: string): boolean =>
     !isGlob(part) && !/\\\W|\{[^}]*$|[@+!]\([^)]*$/.test(part);
   while (count < parts.length - 1 && isPlain(parts[count] as string)) count++;
@@ -90,8 +90,8 @@ function readTargets(name: string, text: string, isUrl: boolean): Target[] {
     else byPath.set(path, [glob]);
   };
   for (const glob of readGlob(name, rest)) add(...toTarget(start, glob));
-  // Also match the text literally, in case such a path is created later. Only braces and
-  // backslashes need this, since any other part already matches its own spelling.
+  // Also match the text literally, in case a file with braces or backslashes in its name is created
+  // later.
   if (/[{\\]/.test(rest)) {
     add(absolutePath(start), {
       parts: namesIn(rest).map(escapeName),
@@ -126,8 +126,8 @@ function readUnwanted(path: string, name: string): Target[] {
 }
 
 /**
- * If a target lies inside another, spells its drive letter as the outer target does, so that each
- * file is reported under one path.
+ * Gives overlapping targets the same case of drive letter, so that a file is not reported under two
+ * spellings.
  */
 function spellAlike(targets: Target[]): void {
   const index = new PathIndex<string>();

@@ -29,8 +29,9 @@ function problemWith(
 }
 
 /**
- * Warns that a pattern matches nothing if it uses `\` as a separator, or if every entry of
- * `problems` is set. `problems` has an entry for each expansion of the pattern in each folder.
+ * Warns that a pattern can never match. `problems` has one entry for each way in which the pattern
+ * could match, and the warning is given only if every entry names a problem. A `\` used as a
+ * separator also causes the warning.
  */
 function warnIfEmpty(text: string, problems: (string | undefined)[]): void {
   const hasBackslash = /\\(\w|\*[*.])/.test(withSlashes(text));

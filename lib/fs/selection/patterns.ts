@@ -29,7 +29,7 @@ const INSIDE = 'relative to the watched folder, or absolute, and inside it';
 const matcherOf = (globs: Glob[]): Matcher =>
   Matcher.of(globs, ({ parts }) => !/[*?]/.test(parts.at(-1) ?? ''));
 
-/** Normalizes the drive letter of an absolute glob, so that it compares equal to a `pathKey`'s. */
+/** Converts the drive letter of an absolute glob to upper case, as `pathKey` does for paths. */
 function withDriveKey(glob: Glob): Glob {
   return { ...glob, parts: glob.parts.map((part, index) => (index === 0 ? pathKey(part) : part)) };
 }

@@ -30,8 +30,7 @@ function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined
       globs.map((glob) => ({ ...glob, parts: [...namesOf(path).map(escapeName), ...glob.parts] })),
     ),
   );
-  // A negated glob that starts with `**` applies at every depth, even in a watched folder outside
-  // the working directory.
+  // A `!**/…` path applies to every watched folder, even to one outside the working directory.
   const anywhere = withContents(
     unwanted.flatMap(({ path, globs = [] }) =>
       globs.filter(({ parts }) => isWorkingFolder(path) && parts[0] === '**'),

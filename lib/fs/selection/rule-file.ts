@@ -30,8 +30,8 @@ export class RuleFile {
   #byDepth: Ignore[] = [];
   #tests = 0;
   /**
-   * A key made from the file's stat when it was read. It is `undefined` if the file was so new that
-   * another write could have left the stat unchanged.
+   * Identifies the state of the file when it was read, so that an unchanged file need not be read
+   * again. It is `undefined` if the file had just been written.
    */
   #version: string | undefined;
 
@@ -72,8 +72,8 @@ export class RuleFile {
     this.text = text;
     this.changedAt = changedAt;
     this.#options = { ignorecase, allowRelativePaths: true };
-    // Read lines as git does. It strips one trailing `\r` from each line, even from a last line
-    // with no newline. It stops reading a line at a NUL, but keeps a `\r` just before that NUL.
+    // Imitate git. It removes a `\r` at the end of each line, including the last. It ignores the
+    // rest of a line after a NUL byte, but keeps a `\r` before that byte.
     const lines = `${text.replace(/^\ufeff/, '').replace(/\0[^\n]*/g, '\r')}\n`;
     this.#rules = ignore(this.#options).add(lines);
   }
@@ -93,8 +93,8 @@ export class RuleFile {
   }
 
   /**
-   * Returns the rules for paths at one depth, with all their ancestors un-ignored. A deeper
-   * `.gitignore` may have re-included a folder that this file ignores.
+   * Returns the rules to use for a path at `depth`, changed so that they never ignore its parent
+   * folders. Another `.gitignore` may have re-included such a parent.
    */
   #rulesAt(depth: number): Ignore {
     const above = Array.from({ length: depth - 1 }, (_, level) => `!/${'*/'.repeat(level + 1)}`);

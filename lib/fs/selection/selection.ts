@@ -65,7 +65,7 @@ export class Selection {
     return this.#rules.glob?.isNamed === true;
   }
 
-  /** Whether a segment other than `**`, in a `!` pattern of `ignore`, matches this name. */
+  /** Whether a `!` pattern in `ignore` names this entry specifically, and not only through `**`. */
   get isNamedByException(): boolean {
     return this.#rules.ignore?.unwanted.isNamed === true;
   }

@@ -13,7 +13,7 @@ import type { PathPattern } from './patterns.js';
 
 /** The net change to one path. */
 export interface FileChange {
-  /** The absolute path. It starts with the path you gave, even if that is a symlink. */
+  /** The absolute path. Symlinks in the path that you gave are not resolved. */
   path: string;
   /** The net effect of all changes to the path since the last batch. */
   type: 'created' | 'modified' | 'deleted';
@@ -35,7 +35,10 @@ export interface ChangeOptions extends PollOptions {
   recursive?: boolean | undefined;
   /** The paths to report. Globs are relative to the watched folder. Default: all. */
   include?: PathPattern | readonly PathPattern[] | undefined;
-  /** The paths to leave out. An ignored folder is entered only for a `!` pattern. Default: none. */
+  /**
+   * The paths to leave out. Ignored folders are not read, unless a `!` pattern needs that. Default:
+   * none.
+   */
   ignore?: PathPattern | readonly PathPattern[] | undefined;
   /** Also leave out `.git`, and whatever `.gitignore` files ignore. Default: `false`. */
   gitignore?: boolean | undefined;

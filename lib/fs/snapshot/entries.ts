@@ -31,8 +31,8 @@ export type OnChange = (
 export type CheckReason = 'event' | 'rescan' | 'poll';
 
 /**
- * How to detect a write that leaves a file's stat unchanged. A string is a hash to compare the
- * contents with. A number is the time until which any event for the file counts as a write.
+ * Describes how to detect a write that does not change a file's stat. A string is a hash of the
+ * contents, to compare later. A number is a deadline: until then, any event counts as a write.
  */
 export type Doubt = string | number;
 export const NO_DOUBT = 0;
@@ -57,8 +57,8 @@ export class FileEntry {
     this.#birthtimeMs = stats.birthtimeMs;
     this.#ctimeMs = stats.ctimeMs;
     this.#nlink = stats.nlink;
-    // An unchanged stat belongs to the same clock tick as before, so keep the earlier deadline,
-    // even if the clock of a network share makes the stat look recent.
+    // If the stat has not changed, keep the earlier deadline. Otherwise a network share whose clock
+    // runs ahead would extend the deadline for ever.
     const earlier = this.isLike(previous) ? (previous as FileEntry).#doubt : undefined;
     const areTimes = typeof doubt === 'number' && typeof earlier === 'number';
     this.#doubt = areTimes ? Math.min(doubt, earlier) : doubt;
@@ -109,13 +109,13 @@ export class FolderEntry {
   /** The folder's path relative to the watched root, with `/` as the separator. */
   readonly relative: string;
   readonly depth: number;
-  /** The folder's real path. `identity` tells the folder from another one at that path. */
+  /** The folder's path with symlinks resolved. `identity` changes if another folder replaces it. */
   real = '';
   identity = '';
   device = 0;
   /**
-   * Whether this is the watched root or the target of a symlink. In both cases, the folder is not
-   * inside its `parent` on the disk.
+   * Whether this is the watched root or the target of a symlink. Such a folder needs a kernel watch
+   * of its own.
    */
   isTop = false;
   selection: Selection;
@@ -128,8 +128,8 @@ export class FolderEntry {
    */
   reportSince: number | undefined;
   /**
-   * The names in this folder that git ignores. The value is `true` if the entry was created just
-   * after a `.gitignore` changed, and is hidden only until the new rules take effect.
+   * The names in this folder that git ignores. The value is `true` for a new entry that only
+   * outdated rules ignore. That entry is reported once the new rules apply.
    */
   hidden: Map<string, boolean> | undefined;
   /** The watches on the symlinks in this folder that are being followed, by name. */
@@ -166,8 +166,8 @@ export class FolderEntry {
   }
 
   /**
-   * Whether `real` contains this folder or a folder that the scan came through to reach it.
-   * Following a symlink to `real` would then cause a loop.
+   * Whether following a symlink to `real` would cause a loop, because `real` contains this folder
+   * or one of its parents in the scan.
    */
   isAtOrBelow(real: string): boolean {
     if (this.depth < 0) return false;

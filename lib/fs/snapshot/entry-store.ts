@@ -17,8 +17,8 @@ export interface StoreState {
 }
 
 /**
- * Whether changes to an entry are reported. A file is stored only if it is selected, but a folder
- * may be stored just for the sake of its contents.
+ * Whether changes to an entry are reported. Every stored file is. A folder may be stored only
+ * because its contents are reported.
  */
 const isReported = (entry: Entry): boolean =>
   !(entry instanceof FolderEntry) || entry.selection.reports(true);
@@ -41,8 +41,8 @@ export class EntryStore {
   }
 
   /**
-   * Adds an entry. If `reportSince` is given, the entry may have existed all along, so it is
-   * reported only if it was created or changed at or after that time.
+   * Adds an entry, and reports it. With `reportSince`, it is reported only if it was created or
+   * changed since that time.
    */
   add(parent: FolderEntry, name: string, entry: Entry, stats: Stats, reportSince?: number): void {
     const { maxEntries } = this.#state;
@@ -68,8 +68,8 @@ export class EntryStore {
   }
 
   /**
-   * Removes an entry. `isDeleted` is true if it was deleted from the disk, and false if it is
-   * merely no longer selected. A folder may have many entries, so they are left to `removeNext`.
+   * Removes an entry, and reports a deletion if `isDeleted` is true. The contents of a folder are
+   * removed later, by `removeNext`.
    */
   remove(parent: FolderEntry, name: string, isDeleted: boolean): void {
     const entry = parent.children.get(name);

@@ -1,9 +1,8 @@
 import { withCode } from '../../core/errors.js';
 
 /**
- * Limits how often a symlink that is already followed is followed again through another path. A few
- * links between folders can create millions of paths, and a followed link takes about ten times the
- * memory of a file.
+ * Limits the number of paths that lead to the same symlinks. A few links between folders can create
+ * millions of such paths, which would exhaust the memory.
  */
 export class LinkCounter {
   /** How many paths lead to each link. */

@@ -5,19 +5,19 @@ import type { Stats } from 'node:fs';
 import { PathIndex } from '../disk/path-index.js';
 import { type Entry, FileEntry, type Kind, kindOf, type OnChange } from './entries.js';
 
-/** What `onChange` has been told about one path. */
+/** What has been reported so far about one path. */
 interface Known {
   /** How many snapshots have an entry for the path. */
   holders: number;
-  /** The state that the listener was last given, or that was there at the start. */
+  /** The path's state as last reported, or as found by the first scan. */
   entry?: Entry | undefined;
   /** The snapshot that last reported a change to the path. */
   reporter?: object;
 }
 
 /**
- * Whether an entry is a symlink. If one snapshot sees a link and another sees the folder that the
- * link leads to, the path is treated as a link.
+ * Whether an entry is a symlink. One snapshot may see a path as a link while another follows it.
+ * The path is then reported as a link.
  */
 const isLink = (entry: Entry | undefined): boolean => entry instanceof FileEntry && entry.isLink;
 
@@ -81,8 +81,8 @@ export class Overlaps {
     const known = this.#knownAt(path);
     const last = kindOf(known.entry);
     if (after === undefined ? isGone(known, entry) : isRepeat(known, reporter, entry)) return;
-    // If no change to this path has been reported yet, trust this snapshot's `before`. With
-    // `initial`, it may report as created an entry that another snapshot has recorded silently.
+    // For the first report of a path, use this snapshot's own `before`. This lets `initial` report
+    // an entry as created, although another snapshot already holds it.
     const previous = known.reporter === undefined ? before : last;
     known.entry = after && entry;
     known.reporter = reporter;
@@ -99,8 +99,8 @@ export class Overlaps {
 }
 
 /**
- * Whether `onChange` has already been told that an entry was deleted, or that another folder has
- * replaced it.
+ * Whether the deletion of an entry needs no report, because another snapshot has reported that it
+ * was deleted or replaced.
  */
 function isGone(known: Known, entry: Entry): boolean {
   return entry instanceof FileEntry ? kindOf(known.entry) !== 'file' : !entry.isLike(known.entry);
@@ -108,8 +108,8 @@ function isGone(known: Known, entry: Entry): boolean {
 
 function isRepeat(known: Known, reporter: object, entry: Entry): boolean {
   if (isLink(known.entry) && kindOf(entry) === 'folder') return true;
-  // Only another snapshot's report can be a duplicate. If one snapshot reports an identical stat
-  // twice, it has found a rewrite that left the stat unchanged.
+  // A report is a duplicate only if it comes from another snapshot. The same snapshot can report an
+  // equal stat twice, after a quick rewrite.
   const isFromAnother = known.reporter !== undefined && known.reporter !== reporter;
   return isFromAnother && entry.isLike(known.entry);
 }

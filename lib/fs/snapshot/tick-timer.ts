@@ -1,6 +1,6 @@
-// Windows sends events for reads as well as writes. A write leaves a file's stat unchanged only if
-// it happens in the same clock tick as the file's timestamp. So if an event is sent after that tick
-// and the stat is unchanged, the event is a read.
+// Windows sends events for reads as well as writes, so an event with an unchanged stat is
+// ambiguous. It can be a write only during the clock tick of the file's timestamp. After that tick,
+// it must be a read.
 import type { Stats } from 'node:fs';
 import type { Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
@@ -22,8 +22,8 @@ export class TickTimer {
   }
 
   /**
-   * Returns the time at which the clock tick of a fresh stat will be over, and keeps advancing
-   * `handledUntil` until it reaches that time. Returns `Infinity` except on Windows.
+   * Returns the time at which the current clock tick is certainly over, and starts the timer that
+   * advances `handledUntil`. On other systems than Windows, it returns `Infinity`.
    */
   endOfTick(stats: Stats): number {
     if (this.#alarm === undefined) return Infinity;

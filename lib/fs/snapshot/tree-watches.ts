@@ -30,10 +30,7 @@ export class TreeWatches {
   readonly #kernel: KernelWatches;
   readonly #listener: EventListener;
   readonly #isDeep: boolean;
-  /**
-   * Whether `debounce` is so short that a change can be delivered to the caller before the clock
-   * tick of the file's timestamp is over.
-   */
+  /** Whether `debounce` is shorter than a clock tick of Windows. */
   readonly #isHasty: boolean;
   readonly #links: LinkCounter;
 
@@ -122,9 +119,9 @@ export class TreeWatches {
     if (!this.#kernel.enabled) return false;
     // macOS may deliver events for writes that happened before the stat was taken.
     if (process.platform === 'darwin') return true;
-    // Windows sends events for reads too, which a hash would filter out. But while we read a file,
-    // a writer that wants exclusive access gets EBUSY. So hash the file only where a spurious event
-    // would be reported as a change of its own, rather than merge with the current change.
+    // On Windows a hash tells reads from writes. But reading a file can make another program's
+    // write fail with EBUSY, so we hash only in the cases where a read could otherwise be reported
+    // as a change.
     if (process.platform === 'win32') return isFirstScan || this.#isHasty || hasCoarseTicks(stats);
     // On Linux, a watch that was open before may still hold the events of earlier writes.
     const source =
@@ -133,8 +130,8 @@ export class TreeWatches {
   }
 
   /**
-   * Records an event. A recursive watch reports a relative path rather than a name, so the event is
-   * filed under the deepest known folder on that path.
+   * Records an event. `path` can have several segments, and the event is stored with the deepest
+   * folder among them that the snapshot knows.
    */
   #note(folder: FolderEntry, path: string, event: NameEvent): void {
     const end = path.indexOf(sep);

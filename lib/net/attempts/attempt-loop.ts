@@ -22,9 +22,8 @@ export interface Plan {
    */
   mostOpen: number;
   /**
-   * Whether an HTTP mock may answer in place of the host. If so, a host name that did not resolve
-   * is tried anyway. The first address also gets a head start, so that the mock sees only one
-   * request.
+   * Whether a library such as nock may answer the request. If so, we try a host name even if it did
+   * not resolve. We also try one address first, so that the mock gets only one request.
    */
   mayBeMocked?: boolean;
   /**
@@ -33,16 +32,15 @@ export interface Plan {
    */
   attempt(connection: Connection): void;
   /**
-   * Called after each round with the outcomes for all addresses. If it is given, a round starts
-   * only after every attempt of the previous round has ended or timed out.
+   * Called after each round with the outcome for each address. With this hook, rounds do not
+   * overlap.
    */
   onRound?: ((outcomes: ReadonlyMap<string, Outcome>) => void) | undefined;
 }
 
 /**
- * Connects to every address of a host, round after round, until the wait settles. A round skips an
- * address whose latest attempt is still within its time limit. Once an attempt is past its limit, a
- * new attempt starts, and the old one may stay open beside it.
+ * Tries to connect to every address of a host, in rounds, until the wait settles. Each address gets
+ * a new attempt once its last attempt has ended or exceeded its time limit.
  */
 export class AttemptLoop {
   readonly #scope: Scope;

@@ -14,8 +14,8 @@ const CLOSING_GRACE = 50;
 const LONGEST_CLOSE = 100;
 
 /**
- * A socket connects to itself only if the system picked the target port as its local port. That
- * port must have been free, so this counts as a refusal.
+ * The outcome if a socket connects to itself. That can happen only on a free port, so it counts as
+ * a refusal.
  */
 const SELF_CONNECTION: Outcome = { kind: 'refused', text: 'a socket that connected to itself' };
 

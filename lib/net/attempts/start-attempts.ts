@@ -7,9 +7,8 @@ import type { WaitOptions } from '../../core/wait-options.js';
 import { AttemptLoop, type Plan } from './attempt-loop.js';
 
 /**
- * The shared implementation of `waitForPort` and `waitForUrl`. `prepare` validates the arguments
- * and returns a `goal`, which describes the wait in messages. That way no message is built from a
- * raw argument, which may hold a secret.
+ * The shared implementation of `waitForPort` and `waitForUrl`. `prepare` validates the arguments.
+ * It also returns `goal`, a description for messages that contains no secrets.
  */
 export function startAttempts<T>(
   known: KnownOptions,

@@ -34,8 +34,8 @@ export function wrongScheme(url: URL, error: Error & { rawPacket?: Buffer }): Er
 export function requestFailure(url: URL, error: Error): Outcome {
   const { kind, text } = failure(error);
   if (text.startsWith('HPE_')) return { kind, text: `an answer that is not HTTP, ${text}` };
-  // Many TLS servers just reset a connection that sends plain HTTP. But so does a proxy whose
-  // backend is not up yet, so a reset only adds a hint to the message.
+  // A TLS server may reset a connection that sends plain HTTP. A proxy that is not ready does so
+  // too, so keep trying, and only add a hint to the message.
   const mayBeTls = url.protocol === 'http:' && codeOf(error) === 'ECONNRESET';
   return { kind, text: mayBeTls ? `${text}; if the server speaks TLS, use https://` : text };
 }

@@ -30,8 +30,8 @@ export interface Request {
 }
 
 /**
- * Whether the `global-agent` proxy package is active. No single check is enough: only its
- * `bootstrap()` sets the global, and other ways of using it replace the agent or wrap `request`.
+ * Whether the proxy package `global-agent` is active. It can be set up in three ways, and each
+ * leaves a different trace.
  */
 function isGlobalAgentActive({ globalAgent, request }: Client): boolean {
   return (
@@ -42,10 +42,9 @@ function isGlobalAgentActive({ globalAgent, request }: Client): boolean {
 }
 
 /**
- * Creates a request, normally with `client.request`, since that is what HTTP mocks patch.
- * `global-agent` also patches it, to replace the request's agent, so while that package is active,
- * `ClientRequest` is constructed directly. The exception is if nock has replaced `ClientRequest`
- * with a subclass, which can do only part of what nock's `request` does.
+ * Creates a request with `client.request`, which is the function that HTTP mocks patch.
+ * `global-agent` patches it too, and would send our request to a proxy. In that case we construct
+ * `ClientRequest` directly, unless nock has replaced that class.
  */
 function createRequest(client: Client, options: RequestOptions): ClientRequest {
   const { ClientRequest: Class, OutgoingMessage } = http();

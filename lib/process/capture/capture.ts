@@ -93,8 +93,8 @@ export class Capture implements SharedCapture {
 }
 
 /**
- * Returns the chunks that hold the last `size` bytes, or all chunks if there are fewer bytes. Each
- * chunk counts as its length plus `overhead`.
+ * Returns the chunks that hold the last `size` bytes. `overhead` is added to the size of each
+ * chunk, which limits the number of tiny chunks.
  */
 export function lastChunks(chunks: readonly Chunk[], size: number, overhead = 0): readonly Chunk[] {
   let room = size;

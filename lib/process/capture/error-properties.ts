@@ -8,7 +8,7 @@
 const OPENING = /^( *) {4}(?:at |\.\.\. \d+ ).* \{$/;
 /** The first line of an error, or of its cause. */
 const HEADING = /^ *(?:\[?cause\]?: |\w*(?:Error|Exception)(?: \[\w+\])?: |error: )/;
-/** When a list of properties is shortened, this many first lines of nested errors are kept. */
+/** How many headings of nested errors, such as a `cause`, to keep in a shortened list. */
 const KEPT_HEADINGS = 2;
 /** Matches a `code` or `status` property with a short, one-line value. These identify an error. */
 const IDENTIFYING = /^(?:code|status): .{0,99}[^[{(+]$/;
@@ -35,8 +35,8 @@ function lastList(lines: string[]): List | undefined {
 }
 
 /**
- * Returns the lines of an error from its heading down to its list of properties. If there is no
- * heading within `room` lines of the list, returns the `room / 2` lines above the list.
+ * Returns the error's message and stack: the lines from its heading down to its properties. If no
+ * heading is found within `room` lines, it returns half that many lines.
  */
 function linesAbove(lines: string[], { start }: List, room: number): string[] {
   const above = lines.slice(Math.max(0, start - room), start);
@@ -45,9 +45,9 @@ function linesAbove(lines: string[], { start }: List, room: number): string[] {
 }
 
 /**
- * Replaces the first properties of the last error in `lines` with a summary line, removing only as
- * many as needed for that error to fit in `room` lines. The later properties are kept because they
- * may explain the failure, as the `stdout` of an `execSync` error does.
+ * Shortens the property list of the last error in `lines`, until that error fits in `room` lines.
+ * The first properties are replaced by a summary line. The last ones are kept, because they often
+ * explain the failure.
  */
 export function foldProperties(
   lines: string[],
@@ -67,7 +67,7 @@ export function foldProperties(
     .filter(({ text }) => IDENTIFYING.test(text));
   for (let cut = Math.max(1, properties.length - room); cut <= properties.length; cut++) {
     const kept = headings.filter(([index]) => index < cut).slice(-KEPT_HEADINGS);
-    // `code` and `status` go on the summary line, so that they never push out the error's heading.
+    // Put `code` and `status` on the summary line, where they take up no extra lines.
     const named = identifying.filter(({ index }) => index < cut).map(({ text }) => `${text} `);
     const count = cut - kept.length - named.length;
     if (count === 0) continue;

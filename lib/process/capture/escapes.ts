@@ -10,9 +10,11 @@ const SEQUENCE = new RegExp(
     // A terminated control string. BEL can also terminate an OS command, such as a window title.
     /(?:\x1b\]|\x9d)[^\x07\x1b\x9c\x9d\n]*(?:\x07|\x1b\\|\x9c)/,
     /(?:\x1b[PX^_]|[\x90\x98\x9e\x9f])(?:[^\x1b\x90\x98\x9c\x9e\x9f\n]|\x1b[^\\PX^_\n])*(?:\x1b\\|\x9c)/,
-    // An unterminated control string, 7-bit only. The 8-bit form is more likely mis-encoded text.
+    // A control string that has no terminator. Only the 7-bit form is matched, since the 8-bit form
+    // is more likely to be text in another encoding.
     /\x1b[\]PX^_][^\x1b\n]*/,
-    // A control sequence, such as a colour; any other escape sequence; a lone 8-bit control.
+    // The next three patterns match a control sequence such as a colour, any other escape sequence,
+    // and a single 8-bit control character.
     /(?:\x1b\[|\x9b)[0-?]*[ -/]*[@-~]?/,
     /\x1b[ -/]*[0-~]?/,
     /[\x80-\x9f]/,

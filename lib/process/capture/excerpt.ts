@@ -28,7 +28,7 @@ export const endOfBytes =
     return { text: bytes.toString(), isAll: bytes.length < size };
   };
 
-/** Keep reading back until at least this many bytes, to find where an error's properties start. */
+/** How many bytes to search, at least, for the start of an error's property list. */
 const LONGEST_LIST = 100_000;
 /**
  * The most bytes to read back for an excerpt, even if collapsed stack traces leave room for more.

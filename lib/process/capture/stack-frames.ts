@@ -4,8 +4,8 @@ export const LONGEST_FRAME = 1000;
 export const KEPT_FRAMES = 2;
 
 const SHAPES = [
-  // V8: `main (file:1:2)`, `Array.map (<anonymous>)`, and `file:1:2`. A time of day such as
-  // `12:30:45` must not match.
+  // The frames of V8, such as `main (file:1:2)`, `Array.map (<anonymous>)` and `file:1:2`. A time
+  // such as `12:30:45` must not match.
   /.*[^\d\s:(]\d*:\d+(?::\d+)?\)/,
   /.*\((?:<anonymous>|native|index \d+)\)/,
   /(?:async )?(?:\S*|(?:[A-Z]:)?[\\/].*)[^\d\s:]\d*:\d+:\d+/,

@@ -1,7 +1,6 @@
-// The message of a run's error has a short excerpt of the output, and `runMain` prints a longer one
-// in its place. The longer excerpt is built from the error's `stdout` and `stderr` properties,
-// never from the captured output, because the script may have removed secrets from those
-// properties.
+// Builds the longer excerpt of output that `runMain` prints for a failed run. It reads the error's
+// `stdout` and `stderr` properties and not our own capture, because the script may have removed
+// secrets from them.
 import type { SharedExcerpt } from '../../core/host/protocol.js';
 import { shared } from '../../core/host/shared.js';
 import { propertyOf, stringAt } from '../../core/values/foreign-values.js';
@@ -65,8 +64,8 @@ export class RunExcerpt implements SharedExcerpt {
   }
 
   /**
-   * Records that the message of `error` contains this excerpt. If the error's `stdout` and `stderr`
-   * were set after the message was written, pass an excerpt from that time as `later`.
+   * Records that the message of `error` contains this excerpt. For a timeout, `later` is the
+   * excerpt after the command was killed, which may have more output.
    */
   attachTo(error: Error, later: RunExcerpt = this): void {
     for (const [index, stream] of this.#streams.entries()) {
@@ -108,7 +107,8 @@ export class RunExcerpt implements SharedExcerpt {
     const [, stderr] = this.#streams;
     // If stderr was not piped, we cannot know whether it was empty.
     const isStderrEmpty = stderr.audience !== undefined && stderr.section === '';
-    // `stdout` is `undefined` here if it is a Buffer. A caller who asks for bytes expects data.
+    // `stdout` is `undefined` here if the caller asked for a Buffer. The output is then probably
+    // data, and not text for a log.
     const stdout = stringAt(error, name);
     return !isStderrEmpty || stdout === undefined || isBinary(stdout);
   }

@@ -1,6 +1,6 @@
-// The first access to `process.stdout` or `process.stdin` makes that pipe non-blocking for every
-// process that shares it, and most programs then die of EAGAIN. Spawning a child makes the pipe
-// blocking again, so the first access has to happen before the spawn.
+// Opens the script's stdin and stdout before a child inherits them. Opening a pipe in Node makes it
+// non-blocking for all processes, and most programs then fail with EAGAIN. A spawn makes the pipe
+// blocking again, so it must be opened before the spawn.
 import { propertyOf } from '../../core/values/foreign-values.js';
 
 /** Reading the property opens the stream. */

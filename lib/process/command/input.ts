@@ -96,8 +96,8 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
 }
 
 /**
- * Validates a stream that was given as stdio. If the stream is another run's output, that run
- * leaves the output out of its own result.
+ * Validates a stream that was given as stdio. If it is another run's stdout, that run stops keeping
+ * its output.
  */
 export function readInputStream({ name, stream }: InputStream): Input {
   checkIsWhole(name, stream);
@@ -126,9 +126,9 @@ export function readInput(input: unknown): Input {
 }
 
 /**
- * If `input` is another run (the producer), makes sure that it is cancelled when its consumer ends,
- * for any reason. The producer is already running, so even an invalid option of the consumer must
- * cancel it. Returns `false` if the producer is already the input of another run.
+ * Makes this run cancel `input` when it ends, if `input` is another run. This is done before the
+ * options are checked, because that run has already started. Returns `false` if another run already
+ * reads it.
  */
 export function adoptProducer(consumer: Consumer, input: unknown): boolean {
   const producer = runRecords.get(input as object);

@@ -46,8 +46,8 @@ function findFile(command: string, { cwd = '', env = process.env }: SpawnOptions
   const suffixed = [...new Set([...endings, '.com', '.exe'])]
     .filter((each) => PROGRAM.test(each) || BATCH_FILE.test(each))
     .map((each) => command + each);
-  // Try a name without an extension last. Beside each `.cmd` shim, npm puts an sh script that has
-  // the bare name.
+  // npm installs both `tool.cmd` and a script for sh named `tool`. So try the name without an
+  // extension last.
   for (const names of extname(command) === '' ? [suffixed, [command]] : [[command, ...suffixed]]) {
     const file = folders
       .flatMap((folder) => names.map((name) => resolve(String(cwd), folder, name)))

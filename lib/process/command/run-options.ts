@@ -141,8 +141,8 @@ export function readRunSettings(command: unknown, args: unknown, options: RunOpt
   if (options.input !== undefined) inputs.set(0, readInput(options.input));
   const isPrefixed = stdio.routes.some(({ index, prefix }) => index === 1 && prefix !== undefined);
   const finalEnv = isPrefixed ? withColours(env) : env;
-  // Hide these options from `spawn`, which would otherwise do its own killing. It would kill only
-  // the child and not its descendants, and would try to kill even a child that has no pid.
+  // Hide these options from `spawn`, because awaitkit kills the process tree itself. `spawn` would
+  // kill only the child.
   const noKilling = { signal: undefined, timeout: undefined, killSignal: undefined };
   return {
     command: readCommand(command, options.shell),

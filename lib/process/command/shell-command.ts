@@ -33,10 +33,7 @@ function matchAt(pattern: RegExp, text: string, index: number): string {
   return pattern.exec(text)?.[0] ?? '';
 }
 
-/**
- * The fallback check for a command that cannot be parsed reliably. It detects only a trailing
- * newline that would make the arguments a separate command.
- */
+/** A simple check for a command that we cannot parse. It detects only a newline at the end. */
 function plainEndingOf(command: string): 'newline' | undefined {
   // Replace each escaped backslash with a letter, so that it is not mistaken for an escape.
   const plain = command.replaceAll('\\\\', 'x');
@@ -52,7 +49,7 @@ function badEndingOf(command: string, shell: string | true): keyof typeof ADVICE
   if (command.length > LONGEST_READ) return plainEndingOf(command);
   const openings = shell === true || PLAIN_SHELL.test(shell) ? [OPENING] : [OPENING, DIALECT];
   let previous = ' ';
-  /** The last token that is not blank. A newline counts as a token if it ends a command. */
+  /** The last token that is not whitespace. A newline that ends a command does count as a token. */
   let last = '';
   for (let at = 0, token; at < command.length; at += token.length) {
     token = matchAt(TOKEN, command, at);
@@ -75,8 +72,8 @@ function badEndingOf(command: string, shell: string | true): keyof typeof ADVICE
 }
 
 /**
- * Wraps a word in single quotes. A single quote in the word is escaped outside the quotes. For
- * fish, so is a backslash, because fish treats it as an escape even inside single quotes.
+ * Wraps a word in single quotes, and escapes any single quote in it. For fish, it also escapes
+ * backslashes.
  */
 function quote(word: string, shell: string | true): string {
   const special = /\bfish$/.test(String(shell)) ? /['\\]/g : /'/g;

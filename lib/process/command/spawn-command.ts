@@ -17,8 +17,8 @@ export function spawnCommand(settings: RunSettings): ChildProcess {
     explainSpawnError(error as NodeJS.ErrnoException, settings);
   try {
     const child = spawn(settings);
-    // This listener also prevents an unhandled `error` event if the run is cancelled at once, since
-    // a failed spawn emits that event a tick later.
+    // A failed spawn emits `error` a tick later. This listener also handles that event if the run
+    // has been cancelled by then.
     return child.pid === undefined ? child.once('error', explain) : child;
   } catch (error) {
     explain(error);
@@ -84,7 +84,7 @@ function causeOf(
   if (code === 'ENAMETOOLONG' && process.platform === 'win32') {
     return 'the command line is too long. Windows allows 32,767 characters, and 8,191 for a .cmd file';
   }
-  // On Windows we look up the interpreter ourselves, by its bare name.
+  // On Windows, a bare name in `path` is the interpreter from a script's `#!` line.
   const isInterpreter = process.platform === 'win32' && path !== command && /^[^\\/]+$/.test(path);
   if (code === 'ENOENT' && isInterpreter && !options.shell) {
     return `${showCommand(path)}, which its #! line names, was not found`;

@@ -1,13 +1,11 @@
-// A run with a `prefix` gets `FORCE_COLOR` when it starts. It may later become the input of another
-// run, which must receive the data without colours, as in an ordinary pipe.
+// A run with a `prefix` is told to print colours. If its output is then piped into another run,
+// this file removes the colours again.
 /* oxlint-disable no-control-regex */
 import type { Readable } from 'node:stream';
 
 const COLOUR = /\x1b\[[\d;:]*m/g;
 const UNFINISHED_COLOUR = /\x1b(\[[\d;:]{0,64})?$/;
-/**
- * Matches a control character that text does not contain, but any stretch of compressed data does.
- */
+/** Matches a control character that occurs in binary data, but not in text. */
 const BINARY = /[^\x07-\x0d\x1b\x20-\xff]/;
 
 const coloured = new WeakSet<Readable>();

@@ -37,7 +37,10 @@ interface OpenRoute {
 
 /** Forwards a run's output to the script's stdout and stderr, or to streams given as stdio. */
 export class OutputRoutes {
-  /** Outlives the run's own scope, so that what a child writes while being killed is forwarded. */
+  /**
+   * A scope that lasts longer than the run's own. It lets us forward what a child writes while it
+   * is being killed.
+   */
   readonly #lifetime = openPart('output to be passed on');
   readonly #run: Scope;
   readonly #child: ChildProcess;
@@ -96,7 +99,7 @@ export class OutputRoutes {
     const forwarder = new Forwarder(this.#lifetime, pipe, {
       to: () => stream,
       whenBroken: 'drop',
-      // The stream's own error says more than that of a write which came after it.
+      // Prefer the stream's own error, since a later write fails only with a generic one.
       onBroken: (error) => this.#run.reject(stream.errored ?? error),
     });
     subscribe(this.#lifetime, stream, 'error', ([error]) => forwarder.break(error));

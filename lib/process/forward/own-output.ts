@@ -15,9 +15,9 @@ function areJoined(): boolean {
 }
 
 /**
- * Returns the script's stdout (index 1) or stderr, to write whole lines to. If both lead to the
- * same pipe and the other stream still has data queued, this returns that other stream instead. It
- * may have written half a line, and a new line must not land in the middle of it.
+ * Returns the stream to write whole lines to: the script's stdout for index 1, or else its stderr.
+ * If both go to the same pipe, it returns whichever still has queued data, so that lines are not
+ * mixed.
  */
 export function ownOutput(index: number): Writable {
   const { stdout, stderr } = process;

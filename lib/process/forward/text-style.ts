@@ -3,7 +3,7 @@
 const ESCAPE = 0x1b;
 const BRACKET = 0x5b;
 const M = 0x6d;
-/** In ASCII the digits are followed by ":", which joins the parts of one attribute, and then by ";". */
+/** In ASCII, ":" and ";" come directly after the digits. Both are separators in a colour code. */
 const ZERO = 0x30;
 const COLON = 0x3a;
 const SEMICOLON = 0x3b;
@@ -25,8 +25,8 @@ const ATTRIBUTES: [off: number, ...on: number[]][] = [
 const HIGHEST_CODE = 107;
 
 /**
- * Builds two tables indexed by SGR code. `sets` has the index in `ATTRIBUTES` of the attribute that
- * the code sets. `clears` has a bit mask of the attributes that the code turns off.
+ * Builds two look-up tables for the numbers in a colour code. `sets[n]` is the index of the
+ * attribute that `n` turns on. `clears[n]` is a bit mask of the attributes that `n` turns off.
  */
 function listEffects(): { sets: Int8Array; clears: Int16Array } {
   const sets = new Int8Array(HIGHEST_CODE + 1).fill(-1);
@@ -49,8 +49,8 @@ function skip(bytes: Buffer, start: number, last: number): number {
 }
 
 /**
- * Returns the index at which an extended colour ends. `start` is just after its code (38, 48 or
- * 58), which is followed by ";5;n" or ";2;r;g;b".
+ * Returns the index just past a 256-colour or RGB colour, such as `38;5;n` or `38;2;r;g;b`. `start`
+ * is the index after the first number.
  */
 function endOfColour(bytes: Buffer, start: number): number {
   let end = start;
@@ -64,8 +64,8 @@ export class TextStyle {
   /** A bit for each attribute that is on. */
   #active = 0;
   /**
-   * A bit for each attribute that the current line has set. `#starts` and `#ends` hold the position
-   * of the code that set it.
+   * A bit mask of the attributes that the current line has set. `#starts` and `#ends` say where in
+   * the line each was set.
    */
   #changed = 0;
   readonly #starts = new Uint32Array(ATTRIBUTES.length);
@@ -77,8 +77,8 @@ export class TextStyle {
   #opening = '';
 
   /**
-   * Splits Latin-1 text into lines that carry their own style. Each line starts by restoring the
-   * style that earlier lines left on, and ends with a reset if any style is still on.
+   * Splits text into lines that can be printed independently. Each line begins with the colours
+   * that earlier lines turned on, and ends by turning them off.
    */
   isolateLines(text: string): string[] {
     const lines = text.split('\n');

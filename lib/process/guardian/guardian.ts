@@ -19,8 +19,8 @@ const trees = new Map<GuardedTree, string>();
 let guardian: ChildProcess | undefined;
 
 /**
- * Returns the path of an executable that can run the guardian's code. Returns `''` if `execPath`
- * may be a packaged app, as under Electron, because running it would start that app again.
+ * Returns the path of Node, for running the guardian. Returns `''` in a packaged app such as
+ * Electron, where `execPath` would start the app again.
  */
 function nodePath(): string {
   const { execPath, versions } = process;
@@ -35,8 +35,8 @@ function nodePath(): string {
 }
 
 /**
- * Returns the record to send to the guardian for a tree: `undefined` if the tree has not changed
- * since the last record, or `''` if it has no processes left.
+ * Returns the update to send to the guardian for a tree. It is `undefined` if nothing has changed,
+ * and `''` if the tree has no processes left.
  */
 function changedRecordOf(tree: GuardedTree): string | undefined {
   const state = tree.state();

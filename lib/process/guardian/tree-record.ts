@@ -1,6 +1,6 @@
-// The script describes each process tree to the guardian in one environment variable. Its value,
-// the tree's record, is `SIGNAL SECONDS PID@START,PID@START JSON`. The first three fields are for
-// the guardian's shell, which does the killing itself if it cannot start Node.
+// The script describes each process tree to the guardian in an environment variable, which we call
+// a record. Its format is `SIGNAL SECONDS PID@START,PID@START JSON`. Node reads the JSON. The other
+// fields are for the shell, in case Node cannot start.
 import { os } from '../../core/host/builtins.js';
 import { now } from '../../core/timers/alarm.js';
 import { wallClock } from '../../core/timers/wall-clock.js';
@@ -15,8 +15,8 @@ export const PREFIX = 'TREE_';
 const MOST_MEMBERS = 1000;
 
 /**
- * Returns the wall-clock time at which `now()` was 0 in this process, so that times can be compared
- * between processes. The system's uptime cannot serve: macOS reports it in whole seconds.
+ * Returns the wall-clock time at which `now()` was 0. It lets another process convert our times to
+ * its own clock.
  */
 const clockOrigin = (): number => wallClock() - now();
 

@@ -9,13 +9,15 @@ export interface TreeState {
   detached: boolean;
   kill: KillSettings;
   members: KnownMember[];
-  /** The process groups in which an orphan still belongs to the tree. */
+  /**
+   * The ids of the run's process groups. An orphan is killed only if it is still in one of them.
+   */
   groups: number[];
   /** Set once the termination of the tree has begun. */
   schedule?: Schedule | undefined;
 }
 
-/** As much of a run's tree as the guardian needs. */
+/** The part of a run's process tree that the guardian needs. */
 export interface GuardedTree {
   readonly pid: number;
   /** Records which processes are in the tree now. */

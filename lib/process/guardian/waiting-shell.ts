@@ -1,10 +1,9 @@
 import { PREFIX } from './tree-record.js';
 
 /**
- * The shell script that the guardian process starts as. It stores the latest record of each tree,
- * and does nothing else until its stdin closes. Then it execs Node, whose path is `$1`, to run
- * `main.ts`. If Node is not available, the shell itself signals the recorded processes and later
- * kills them, each time checking the start time in case a pid has been reused.
+ * The shell script that the guardian runs while it waits. It stores the tree records that it reads
+ * from stdin. When stdin closes, it starts Node (`$1`) to kill the trees. Without Node, it kills
+ * the recorded processes itself.
  */
 export const WAITING_SHELL: string = `
 trap '' HUP INT TERM

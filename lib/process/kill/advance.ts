@@ -9,7 +9,10 @@ import type { Termination } from './termination.js';
  * usually stop within microseconds.
  */
 const LONGEST_FREEZE = 500;
-/** How long to block for a process that outlives SIGKILL, as one stuck in the kernel can. */
+/**
+ * Milliseconds to wait for a process to exit after SIGKILL. One that is stuck in the kernel may
+ * never do so.
+ */
 const PATIENCE = 1000;
 
 function sleepSync(ms: number): void {
@@ -27,8 +30,8 @@ function containFailure(termination: Termination, action: () => boolean | void):
 }
 
 /**
- * Runs one round of each termination: scans its tree, and signals the processes that are due. This
- * is synchronous, so that it works while the script is exiting.
+ * Runs one round of each termination. A round scans the process tree, and signals the processes
+ * whose time has come. It is synchronous, so that it also works while the script exits.
  */
 export function advance(
   terminations: Iterable<Termination>,
@@ -51,8 +54,8 @@ export function advance(
 }
 
 /**
- * Blocks, and runs a round of the terminations every `pause` ms until all of them are over or
- * `goOn` returns `false`.
+ * Runs a round of the terminations every `pause` ms, and blocks in between. It returns when all
+ * trees have exited, or when `goOn` returns `false`.
  */
 export function advanceUntilOver(
   terminations: Termination[],
@@ -60,8 +63,8 @@ export function advanceUntilOver(
 ): void {
   const isAwaited = ({ isOver, schedule }: Termination): boolean =>
     !isOver && now() < schedule.deadline + PATIENCE;
-  // Move a deadline that has already passed up to now, so that there is still time to send SIGKILL
-  // and wait for the exit.
+  // If a deadline has already passed, reset it to now. We still need time to send SIGKILL and see
+  // the process exit.
   for (const { schedule } of terminations) schedule.deadline = Math.max(schedule.deadline, now());
   for (;;) {
     advance(terminations, platform, { isExiting: true });

@@ -6,10 +6,13 @@ import type { Termination } from './termination.js';
 
 const LONGEST_PAUSE = 50;
 
-/** Maps each callback that runs after a round to the termination that the callback is watching. */
+/** The terminations in progress, each under the callback to run after its next round. */
 const followed = new Map<() => void, Termination>();
 const alarm = new Alarm();
-/** Milliseconds until the next round; 0 if a new termination has not had one yet. */
+/**
+ * Milliseconds until the next round of scanning and signalling. It is 0 when a termination has just
+ * started.
+ */
 let pause = Infinity;
 
 function round(): void {
@@ -25,8 +28,8 @@ export function terminationsOf(pid: number): Termination[] {
 }
 
 /**
- * Keeps running rounds of a termination until `scope` ends. Calls `onOver` after every round in
- * which the termination is found to be over.
+ * Drives a termination with a timer, which repeatedly scans the process tree and sends the signals
+ * that are due. Once the tree has exited, `onOver` is called after each scan, until `scope` ends.
  */
 export function followTermination(
   scope: Scope,

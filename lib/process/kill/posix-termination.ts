@@ -13,7 +13,10 @@ import { type Schedule, Termination } from './termination.js';
 export class PosixTermination extends Termination {
   readonly #root: Root;
   readonly #tree: ProcessTree;
-  /** The processes to signal at the end of this round. The value is whether SIGSTOP was sent. */
+  /**
+   * The processes that `act` will signal. The value is `true` if the process has been paused with
+   * SIGSTOP.
+   */
   readonly #chosen = new Map<Member, boolean>();
   #isForcing = false;
   #isFirstRound = true;
@@ -38,9 +41,8 @@ export class PosixTermination extends Termination {
   }
 
   /**
-   * Scans the tree, and suspends with SIGSTOP each process that is due to be signalled. Otherwise
-   * it could fork between the scan and its death, and that new child would never be found. Returns
-   * whether all these processes have stopped, which means that the list of members is complete.
+   * Scans the tree, and pauses each process that is about to be signalled, so that it cannot start
+   * a child that we would miss. Returns `true` once all of those processes have paused.
    */
   choose(table: ProcessTable, withGroup: boolean): boolean {
     const { members } = this.#tree;
@@ -74,7 +76,8 @@ export class PosixTermination extends Termination {
     }
     // Resume children before parents, so that no shell wakes up to find its job stopped.
     if (!this.#isForcing && this.settings.tree) {
-      // A parent such as runuser stops itself when it sees its child stop.
+      // Some parents, such as runuser, pause themselves when their child is paused. They must be
+      // resumed too.
       const stopped = [...members.values()].filter(
         ({ signalled, entry }) => signalled && entry.stopped,
       );
@@ -105,9 +108,9 @@ export class PosixTermination extends Termination {
   }
 
   /**
-   * Whether `entry` is the shell in which npm runs a script, and must be signalled without waiting
-   * for the grace period. npm forwards a signal only to that shell. Most signals kill the shell,
-   * but SIGINT just makes it wait for its command, which has not received the signal.
+   * Whether `entry` is the shell in which npm runs a script, and is blocking a SIGINT. npm forwards
+   * the signal only to that shell, and the shell does not pass it on. Waiting for the grace period
+   * would then be pointless.
    */
   #isStuckShell(entry: ProcessEntry, parent: Member, table: ProcessTable): boolean {
     const { killSignal } = this.settings;
@@ -121,7 +124,10 @@ export class PosixTermination extends Termination {
     return hasHadTime && this.#mayHaveSignal(parent, table);
   }
 
-  /** Whether a process has been signalled, or else its ancestors could have forwarded the signal to it. */
+  /**
+   * Whether a process may have received the signal, either from us or from a parent that forwards
+   * it.
+   */
   #mayHaveSignal(member: Member, table: ProcessTable): boolean {
     if (member.signalled) return true;
     const parent = this.#tree.members.get(member.entry.parent);
@@ -130,8 +136,8 @@ export class PosixTermination extends Termination {
   }
 
   /**
-   * Whether it is safe to send SIGSTOP to a process. It is not safe if a parent outside the tree
-   * could notice: a shell would take back the terminal, and runuser would stop itself too.
+   * Whether we may pause a process with SIGSTOP. We may not if its parent is outside the tree and
+   * could react. A shell, for example, would take back the terminal.
    */
   #mayStop({ entry: { pid, parent } }: Member): boolean {
     const isOurs = this.#root.isReaped !== undefined || parent === process.pid || parent === 1;

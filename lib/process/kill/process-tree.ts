@@ -15,7 +15,9 @@ export interface Root {
    * its pid may belong to an unrelated process.
    */
   isReaped?: () => boolean;
-  /** The members of a termination that another process began. */
+  /**
+   * The processes of the tree, if the guardian is continuing a termination that the script began.
+   */
   members?: KnownMember[] | undefined;
   /** Descendants that were seen before, and that may have lost their parents since. */
   seen?: Seen | undefined;
@@ -24,8 +26,8 @@ export interface Root {
 }
 
 /**
- * Descendants that an earlier scan found. An orphan among them belongs to the tree only while it
- * stays in one of the process groups in `groups`. A daemon leaves those groups.
+ * Descendants that an earlier scan found. One whose parent has exited is killed only if it is still
+ * in one of `groups`. That spares daemons, which move to a new process group.
  */
 export interface Seen {
   members: KnownMember[];
@@ -77,7 +79,7 @@ export class ProcessTree {
   readonly #descend: boolean;
   readonly #sparesBelowSsh: boolean;
   readonly #rootPid: number;
-  /** The root process. The first scan clears this. */
+  /** The root process, until the first scan has added it to `members`. */
   #root: Root | undefined;
   #group: number | undefined;
 
@@ -135,9 +137,8 @@ export class ProcessTree {
     // our tree, the id now belongs to an unrelated group.
     const isForeign = ({ pid }: ProcessEntry): boolean =>
       pid === this.#group && !this.members.has(pid);
-    // If this process is in the group, spare it and its children, apart from the root. If it is
-    // not, any of its children in the group are orphans that it adopted, as process 1 does, and
-    // they belong to the tree.
+    // If this script is in the group, spare it and its other children. If it is not, its children
+    // in the group are orphans that it has adopted as process 1, and those must be killed.
     const hasCaller = entries.some(({ pid }) => pid === process.pid);
     const others = hasCaller ? entries.filter((entry) => !this.#isCallers(entry)) : entries;
     if (others.length > 0 && !others.some(isForeign)) return others;

@@ -8,8 +8,8 @@ export interface Schedule {
   /** When the remaining processes are killed with SIGKILL. */
   deadline: number;
   /**
-   * Until this time, a descendant is not signalled if its parent might forward the signal to it.
-   * Orphans and the children of shells do not wait for this time.
+   * The end of the grace period, during which a parent may forward the signal to its children
+   * itself.
    */
   graceEnd: number;
   /** Until this time, processes in `ctrlCGroup` are not signalled: they already got a Ctrl-C. */
@@ -29,7 +29,10 @@ export abstract class Termination {
   readonly schedule: Schedule;
   #failure: { error: unknown } | undefined;
   #onRound: (() => void) | undefined;
-  /** The latest time at which any grace period may end. A more urgent kill request lowers it. */
+  /**
+   * An upper limit for the end of the grace period. A second, more urgent request to kill the tree
+   * lowers it.
+   */
   #latestGraceEnd = Infinity;
 
   /** Pass a `schedule` to continue a termination that another process began. */
@@ -68,7 +71,7 @@ export abstract class Termination {
     this.#onRound = listener;
   }
 
-  /** Ends a round, once every tree in it has been acted on. */
+  /** Called after each round of scanning and signalling. */
   endRound(): void {
     this.#onRound?.();
   }

@@ -46,15 +46,15 @@ export class WindowsTermination extends Termination {
       killTrees(parts.trees, (outcome) => this.#finish(parts, outcome));
     if (!this.settings.tree) this.#finish(whole, { succeeded: false });
     else if (isExiting) this.#finish(whole, killTreesSync(whole.trees));
-    // Only our own children have `isReaped`, and a child's tree cannot contain this process. Any
-    // other tree might, so it has to be split up first.
+    // `isReaped` is set only for our own children, whose trees are safe to kill whole. Any other
+    // tree might contain this process.
     else if (this.#root.isReaped) kill(whole);
     else findParts(this.#root.pid, kill);
   }
 
   /**
-   * Kills the `singles` after taskkill has run. If taskkill failed, this also kills the root with
-   * `process.kill`, whose error explains the cause if that fails too.
+   * Finishes the work after taskkill, by killing the processes in `singles` directly. If taskkill
+   * has failed, it also kills the root directly.
    */
   #finish({ singles }: Parts, { succeeded, error: startError }: Outcome): void {
     const { pid, isReaped } = this.#root;

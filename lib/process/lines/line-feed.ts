@@ -88,13 +88,14 @@ export class LineFeed implements Feed<string> {
   #read(index: number, chunk: unknown): void {
     const splitter = this.#splitters[index] as LineSplitter;
     this.#add(splitter.split(splitter.decode(chunk)));
-    // The extra 1 allows for a trailing `\r` whose `\n` has not arrived yet.
+    // Allow one more character, for a `\r` whose `\n` has not arrived yet.
     if (splitter.unfinished.length > LONGEST_LINE + 1) throw this.#limitError();
   }
 
   #add(block: string): void {
     if (block === '' || this.#lifetime.state !== 'pending') return;
-    // A UTF-16 unit is at most three bytes in UTF-8, so a smaller block cannot exceed the limit.
+    // Count the bytes only if the block could be too long. Each character of a string takes at most
+    // three bytes in UTF-8.
     const lines = block.length > LONGEST_LINE / 3 ? block.split('\n') : [];
     const long = lines.findIndex((line) => Buffer.byteLength(line) > LONGEST_LINE);
     if (long >= 0) {

@@ -13,7 +13,10 @@ const CAPACITY = 1024 * 1024;
  */
 const LONGEST_LINE = CAPACITY / 2;
 const OVERLAP = 1024;
-/** A fixed cost added to each block's length, so that `CAPACITY` also limits many tiny blocks. */
+/**
+ * Each block counts as this many extra characters, so that `CAPACITY` also limits the number of
+ * tiny blocks.
+ */
 const BLOCK_COST = 64;
 /**
  * The minimum number of recent characters kept for error messages. It is larger than a message

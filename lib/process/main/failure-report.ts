@@ -38,8 +38,8 @@ function withoutOutput(error: Error, excerpt: string): Error {
     all: _all,
     ...others
   } = Object.getOwnPropertyDescriptors(error);
-  // If the script has redacted only `message`, then `stack` still has the old message, whose lines
-  // could be mistaken for stack frames.
+  // If the script has removed a secret from `message`, the old `stack` still contains it. So build
+  // a new stack.
   const freshStack = (): string => [`${name}: ${message}`, ...framesOf(error, excerpt)].join('\n');
   const value = message.includes(messageIn(stack)) ? stack : freshStack();
   const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error) as object) as Error;

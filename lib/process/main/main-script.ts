@@ -108,9 +108,9 @@ export class MainScript<T> {
   }
 
   /**
-   * Handles an uncaught error or an unhandled rejection, but only if nothing else will. The
-   * listener is added at the last moment because libraries such as Sentry count the
-   * `uncaughtException` listeners, and would assume from a permanent one that the error is handled.
+   * Lets `runMain` handle an uncaught error, unless another listener will. Our `uncaughtException`
+   * listener is added only now, because libraries such as Sentry change their behaviour if they see
+   * one.
    */
   readonly #beforeUncaught = (): void => {
     const host = mainRealm().process;
@@ -135,8 +135,8 @@ export class MainScript<T> {
     if (this.#cause) return this.#finish(false);
     const message = `The job of runMain() cannot finish, since nothing is left to settle what it awaits${this.#tracker.describe()}`;
     console.error('%s', message);
-    // If the abort does not wake the job, the event loop empties again. Waiting for the deadline
-    // would then be pointless, so its timer must not keep the process alive.
+    // If the job does not react to the abort, nothing else can happen. Let the process exit then,
+    // without waiting for the deadline.
     this.#deadline.keepsAlive = false;
     this.#stop({ error: new Error(message), exitCode: UNSETTLED });
     new Alarm().setImmediate(ignore);
@@ -179,8 +179,8 @@ export class MainScript<T> {
   }
 
   /**
-   * Finishes a stopping script once the job and all tracked operations are over. A branch that the
-   * job no longer awaits, as after `Promise.all` rejects, may still be in its `finally` block.
+   * Ends a stopping script once the job and all of its waits have finished. Waits can outlast the
+   * job, as when one branch of `Promise.all` is still in its `finally` block.
    */
   #finishIfIdle(): void {
     if (this.#cause === undefined || !this.#isJobOver || this.#isCutShort) return;
@@ -218,7 +218,8 @@ export class MainScript<T> {
     mainScope.tracker = undefined;
     if ('error' in cause) return host.exit(cause.exitCode);
     endScript(cause.signal, false);
-    // This runs only if a handler that was added during the clean-up has caught the signal.
+    // We get here only if the signal did not kill the script, because a clean-up added a handler
+    // for it.
     new Alarm().setImmediate(() => host.exit(exitCodeFor(cause.signal)));
   }
 }

@@ -1,14 +1,13 @@
-// `runMain` does not handle a signal that has another listener. If a package added that listener,
-// the user may not know about it, so a notice is printed. Which package added a listener can only
-// be guessed, from the stack trace.
+// `runMain` ignores a signal that has another listener. If a package has added that listener, this
+// file prints a message that names the package. The package is guessed from the stack trace.
 import { type CallSite, captureSite, framesOf } from '../../core/diagnostics/call-site.js';
 import { mainRealm } from '../../core/host/realms.js';
 import type { Scope } from '../../core/scope.js';
 import { listenFirst, otherListeners } from '../shutdown/exit-hook.js';
 
 /**
- * Matches a stack frame of signal-exit, which needs no notice because it defers to other listeners.
- * A bundled copy is recognised by its class name.
+ * Matches a stack frame of the npm package signal-exit. No message is printed for that package,
+ * because its listener never takes over a signal.
  */
 const SIGNAL_EXIT = /signal-?exit/i;
 
@@ -30,14 +29,15 @@ export class SignalNotice {
   readonly #listenerSites = new WeakMap<object, CallSite>();
   readonly #printed = new Set<string>();
   /**
-   * True while our own listener is being re-added. A flag is needed because zone.js wraps
-   * listeners, so ours cannot be recognised by identity.
+   * Set while we re-add our own listener, so that it is not mistaken for a package's. We cannot
+   * compare the functions, because zone.js wraps them.
    */
   #isMovingOurs = false;
 
   constructor(scope: Scope) {
     const host = mainRealm().process;
-    // Capture this stack from inside `on`, so that it includes any package that has wrapped `on`.
+    // Capture the stack from inside `process.on`, so that it shows any package that has patched
+    // that method.
     const noteSite = (): unknown => (this.#mainSite = siteOfListening());
     host.on('newListener', noteSite).on('newListener', this.#onNewListener);
     host.off('newListener', noteSite);
@@ -63,8 +63,8 @@ export class SignalNotice {
     if (site === undefined) return undefined;
     const [frame = ''] = framesOf(site);
     const name = packageOf(frame);
-    // Ignore the packages on the stack of the `runMain` call: the script itself may be an installed
-    // package, and so may its launcher.
+    // Ignore a package that also appears in the stack of the `runMain` call. That package is the
+    // script itself, or its launcher.
     const isOwn = framesOf(this.#mainSite).map(packageOf).includes(name);
     return isOwn || SIGNAL_EXIT.test(frame) ? undefined : name;
   }

@@ -12,10 +12,14 @@ type Wait = CancellablePromise<unknown>;
  */
 interface Stop {
   reason: unknown;
-  /** The waits that were pending at the stop and are not yet cancelled, with sequence numbers. */
+  /**
+   * The waits that were pending when the script began to stop, and are not cancelled yet. Each has
+   * its sequence number.
+   */
   waits: [wait: object, number: number][];
   /**
-   * The holds (see `#holds`) that may delay cancelling those waits. Some may have been released.
+   * The user's clean-ups that may delay those cancellations (see `#holds`). Some may have finished
+   * already.
    */
   holds: [hold: object, from: number][];
 }
@@ -31,8 +35,9 @@ export class WaitTracker implements SharedTracker {
   /** Maps each pending wait to its sequence number, which counts up as waits start. */
   readonly #waits = new Map<object, number>();
   /**
-   * The user's clean-ups that are in progress. Each is a hold: until it finishes, it delays
-   * cancelling the waits that started after it began. The value is the first such sequence number.
+   * The user's clean-ups that are running, which we call holds. Each maps to the sequence number of
+   * the first wait that started after it. Waits from that number on are not cancelled until the
+   * clean-up finishes.
    */
   readonly #holds = new Map<object, number>();
   readonly #spared = new WeakSet<object>();
@@ -58,9 +63,8 @@ export class WaitTracker implements SharedTracker {
   hold(from: number): () => void {
     const hold = {};
     this.#holds.set(hold, from);
-    // A new hold normally covers only waits that started after the stop. The exception is a
-    // clean-up hook that itself caused the stop: it may have started waits that are still to be
-    // cancelled.
+    // If this clean-up has itself caused the stop, the waits that it started before the stop need
+    // its protection too.
     const stop = this.#stop;
     if (stop && from <= (stop.waits[0]?.[1] ?? -1)) {
       stop.holds.push([hold, from]);
@@ -70,8 +74,7 @@ export class WaitTracker implements SharedTracker {
   }
 
   noteCleanup(wait: object): void {
-    // Skip a wait that has settled. `delete` has already been called for it, so nothing would ever
-    // release the hold.
+    // Ignore a wait that has already settled, since nothing would ever end its protection.
     if (this.#waits.has(wait) && !this.#holds.has(wait)) this.#holds.set(wait, this.count);
   }
 
@@ -133,8 +136,8 @@ export class WaitTracker implements SharedTracker {
     holds.length = holds.findLastIndex(([hold]) => this.#holds.has(hold)) + 1;
     const firstHeld = holds.at(-1)?.[1] ?? Infinity;
     const unheld = waits.splice(waits.findLastIndex(([, number]) => number >= firstHeld) + 1);
-    // Cancel the newest wait first, so that a pending read is cancelled before its iterator, which
-    // would otherwise hand it one last value.
+    // Cancel the newest wait first. A pending read is then cancelled before its iterator, which
+    // could otherwise still deliver a value to it.
     for (const [wait] of unheld.filter(([each]) => this.#waits.has(each))) {
       if (cleanupOf(wait) !== undefined) this.#overtaken.add(wait);
       else if (!this.#spared.has(wait)) (wait as Wait).cancel(stop.reason);

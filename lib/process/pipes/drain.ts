@@ -11,8 +11,8 @@ import { isUnread, openPipes } from './output-pipes.js';
  */
 export const DRAIN_FOR = 250;
 /**
- * More bytes than the kernel buffers for one pipe. Anything read beyond this amount after a child
- * has exited must have been written by a descendant.
+ * An upper bound on the kernel's buffer for a pipe. If we read more than this after a child has
+ * exited, a descendant must be writing.
  */
 const KERNEL_BUFFER = 512 * 1024;
 
@@ -25,8 +25,8 @@ function progressOf(pipe: Socket): () => boolean {
   let emptyAt: number | undefined;
   return () => {
     if (pipe.destroyed || isUnread(pipe)) return true;
-    // A stream with an empty buffer is reading from the kernel. So if no bytes arrive during a
-    // whole turn of the event loop, the kernel's buffer is empty too.
+    // If Node's buffer is empty and a whole turn of the event loop has brought no bytes, the kernel
+    // has none left either.
     const isEmpty = pipe.readableLength === 0;
     const isDry = isEmpty && emptyAt === pipe.bytesRead;
     emptyAt = isEmpty ? pipe.bytesRead : undefined;

@@ -25,8 +25,8 @@ function rebuildSpawnError({ exitCode, spawnfile, spawnargs }: ChildProcess): Er
 }
 
 /**
- * Rejects `scope` with the error of a failed spawn. The `error` event fires within one turn of the
- * event loop, so if none comes by then, it fired earlier and the error has to be recreated.
+ * Rejects `scope` with the error of a failed spawn. If no `error` event comes in this turn of the
+ * event loop, we have missed it, and recreate the error.
  */
 function followFailedSpawn(scope: Scope, child: ChildProcess): void {
   const alarm = new Alarm(scope);
@@ -50,9 +50,9 @@ export function hasDiedOfGroupSignal({ signalCode, exitCode }: ChildProcess): bo
 }
 
 /**
- * Under `runMain`, delays `callback` so that a signal sent to the whole process group is handled
- * before the child's exit that it caused. Otherwise the exit would start a `finally` block, and the
- * signal would then cancel the teardown in that block.
+ * Delays `callback` briefly under `runMain`, in case the script is about to receive the signal that
+ * killed the child. Otherwise the child's exit would start a `finally` block, which the signal
+ * would then cancel.
  */
 function afterOwnSignal(scope: Scope, child: ChildProcess, callback: () => void): void {
   if (mainScope.tracker === undefined || mainScope.tracker.isStopping) return callback();

@@ -16,20 +16,18 @@ const taps = shared('taps', () => new WeakSet());
 const borrowed = shared('flows', () => new WeakMap());
 
 /**
- * Records whether a stream has had a real reader, as opposed to a listener that only observes (a
- * tap). It is a separate object so that an error can hold it without keeping the stream alive.
+ * Records whether anything besides awaitkit's capture has read a stream. An error can keep this
+ * small object without keeping the stream in memory.
  */
 export interface Audience {
   hasReader: boolean;
 }
 
 /**
- * Returns listeners that call `onClosed` when a readline interface on `stream` is closed.
- *
- * The stream has no event for this, so they watch for what readline does on closing: it pauses the
- * stream (unless it is already paused) and never resumes it, and then it removes its `data` or
- * `keypress` listener, its `error` listener and its `end` listener. `unpipe` looks similar but
- * removes no `error` listener. It must not count, because another `pipe` may follow it.
+ * Returns listeners that call `onClosed` when a readline interface on `stream` is closed. There is
+ * no event for that, so they look for readline's last steps: it pauses the stream, and then removes
+ * its `data` or `keypress`, `error` and `end` listeners. `unpipe` does the same except for `error`,
+ * and must not be mistaken for readline.
  */
 function listenersForReadline(
   stream: Readable,
@@ -57,9 +55,8 @@ function listenersForReadline(
 }
 
 /**
- * Keeps a stream flowing while it has an observer (see `tap`) or a reader (see `read`), at the pace
- * of the slowest reader. A reader from outside awaitkit can keep the stream paused, but only while
- * that reader is attached.
+ * Controls the flow of one stream for all of awaitkit's readers. The stream flows at the pace of
+ * the slowest. Other code can pause it too, but only while that code is still reading.
  */
 export class StreamFlow {
   readonly audience: Audience = { hasReader: false };
@@ -125,8 +122,8 @@ export class StreamFlow {
   }
 
   /**
-   * When `scope` ends, stops the stream again if it was flowing only because of our readers. If it
-   * were left flowing, it would drop its data and keep the script alive.
+   * When `scope` ends, stops the stream if only awaitkit had made it flow. Otherwise its data would
+   * be lost, and it would keep the script alive.
    */
   restoreAtEnd(scope: Scope): void {
     const stream = this.#stream;
@@ -148,16 +145,16 @@ export class StreamFlow {
       stream.pause();
       return;
     }
-    // Reset the state to `null` instead of calling `pause()`, after which a new `data` listener
-    // would not start the stream. The `pause` event is still needed to make stdin stop reading.
+    // Do not call `pause()`, because a later `data` listener would then not restart the stream.
+    // Reset its state instead. stdin still needs the `pause` event in order to stop reading.
     Reflect.set(stream, 'readableFlowing', null);
     if (stream.readableFlowing === null) stream.emit('pause');
     else stream.pause();
   }
 
   /**
-   * Resumes a paused stream if only observers (taps) are left on it. `unpipe` and readline's
-   * `close` pause the stream when they detach, and nothing else would resume it.
+   * Resumes a paused stream if it has no readers left except awaitkit's capture. `unpipe` and
+   * readline leave a stream paused, which would block the child.
    */
   readonly #onPause = (): void => {
     void Promise.resolve().then(() => this.#resumeIfOnlyTapped());

@@ -23,8 +23,8 @@ export function relieveUnreadPipes(child: ChildProcess): void {
     // Bun starts to fill a pipe's buffer only when it is asked to.
     if (pipe.readableLength === 0) pipe.read(0);
     if (pipe.readableLength < pipe.readableHighWaterMark) continue;
-    // Reading more than is buffered raises the stream's high-water mark and consumes nothing. If
-    // the stream has ended, though, `read` returns the remaining data, which must be put back.
+    // Asking for more bytes than are buffered raises the stream's buffer limit, without reading
+    // anything. On a stream that has ended, it does return the data, so put that back.
     const rest: unknown = pipe.read(UNREAD_LIMIT + 1);
     if (rest !== null) pipe.unshift(rest, pipe.readableEncoding ?? undefined);
   }

@@ -8,9 +8,9 @@ const LONGEST_LINE = 8191;
 let lastUncFolder: string | undefined;
 
 /**
- * Quotes text so that cmd.exe treats it literally. Inside quotes, cmd.exe interprets only `%`. A
- * quote in the text is doubled, so the text stays quoted however often it is parsed. Each `%` is
- * followed by `%cd:~,%`, which expands to an empty string, so that it cannot start a variable name.
+ * Quotes text so that cmd.exe treats it literally. Quotes in the text are doubled. A `%` is special
+ * even inside quotes, so each is followed by `%cd:~,%`. That expands to nothing, and keeps the `%`
+ * from starting a variable name.
  */
 export function quoteForCmd(text: string): string {
   // The program that finally receives the text expects backslashes before a quote to be doubled.

@@ -35,7 +35,8 @@ const readText = (path: string): string | undefined =>
 
 function parseStat(pid: number, text: string | undefined): ProcessEntry[] {
   if (!text) return [];
-  // The name in brackets may itself hold spaces and brackets. proc(5) numbers the state as field 3.
+  // The process name is in parentheses and may contain spaces, so split after the last `)`. In
+  // proc(5), the first field after the name is number 3.
   const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
   const field = (number: number): string => String(fields[number - 3]);
   // A process whose main thread has ended shows as a zombie while its other threads go on.

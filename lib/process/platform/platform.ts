@@ -18,10 +18,7 @@ export interface ProcessEntry {
   leadsSession: boolean;
 }
 
-/**
- * One listing of the system's processes. If a lookup has to read every process, the table does that
- * only once and reuses the result.
- */
+/** A snapshot of the system's processes, which is read lazily. */
 export interface ProcessTable {
   get(pid: number): ProcessEntry | undefined;
   childrenOf(pid: number): ProcessEntry[];
@@ -32,10 +29,7 @@ export interface ProcessTable {
 
 /** How an operating system lists its processes. `list` is synchronous, to work during exit. */
 export interface Platform {
-  /**
-   * Where the list comes from. `ps` is slow, since it reads every process. Absent if the system
-   * cannot list processes, in which case no guardian process is started either.
-   */
+  /** How the processes are listed. It is absent on Windows, where they cannot be listed. */
   readonly listing?: 'proc' | 'ps';
   /** Lists the processes. If a pid is given as `only`, the table may omit all other processes. */
   readonly list: (only?: number) => ProcessTable;

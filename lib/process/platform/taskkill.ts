@@ -58,9 +58,9 @@ export function killTreesSync(pids: number[]): Outcome {
 }
 
 /**
- * A process tree, split up so that it can be killed without killing this process. `singles` are
- * this process's ancestors in the tree, killed one by one. `trees` are the roots of the subtrees
- * that can be killed whole.
+ * A process tree, split so that it can be killed without killing this script. `singles` are the
+ * script's ancestors, which must be killed without their children. `trees` are the other subtrees,
+ * which can be killed whole.
  */
 export interface Parts {
   trees: number[];
@@ -89,8 +89,8 @@ function splitAroundCaller(root: number, listing: string): Parts {
 }
 
 /**
- * Works out how to kill a tree that may contain this process, without killing this process. If
- * PowerShell cannot list the processes, the only ancestor that is known is `process.ppid`.
+ * Splits the tree of `root` into `Parts`, using a list of processes from PowerShell. Without that
+ * list, this script is spared only if `root` is its direct parent.
  */
 export function findParts(root: number, done: (parts: Parts) => void): void {
   const args = ['-NoProfile', '-NonInteractive', '-Command', LIST_PROCESSES];

@@ -10,16 +10,15 @@ export function opaqueTable(): ProcessTable {
 }
 
 /**
- * Like `opaqueTable`, but with process groups. The members of a detached child's group cannot be
- * listed, so the whole group is represented as a single child of the group's leader. That entry's
- * pid is the negated group id, so a signal sent to it reaches the whole group.
+ * Like `opaqueTable`, but it can also reach a detached child's process group. The group appears as
+ * one process whose pid is the negated group id. A signal to that pid goes to the whole group.
  */
 export function opaqueTableWithGroups(): ProcessTable {
   const get = (pid: number): ProcessEntry | undefined => {
     const entry = opaqueEntry(pid);
     return entry && pid < 0 ? { ...entry, parent: -pid } : entry;
   };
-  // Never -1, which would mean every process.
+  // The pid must never be -1, because a signal to -1 goes to every process.
   const groupOf = (id: number): ProcessEntry[] => [id > 1 ? (get(-id) ?? []) : []].flat();
   return { ...opaqueTable(), get, groupOf };
 }

@@ -1,8 +1,8 @@
 type Env = NodeJS.ProcessEnv;
 
 /**
- * Returns the keys of `env` that name the given variable. On Windows there can be several: Windows
- * ignores case in these names, but a plain object and a worker thread's `process.env` do not.
+ * Returns the keys of `env` that match a variable's name. On Windows the match ignores case, so
+ * there can be several.
  */
 export function keysOf(env: Env, name: string): string[] {
   if (process.platform !== 'win32') return name in env ? [name] : [];

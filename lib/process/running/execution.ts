@@ -138,8 +138,8 @@ export class Execution {
     if (this.#source.state !== 'pending') return;
     const advice = 'raise maxBuffer, or set buffer: false';
     const problem = `wrote more than ${this.#settings.output.maxBuffer} bytes to ${name}; ${advice}`;
-    // Unlike `#fail`, this does not call `excerpt.attachTo`. The cause of this error is known, so
-    // `runMain` should not print more output than the message already has.
+    // Do not call `excerpt.attachTo` here. The cause of this error is known, so `runMain` need not
+    // print more of the output.
     const error = this.#error(problem, this.#output.excerpt().text, this.#result());
     this.#source.reject(withCode('ERR_OUTPUT_LIMIT', error));
   }

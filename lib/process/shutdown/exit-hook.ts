@@ -42,8 +42,8 @@ let isShuttingDown = false;
 /** The time of the last Ctrl-C that made any installed copy of awaitkit send SIGKILL. */
 const forced = shared('forcedAt', () => ({ at: -Infinity }));
 /**
- * Signals that lost a listener in this tick. Node removes a `once` listener just before calling it,
- * so such a signal still counts as having a handler.
+ * The signals whose listener was removed in this tick. Node removes a `once` listener before
+ * calling it, so these signals still count as handled.
  */
 const justHandled = new Set<unknown>();
 const listening = new Set<string>();
@@ -57,9 +57,8 @@ const isIdle = (): boolean => runs.size === 0 && main === undefined;
 const isInit = (): boolean => process.pid === 1;
 
 /**
- * Counts the listeners of the signal-exit package, which must not count as the user's handlers.
- * signal-exit acts only when no other listener is left, so it and awaitkit would wait for each
- * other.
+ * Counts the listeners of the npm package signal-exit. They act only when no other listener exists,
+ * so we must not leave the signal to them.
  */
 function signalExitListeners(): number {
   const emitters = [
@@ -130,8 +129,8 @@ function onRemoveListener(event: string, listener: object): void {
     justHandled.add(event);
     void Promise.resolve().then(() => justHandled.clear());
   } else if (isInit() && lastingEvents().includes(event) && host().listenerCount(event) === 0) {
-    // The last handler for this signal was removed, and it may now raise the signal again to exit.
-    // Process 1 ignores a signal that has no listener, so listen for it again.
+    // A handler has just removed itself, and may now raise the signal again in order to exit. As
+    // process 1 we would ignore that signal without a listener, so add ours.
     listen([event]);
   }
 }
@@ -145,8 +144,8 @@ const LISTENERS = new Map<string, (...args: never[]) => void>([
 ]);
 
 /**
- * Adds our listeners in front of all others. That way `once` handlers are still attached when we
- * count them, and no other handler can exit the process before ours has run.
+ * Adds our listeners before all others. They then run before a `once` handler has been removed, and
+ * before any handler can exit the process.
  */
 function listen(events: Iterable<string> = LISTENERS.keys()): void {
   for (const event of events) {
@@ -161,7 +160,8 @@ export function listenFirst(signal: NodeJS.Signals): void {
   const listener = LISTENERS.get(signal) as () => void;
   const listeners = host().listeners(signal);
   if (!listening.has(signal) || listeners.length < 2 || listeners[0] === listener) return;
-  // Another listener is attached, so Node keeps its signal handler installed between these calls.
+  // Removing our listener for a moment is safe, because the other listener keeps Node's signal
+  // handler installed.
   host().off(signal, listener).prependListener(signal, listener);
 }
 
@@ -182,15 +182,14 @@ function stopListening(events: Iterable<string>): void {
 function lastingEvents(): string[] {
   // Process 1 ignores a signal that has no listener, so it would miss one between two runs.
   if (isInit()) return ['SIGINT', 'SIGTERM', 'removeListener'];
-  // Node's own SIGTERM handler takes the terminal out of raw mode. It cannot be reinstalled once a
-  // listener has replaced it, so our listener stays to do that job.
+  // Node's default SIGTERM handler restores the terminal, and cannot be reinstalled. So our
+  // listener stays, and does that instead.
   return hasTerminal() ? ['SIGTERM'] : [];
 }
 
 /**
- * Removes our listeners if nothing needs them any more. When the last listener is removed, Node
- * drops any signal that it has caught but not yet dispatched. To make that as unlikely as possible,
- * the listeners are removed just after the event loop has next polled for signals.
+ * Removes our signal listeners if nothing needs them. Node drops a pending signal when its last
+ * listener is removed. So this waits until just after the event loop has checked for signals.
  */
 function removeHookIfIdle(): Promise<void> {
   return startPart('the exit hook to be removed', (source) => {

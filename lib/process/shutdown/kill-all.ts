@@ -20,9 +20,8 @@ export interface OwnedRun {
 const PAUSE = 5;
 
 /**
- * Kills runs as the script ends. This blocks, because further turns of the event loop would run
- * more of a script that should be over. Returns whether SIGKILL was sent without waiting for
- * `forceAfter`, which happens if `isUrgent` is true or the user presses Ctrl-C during the wait.
+ * Kills the runs of a script that is ending. It blocks, so that no more of the script can run.
+ * Returns `true` if it sent SIGKILL early, because of `isUrgent` or another Ctrl-C.
  */
 export function killAll(runs: OwnedRun[], isUrgent: boolean): boolean {
   const started = now();
@@ -37,9 +36,8 @@ export function killAll(runs: OwnedRun[], isUrgent: boolean): boolean {
     advanceUntilOver(terminations, { platform: currentPlatform(), pause: PAUSE, goOn });
   };
   const blockUntilCtrlC = (): boolean => {
-    // A launcher may forward a duplicate of the signal, which must not count as a new Ctrl-C. So
-    // block uninterruptibly while a duplicate can still come. Signals that arrive meanwhile are
-    // queued for the listeners, which do not run.
+    // A launcher such as npm may repeat the signal, and that must not count as a second Ctrl-C. So
+    // ignore all signals for the first moments.
     blockWhile(() => echoingSignals().length > 0);
     return (
       terminations.every(({ isOver }) => isOver) || interruptibly(() => blockWhile(() => true))

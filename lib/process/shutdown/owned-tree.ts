@@ -58,8 +58,8 @@ export class OwnedTree implements GuardedTree {
   }
 
   /**
-   * Whether a signal to the script would change which orphans are killed. A failure under
-   * `reject: false` normally leaves orphans running, but after a signal they are killed.
+   * Whether some orphans would be killed only if the script received a signal now. That is the case
+   * after a failure with `reject: false`.
    */
   get wouldSignalKillOrphans(): boolean {
     const count = (how: RunEnding['how']): number => this.#verdict(how, this.#kill).killed.length;
@@ -145,8 +145,8 @@ export class OwnedTree implements GuardedTree {
   }
 
   /**
-   * Whether the child may also have received a signal that the script received at `time`. The
-   * signal must be recent and later than the spawn, and may then have gone to the whole group.
+   * Whether a signal that the script received at `time` may have reached the child too. That is
+   * possible if the signal is recent, and the child was already running.
    */
   #mayHaveReceived(time: number): boolean {
     return time >= this.#started && now() < time + this.#kill.forceAfter;

@@ -30,16 +30,16 @@ export function interruptibly(action: () => void): boolean {
 }
 
 /**
- * Calls the signal listeners that a launcher has hidden from `process.listeners()`. tsx has such a
- * listener, which reports the signal to tsx's parent process. If that parent receives a signal and
- * gets no report within 30 ms, it forwards the signal, and 30 ms later it kills the script.
+ * Calls the signal listener of tsx, which tsx hides from `process.listeners()`. That listener tells
+ * tsx's parent process that the signal has arrived. Without that message, the parent kills the
+ * script after 60 ms.
  */
 export function remindLauncher(signal: NodeJS.Signals): void {
   const host = mainRealm().process;
   const shown: unknown[] = host.listeners(signal);
   const all = host.rawListeners(signal) as (NodeJS.SignalsListener & { listener?: unknown })[];
-  // Do nothing without a visible listener, because the hidden one would then exit the script. A
-  // listener that is merely wrapped, as by zone.js, does not count as hidden.
+  // If the script has no listener of its own, the listener of tsx would exit the process, so do not
+  // call it. Also do nothing if no listener is hidden.
   if (shown.length === 0 || shown.length >= all.length) return;
   for (const raw of all) {
     if (!shown.includes(raw.listener ?? raw)) raw(signal);

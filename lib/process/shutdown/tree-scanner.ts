@@ -7,8 +7,8 @@ import { currentPlatform } from '../platform/current-platform.js';
 import type { Platform } from '../platform/platform.js';
 
 /**
- * The delay between scans of a tree is `share` times the tree's age, but at least `shortest` and at
- * most `longest` ms. Most runs finish before their first scan.
+ * How often a tree is scanned. The delay is the tree's age multiplied by `share`, kept between
+ * `shortest` and `longest` ms.
  */
 const PACES = {
   proc: { share: 1 / 4, shortest: 20, longest: 1000 },
@@ -23,9 +23,8 @@ const LONGEST_REST = 50;
 /** Milliseconds to pause for each millisecond spent scanning, however many trees there are. */
 const REST_RATIO = 20;
 /**
- * If `ps` is slow, the longest delay between scans grows to this many times the duration of `ps`,
- * up to `LONGEST_PS_PAUSE`. That keeps listing under 1% of a core, even though both the script and
- * `ps` use CPU during a listing.
+ * The delay between scans can grow to this many times the duration of one `ps` call. That keeps the
+ * cost under 1% of a core on a machine where `ps` is slow.
  */
 const PS_REST_RATIO = 300;
 const LONGEST_PS_PAUSE = 20_000;

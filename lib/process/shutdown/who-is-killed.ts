@@ -45,8 +45,7 @@ export interface Verdict {
 }
 
 function killsOrphans({ how, isAfterSignal }: RunEnding): boolean {
-  // Ctrl-C goes to the whole group. If it killed the command, then the command did not leave its
-  // orphans running on purpose.
+  // If a signal such as Ctrl-C has just killed the command, its orphans were not left on purpose.
   if (how === 'tolerated') return isAfterSignal;
   return how !== 'succeeded';
 }
@@ -63,8 +62,8 @@ export function whoIsKilled(ending: RunEnding, root: number, seen: Descendant[])
   verdict.killsGroup = detached;
   if (!killsOrphans(ending)) return verdict;
 
-  // A shared ssh connection leaves the process group, as a daemon does, and so survives. The proxy
-  // that it depends on stays in the group, and has to be spared explicitly.
+  // A shared ssh connection runs as a daemon, and so survives. Its proxy process stays in the
+  // group, so spare the proxy too, or the connection would break.
   verdict.sparesBelowSsh = how !== 'stopped' && !detached;
   const killed = new Set<number>();
   for (const { pid, parent, isInGroup, isBelowSsh } of seen) {

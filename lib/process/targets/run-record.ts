@@ -9,7 +9,7 @@ import { wasCancelled } from '../../core/wait-state.js';
 import { subscribe } from '../../events/listening/subscribe.js';
 import type { RunPlace } from './run-place.js';
 
-/** The fields that a run has once its options are validated and it tries to start its command. */
+/** The fields that a run has only if its options were valid. */
 type Started = Pick<SharedRun, 'command' | 'child' | 'terminate'> & { place: RunPlace };
 
 /**

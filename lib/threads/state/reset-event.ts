@@ -9,15 +9,15 @@ export interface ResetEvent {
   /** Undoes the release of a wait, so that another wait can be released in its place. */
   giveBack(word: bigint): bigint;
   /**
-   * Tries to release a wait that started when the word was `entered`. Returns the new word, which
-   * no longer counts that wait, or `undefined` if the wait must go on.
+   * Tries to release a wait. `entered` is the state from when that wait started. Returns the new
+   * state, or `undefined` if the wait must continue.
    */
   release(word: bigint, entered: bigint): bigint | undefined;
 }
 
 /**
- * The word counts sets and resets, so it is odd while the handle is set. A wait can detect a set
- * that was reset at once, because the word has changed.
+ * The state is a counter that both `set` and `reset` increase, so it is odd while the handle is
+ * set. A wait is released if the counter has changed, even if the handle has been reset since.
  */
 export const manualReset: ResetEvent = {
   isSet: (word) => (word & 1n) === 1n,
@@ -34,11 +34,9 @@ const turnsIn = (word: bigint): bigint => word % WAITER;
 const waitersIn = (word: bigint): bigint => word / WAITER;
 
 /**
- * The word's high 32 bits count the waits of all threads. Its low 32 bits count turns: a `set` adds
- * a turn, and releasing a wait uses one up. The handle counts as set only if there are more turns
- * than waits. So a `set` that goes to a pending wait leaves the handle unset, and the next `set`
- * counts too, however slowly that wait's thread wakes. Any wait may take any turn, so no turn is
- * lost when a thread is terminated.
+ * The state has two counters. The high 32 bits count the pending waits of all threads. The low 32
+ * bits count the calls of `set` that no wait has used yet. The handle is set only if the second
+ * counter is the larger. Any wait may use any `set`, so none is lost if a thread is terminated.
  */
 export const autoReset: ResetEvent = {
   isSet: (word) => turnsIn(word) > waitersIn(word),
