@@ -5,12 +5,16 @@ import { stringAt } from '../core/values/foreign-values.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { createDone, type Done, trackHandle } from './calling/call-legacy.js';
 import {
+  CALLBACK_OPTIONS,
   type CallbackOptions,
   checkCallbackOptions,
-  optionsOfCall,
 } from './calling/callback-options.js';
 
-const KNOWN_OPTIONS = optionsOfCall('fromCallback');
+const KNOWN_OPTIONS = {
+  caller: 'fromCallback',
+  own: CALLBACK_OPTIONS,
+  labelReplaces: true,
+} as const;
 
 /**
  * Makes one call of a callback API, and resolves with its result. Rejects with the callback's

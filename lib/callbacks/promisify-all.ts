@@ -3,9 +3,9 @@ import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import { isObject } from '../core/values/foreign-values.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import {
+  CALLBACK_OPTIONS,
   type CallbackOptions,
   checkCallbackOptions,
-  optionsOfCall,
 } from './calling/callback-options.js';
 import { type Callable, promisifyMember } from './calling/promisify-function.js';
 import type { View } from './types/view-types.js';
@@ -27,8 +27,6 @@ export interface PromisifyAllOptions<Include, Exclude, Multi, ErrorFirst> extend
   /** Callbacks take an error first. Default: `true`. */
   errorFirst?: ErrorFirst | undefined;
 }
-
-const KNOWN_OPTIONS = optionsOfCall('promisifyAll', ['include', 'exclude']);
 
 /**
  * Returns a live view of a module or instance in which callback methods return cancellable promises.
@@ -54,7 +52,8 @@ export function promisifyAll(
 ): unknown {
   if (!isObject(object)) throw invalidType('object', 'an object or a function', object);
   checkCallbackOptions(options);
-  warnOfUnknownOptions(KNOWN_OPTIONS, options);
+  const own = [...CALLBACK_OPTIONS, 'include', 'exclude'];
+  warnOfUnknownOptions({ caller: 'promisifyAll', own }, options);
   const settings = { ...options };
   const selection = selectMethods(object, options.include, options.exclude);
   const main = typeof object === 'function' ? (object as Callable) : undefined;

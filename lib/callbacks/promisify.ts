@@ -3,14 +3,14 @@ import { warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import { isObject } from '../core/values/foreign-values.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import {
+  CALLBACK_OPTIONS,
   type CallbackOptions,
   checkCallbackOptions,
-  optionsOfCall,
 } from './calling/callback-options.js';
 import { type Callable, promisifyFunction } from './calling/promisify-function.js';
 import type { Promisified, PromisifyOptions } from './types/promisified-types.js';
 
-const KNOWN_OPTIONS = optionsOfCall('promisify');
+const KNOWN_OPTIONS = { caller: 'promisify', own: CALLBACK_OPTIONS };
 
 /**
  * Turns a callback function, or a method bound to its object, into one that returns cancellable

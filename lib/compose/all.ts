@@ -1,5 +1,4 @@
 import { checkBoolean } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { NO_OPTIONS } from '../core/wait-options.js';
 import { Collection } from './collection.js';
@@ -12,9 +11,13 @@ export interface AllOptions extends InputOptions {
   aggregate?: boolean | undefined;
 }
 
-const KNOWN_OPTIONS = optionsOfWait('all', ['cancelInputs', 'aggregate'], {
-  concurrency: 'Its inputs have all started; mapAll() starts a few at a time',
-});
+const KNOWN_OPTIONS = {
+  caller: 'all',
+  own: ['cancelInputs', 'aggregate'],
+  foreign: {
+    concurrency: 'Its inputs have all started; mapAll() starts a few at a time',
+  },
+};
 
 /**
  * Resolves with the values of all inputs: an array for an iterable, and a record for a record. The first

@@ -1,5 +1,4 @@
 import { invalidType } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { isThenable } from '../core/values/thenables.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
@@ -10,7 +9,7 @@ export interface CancellableOptions extends InputOptions {
   grace?: number | undefined;
 }
 
-const KNOWN_OPTIONS = optionsOfWait('cancellable', ['cancelInputs', 'grace']);
+const KNOWN_OPTIONS = { caller: 'cancellable', own: ['cancelInputs', 'grace'] };
 
 /**
  * Makes a thenable or a multi-step job cancellable. A job gets a signal that aborts on cancel,

@@ -1,4 +1,3 @@
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { withCode } from '../core/errors.js';
@@ -6,7 +5,7 @@ import { startWait } from '../core/start-wait.js';
 import { describeValue } from '../core/values/foreign-values.js';
 import type { WaitOptions } from '../core/wait-options.js';
 
-const KNOWN_OPTIONS = optionsOfWait('wait');
+const KNOWN_OPTIONS = { caller: 'wait' };
 
 /**
  * Matches replies to requests by key. A key is forgotten as soon as its wait ends.

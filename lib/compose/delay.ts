@@ -1,11 +1,10 @@
 import { checkDuration } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { startWait } from '../core/start-wait.js';
 import { startTimer } from '../core/timers/start-timer.js';
 import type { WaitOptions } from '../core/wait-options.js';
 
-const KNOWN_OPTIONS = optionsOfWait('delay');
+const KNOWN_OPTIONS = { caller: 'delay' };
 
 /**
  * Resolves after `ms` milliseconds. Rejects only if it is cancelled or times out first.

@@ -1,5 +1,4 @@
 import { checkBoolean, checkCount, checkFunction } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { runUserCleanup } from '../core/cleanup/user-cleanup.js';
 import { createSource, startWait } from '../core/start-wait.js';
@@ -21,11 +20,15 @@ export interface MapOptions extends WaitOptions {
   grace?: number | undefined;
 }
 
-const KNOWN_OPTIONS = optionsOfWait('mapAll', ['concurrency', 'aggregate', 'grace'], {
-  stopOnError: 'Use "aggregate: true" to go on after a failure',
-  backpressure: 'An item is taken only when there is room for it',
-  limit: 'Use "concurrency"',
-});
+const KNOWN_OPTIONS = {
+  caller: 'mapAll',
+  own: ['concurrency', 'aggregate', 'grace'],
+  foreign: {
+    stopOnError: 'Use "aggregate: true" to go on after a failure',
+    backpressure: 'An item is taken only when there is room for it',
+    limit: 'Use "concurrency"',
+  },
+};
 
 /**
  * Resolves with the results of `mapper` in the order of the items, with at most `concurrency` calls under way.

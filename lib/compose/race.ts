@@ -1,5 +1,4 @@
 import { outOfRange } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { Collection } from './collection.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
@@ -16,7 +15,7 @@ export type RaceWinner<T> = {
     : never;
 }[keyof T];
 
-const KNOWN_OPTIONS = optionsOfWait('race', ['cancelInputs']);
+const KNOWN_OPTIONS = { caller: 'race', own: ['cancelInputs'] };
 
 /**
  * Settles like the first input to settle, and cancels the others. For an iterable it resolves with

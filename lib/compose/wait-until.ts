@@ -1,5 +1,4 @@
 import { checkDuration, checkFunction } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { isCausedByAbort } from '../core/errors.js';
 import { fail } from '../core/scope.js';
@@ -20,7 +19,7 @@ export interface WaitUntilOptions extends WaitOptions {
 /** `T` without its falsy values. */
 export type Truthy<T> = Exclude<T, false | 0 | 0n | '' | null | undefined>;
 
-const KNOWN_OPTIONS = optionsOfWait('waitUntil', ['interval']);
+const KNOWN_OPTIONS = { caller: 'waitUntil', own: ['interval'] };
 
 /**
  * Calls `probe` at once, and again `interval` ms after each result, until it returns a truthy

@@ -1,5 +1,4 @@
 import { checkFunction } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import { abortAfter, AbortError } from '../core/errors.js';
@@ -32,7 +31,7 @@ function reasonForAnyOutcome({ state, outcome }: CompletionSource<unknown>): unk
   return state === 'cancelled' ? outcome.reason : failed(outcome.reason);
 }
 
-const KNOWN_OPTIONS = optionsOfWait('whileRunning', ['grace']);
+const KNOWN_OPTIONS = { caller: 'whileRunning', own: ['grace'] };
 
 /**
  * Runs `job(signal)` while some services keep running, and resolves with its result. Whatever the

@@ -1,10 +1,6 @@
 import type { InspectOptions } from 'node:util';
 import { checkFunction, checkString } from './arguments/checks.js';
-import {
-  type KnownOptions,
-  optionsOfWait,
-  warnOfUnknownOptions,
-} from './arguments/unknown-options.js';
+import { type KnownOptions, warnOfUnknownOptions } from './arguments/unknown-options.js';
 import { type CancellablePromise, makeCancellable, markHandled } from './cancellable-promise.js';
 import { abort, AbortSubscription, createController } from './cleanup/abort-subscription.js';
 import { CallCleanup, type Cleanup } from './cleanup/cleanup.js';
@@ -37,7 +33,7 @@ export const configure = Symbol('configure');
  */
 export const OURS: WaitOptions = {};
 
-const KNOWN_OPTIONS: KnownOptions = { ...optionsOfWait('CompletionSource'), labelReplaces: true };
+const KNOWN_OPTIONS: KnownOptions = { caller: 'CompletionSource', labelReplaces: true };
 
 /**
  * A promise together with the means to settle it, cancel it and clean up after it.

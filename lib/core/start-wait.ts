@@ -1,4 +1,4 @@
-import { type KnownOptions, optionsOfWait } from './arguments/unknown-options.js';
+import type { KnownOptions } from './arguments/unknown-options.js';
 import type { CancellablePromise } from './cancellable-promise.js';
 import { CompletionSource, configure, OURS } from './completion-source.js';
 import type { Label } from './diagnostics/label.js';
@@ -9,7 +9,7 @@ import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
 /**
  * The option names for internal waits. Those are never given options, so the name is never shown.
  */
-const OF_A_PART = optionsOfWait('a part');
+const OF_A_PART = { caller: 'a part' };
 
 /** Creates a source for the library's own use, to be passed to `startWait`. */
 export function createSource<T>(): CompletionSource<T> {

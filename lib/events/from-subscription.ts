@@ -1,5 +1,4 @@
 import { checkFunction, invalidType } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { UserCleanup } from '../core/cleanup/user-cleanup.js';
 import { DISPOSE, mainRealm } from '../core/host/realms.js';
@@ -49,7 +48,7 @@ function toCleanup(teardown: unknown): () => unknown {
   throw invalidType('the result of subscribe', requirement, teardown);
 }
 
-const KNOWN_OPTIONS = optionsOfWait('fromSubscription', ['filter']);
+const KNOWN_OPTIONS = { caller: 'fromSubscription', own: ['filter'] };
 
 /**
  * Resolves with the first value of a store, observable or editor-style event, and unsubscribes.

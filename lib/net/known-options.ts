@@ -1,4 +1,4 @@
-import { type KnownOptions, optionsOfWait } from '../core/arguments/unknown-options.js';
+import type { KnownOptions } from '../core/arguments/unknown-options.js';
 
 /** Hints for users who pass an option of the `wait-on` package or of Node's own network clients. */
 const FOREIGN = {
@@ -22,15 +22,15 @@ const FOREIGN = {
 };
 
 /** The options of `waitForPort`. */
-export const PORT_OPTIONS: KnownOptions = optionsOfWait(
-  'waitForPort',
-  ['interval', 'host', 'closed'],
-  FOREIGN,
-);
+export const PORT_OPTIONS: KnownOptions = {
+  caller: 'waitForPort',
+  own: ['interval', 'host', 'closed'],
+  foreign: FOREIGN,
+};
 
 /** The options of `waitForUrl`. */
-export const URL_OPTIONS: KnownOptions = optionsOfWait(
-  'waitForUrl',
-  ['interval', 'status', 'headers', 'rejectUnauthorized'],
-  FOREIGN,
-);
+export const URL_OPTIONS: KnownOptions = {
+  caller: 'waitForUrl',
+  own: ['interval', 'status', 'headers', 'rejectUnauthorized'],
+  foreign: FOREIGN,
+};

@@ -1,7 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { checkBoolean } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import { type EventIterator, FeedIterator } from '../core/iteration/feed-iterator.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { rejectOnUnhandledError } from '../events/listening/unhandled-errors.js';
@@ -20,7 +19,7 @@ export interface LineOptions extends WaitOptions {
   splitOnCarriageReturn?: boolean | undefined;
 }
 
-const KNOWN_OPTIONS = optionsOfWait('iterateLines', ['from', 'splitOnCarriageReturn']);
+const KNOWN_OPTIONS = { caller: 'iterateLines', own: ['from', 'splitOnCarriageReturn'] };
 
 /**
  * Iterates over the lines of output, without their `\n` or `\r\n`. A slow reader slows the writer.

@@ -2,7 +2,6 @@ import type { ChildProcess } from 'node:child_process';
 import type { Worker as ClusterWorker } from 'node:cluster';
 import type { Worker } from 'node:worker_threads';
 import { checkDuration } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import { type CancellablePromise, markHandled } from '../core/cancellable-promise.js';
 import type { CompletionSource } from '../core/completion-source.js';
 import type { SharedRun } from '../core/host/protocol.js';
@@ -79,7 +78,7 @@ function followPid(source: CompletionSource<ExitStatus>, pid: number): void {
   });
 }
 
-const KNOWN_OPTIONS = optionsOfWait('waitForExit', ['drainFor']);
+const KNOWN_OPTIONS = { caller: 'waitForExit', own: ['drainFor'] };
 
 /**
  * Resolves with the exit status of a run, a child, a worker or any process, even if it exited long

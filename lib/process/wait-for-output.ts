@@ -1,7 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { checkBoolean } from '../core/arguments/checks.js';
-import { optionsOfWait } from '../core/arguments/unknown-options.js';
 import { type CancellablePromise, markHandled } from '../core/cancellable-promise.js';
 import { needsCaller } from '../core/diagnostics/call-site.js';
 import { startWait } from '../core/start-wait.js';
@@ -37,7 +36,7 @@ const EXIT_GRACE = 250;
 /** How many characters from the end of each stream go in the error's `stdout` and `stderr`. */
 const TAIL = 2048;
 
-const KNOWN_OPTIONS = optionsOfWait('waitForOutput', ['partial', 'from']);
+const KNOWN_OPTIONS = { caller: 'waitForOutput', own: ['partial', 'from'] };
 
 /**
  * Resolves with the match in the first line that contains a string or matches a RegExp. The next

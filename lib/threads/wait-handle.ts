@@ -1,9 +1,5 @@
 import { checkBoolean, checkDuration, invalidType } from '../core/arguments/checks.js';
-import {
-  type KnownOptions,
-  optionsOfWait,
-  warnOfUnknownOptions,
-} from '../core/arguments/unknown-options.js';
+import { type KnownOptions, warnOfUnknownOptions } from '../core/arguments/unknown-options.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { util } from '../core/host/builtins.js';
 import { isRecord } from '../core/host/realms.js';
@@ -13,9 +9,9 @@ import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { createBuffer, SharedWord } from './state/shared-word.js';
 import { WaitQueue } from './state/wait-queue.js';
 
-const OPTIONS: KnownOptions = { caller: 'WaitHandle', own: ['autoReset'], foreign: {} };
-const WAIT_OPTIONS = optionsOfWait('wait');
-const SYNC_OPTIONS: KnownOptions = { caller: 'waitSync', own: ['timeout'], foreign: {} };
+const OPTIONS: KnownOptions = { caller: 'WaitHandle', own: ['autoReset'], isNoWait: true };
+const WAIT_OPTIONS = { caller: 'wait' };
+const SYNC_OPTIONS: KnownOptions = { caller: 'waitSync', own: ['timeout'], isNoWait: true };
 
 function bufferFor(from: unknown): SharedArrayBuffer {
   if (util.types.isSharedArrayBuffer(from)) return from;

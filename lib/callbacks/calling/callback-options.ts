@@ -1,5 +1,4 @@
 import { checkBoolean, checkFunction, checkString } from '../../core/arguments/checks.js';
-import { type KnownOptions, optionsOfWait } from '../../core/arguments/unknown-options.js';
 import { checkWaitOptions, type WaitOptions } from '../../core/wait-options.js';
 
 /** The options of a call to a callback API. `T` is its result, and `H` what the call returns. */
@@ -18,11 +17,8 @@ export interface CallbackOptions<T = unknown, H = unknown> extends WaitOptions {
   onLateResult?: ((value: T) => unknown) | undefined;
 }
 
-/** The options of a function that takes `CallbackOptions`, and perhaps more. */
-export function optionsOfCall(caller: string, more: string[] = []): KnownOptions {
-  const own = ['multiArgs', 'errorFirst', 'onCancel', 'onLateResult', ...more];
-  return { ...optionsOfWait(caller, own), labelReplaces: true };
-}
+/** The names that `CallbackOptions` adds to the options of every wait. */
+export const CALLBACK_OPTIONS: string[] = ['multiArgs', 'errorFirst', 'onCancel', 'onLateResult'];
 
 /** Requires valid `CallbackOptions`. */
 export function checkCallbackOptions(options: CallbackOptions<never, never>): void {

@@ -1,6 +1,5 @@
 import type { EventEmitter } from 'node:events';
 import { checkFunction } from '../../core/arguments/checks.js';
-import { optionsOfWait } from '../../core/arguments/unknown-options.js';
 import { type CancellablePromise, ignore } from '../../core/cancellable-promise.js';
 import type { CompletionSource } from '../../core/completion-source.js';
 import { util } from '../../core/host/builtins.js';
@@ -33,7 +32,7 @@ export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => unknown;
 
 /** The options that each promisified call passes to `startWait`. */
-const LIMITS = optionsOfWait('promisify');
+const LIMITS = { caller: 'promisify' };
 
 /** The standard properties of a function, which are not copied to its promisified version. */
 const BUILT_IN = new Set<PropertyKey>(['length', 'name', 'prototype', 'arguments', 'caller']);

@@ -4,25 +4,20 @@ import { propertyOf } from '../values/foreign-values.js';
 /**
  * The option names that a function accepts (`own`), and the advice to show when it is given an
  * option that only a similar library has (`foreign`).
+ * Write it as a plain object literal, so that a bundler can drop it with its function.
  */
 export interface KnownOptions {
   /** The name of the function, for a warning. */
   caller: string;
-  own: readonly string[];
-  foreign: Readonly<Record<string, string>>;
+  own?: readonly string[];
+  foreign?: Readonly<Record<string, string>>;
+  /** If set, the function does not take `signal`, `timeout` and `label`, as every wait does. */
+  isNoWait?: true;
   /** If set, the user's `label` replaces the wait's default description instead of prefixing it. */
   labelReplaces?: true;
 }
 
-/** Lists a function's options: `signal`, `timeout` and `label`, plus the names in `own`. */
-export function optionsOfWait(
-  caller: string,
-  own: readonly string[] = [],
-  foreign: KnownOptions['foreign'] = {},
-): KnownOptions {
-  return { caller, own: ['signal', 'timeout', 'label', ...own], foreign };
-}
-
+const WAIT_OPTIONS = ['signal', 'timeout', 'label'];
 /**
  * The option names that cause no warning. Each name is added after its first warning. `babel` and
  * `labels` are there from the start, because they resemble `label` and are common in other tools'
@@ -46,13 +41,13 @@ function isOneLetterOff(a: string, b: string): boolean {
  * Warns about an option that looks misspelt or belongs to a similar library, and so has no effect.
  * Each name causes only one warning.
  */
-export function warnOfUnknownOptions(
-  { caller, own, foreign }: KnownOptions,
-  options: object,
-): void {
+export function warnOfUnknownOptions(known: KnownOptions, options: object): void {
+  const common = known.isNoWait ? [] : WAIT_OPTIONS;
   for (const name in options) {
-    if (own.includes(name) || told.has(name)) continue;
-    const meant = own.find((each) => isOneLetterOff(name, each));
+    if (common.includes(name) || known.own?.includes(name) || told.has(name)) continue;
+    const { caller, own = [], foreign = {} } = known;
+    const isClose = (each: string): boolean => isOneLetterOff(name, each);
+    const meant = common.find(isClose) ?? own.find(isClose);
     const advice = Object.hasOwn(foreign, name) ? foreign[name] : meant && `Use "${meant}"`;
     if (advice === undefined || propertyOf(options, name) === undefined) continue;
     told.add(name);

@@ -1,4 +1,4 @@
-import { type KnownOptions, optionsOfWait } from '../arguments/unknown-options.js';
+import type { KnownOptions } from '../arguments/unknown-options.js';
 import { type CancellablePromise, fulfilled, ignore } from '../cancellable-promise.js';
 import type { CompletionSource } from '../completion-source.js';
 import { type Label, textOf, withName } from '../diagnostics/label.js';
@@ -52,8 +52,8 @@ export interface Feed<T> {
  */
 export type StartFeed<T> = (lifetime: CompletionSource, wake: () => void) => Feed<T>;
 
-const NEXT_OPTIONS = optionsOfWait('next');
-const TO_ARRAY_OPTIONS = optionsOfWait('toArray');
+const NEXT_OPTIONS = { caller: 'next' };
+const TO_ARRAY_OPTIONS = { caller: 'toArray' };
 
 type Reader<T> = CompletionSource<IteratorResult<T, undefined>>;
 

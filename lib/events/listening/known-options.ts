@@ -1,4 +1,4 @@
-import { type KnownOptions, optionsOfWait } from '../../core/arguments/unknown-options.js';
+import type { KnownOptions } from '../../core/arguments/unknown-options.js';
 
 const COMMON = ['multiArgs', 'filter', 'rejectionEvents'];
 const COUNT = 'Use iterateEvents() with "limit", and its toArray()';
@@ -13,18 +13,22 @@ const ONE_EVENT = 'It waits for one event; use iterateEvents() for several';
 const ENDING = 'To end the wait on another event, use "rejectionEvents"';
 
 /** The options of `iterateEvents`, with advice for those that only `events.on` or p-event has. */
-export const ITERATE_OPTIONS: KnownOptions = optionsOfWait(
-  'iterateEvents',
-  [...COMMON, 'resolutionEvents', 'limit', 'highWaterMark', 'maxBuffered', 'overflow'],
-  { ...PEERS, lowWatermark: PEERS.lowWaterMark },
-);
+export const ITERATE_OPTIONS: KnownOptions = {
+  caller: 'iterateEvents',
+  own: [...COMMON, 'resolutionEvents', 'limit', 'highWaterMark', 'maxBuffered', 'overflow'],
+  foreign: { ...PEERS, lowWatermark: PEERS.lowWaterMark },
+};
 
 /** The options of `waitForEvent`, with advice for those that only similar functions have. */
-export const EVENT_OPTIONS: KnownOptions = optionsOfWait('waitForEvent', COMMON, {
-  ...PEERS,
-  close: ENDING,
-  resolutionEvents: ENDING,
-  limit: COUNT,
-  highWaterMark: ONE_EVENT,
-  lowWaterMark: ONE_EVENT,
-});
+export const EVENT_OPTIONS: KnownOptions = {
+  caller: 'waitForEvent',
+  own: COMMON,
+  foreign: {
+    ...PEERS,
+    close: ENDING,
+    resolutionEvents: ENDING,
+    limit: COUNT,
+    highWaterMark: ONE_EVENT,
+    lowWaterMark: ONE_EVENT,
+  },
+};

@@ -1,4 +1,4 @@
-import { type KnownOptions, optionsOfWait } from '../../core/arguments/unknown-options.js';
+import type { KnownOptions } from '../../core/arguments/unknown-options.js';
 
 const POLL = 'Use "poll", in milliseconds';
 const NO_TREE =
@@ -37,15 +37,23 @@ const NOT_FOR_ONE_PATH = {
 };
 
 // The options that each function accepts, with hints for the chokidar options that it lacks.
-export const CHANGE_OPTIONS: KnownOptions = optionsOfWait('waitForChange', OF_CHANGES, CHOKIDAR);
-export const WATCH_OPTIONS: KnownOptions = optionsOfWait('watchChanges', OF_CHANGES, CHOKIDAR);
-export const REMOVAL_OPTIONS: KnownOptions = optionsOfWait(
-  'waitForRemoval',
-  ['poll'],
-  NOT_FOR_ONE_PATH,
-);
-export const FILE_OPTIONS: KnownOptions = optionsOfWait(
-  'waitForFile',
-  ['poll', 'stableFor'],
-  NOT_FOR_ONE_PATH,
-);
+export const CHANGE_OPTIONS: KnownOptions = {
+  caller: 'waitForChange',
+  own: OF_CHANGES,
+  foreign: CHOKIDAR,
+};
+export const WATCH_OPTIONS: KnownOptions = {
+  caller: 'watchChanges',
+  own: OF_CHANGES,
+  foreign: CHOKIDAR,
+};
+export const REMOVAL_OPTIONS: KnownOptions = {
+  caller: 'waitForRemoval',
+  own: ['poll'],
+  foreign: NOT_FOR_ONE_PATH,
+};
+export const FILE_OPTIONS: KnownOptions = {
+  caller: 'waitForFile',
+  own: ['poll', 'stableFor'],
+  foreign: NOT_FOR_ONE_PATH,
+};

@@ -1,4 +1,4 @@
-import { type KnownOptions, optionsOfWait } from '../../core/arguments/unknown-options.js';
+import type { KnownOptions } from '../../core/arguments/unknown-options.js';
 
 const KILLING = ['killSignal', 'forceAfter', 'grace', 'tree'];
 const SPAWN = [
@@ -18,13 +18,26 @@ const EXECA_KILLING = {
 };
 
 /** The option names of `terminate`, with hints for execa's options that it does not support. */
-export const TERMINATE_OPTIONS: KnownOptions = optionsOfWait('terminate', KILLING, EXECA_KILLING);
+export const TERMINATE_OPTIONS: KnownOptions = {
+  caller: 'terminate',
+  own: KILLING,
+  foreign: EXECA_KILLING,
+};
 
 /** The option names of `run`, with hints for execa's options that it does not support. */
-export const RUN_OPTIONS: KnownOptions = optionsOfWait(
-  'run',
-  [...KILLING, ...SPAWN, ...STREAMS, ...OUTPUT, 'preferLocal', 'extendEnv', 'reject', 'cleanup'],
-  {
+export const RUN_OPTIONS: KnownOptions = {
+  caller: 'run',
+  own: [
+    ...KILLING,
+    ...SPAWN,
+    ...STREAMS,
+    ...OUTPUT,
+    'preferLocal',
+    'extendEnv',
+    'reject',
+    'cleanup',
+  ],
+  foreign: {
     ...EXECA_KILLING,
     execPath: 'Give that path as the command',
     inputFile: 'Use "input: fs.createReadStream(path)"',
@@ -37,4 +50,4 @@ export const RUN_OPTIONS: KnownOptions = optionsOfWait(
     nodePath: 'Give that path as the command',
     verbose: `Use "prefix" or "stdout: ['pipe', 'inherit']" to see the output`,
   },
-);
+};

@@ -1,4 +1,3 @@
-import { optionsOfWait } from '../../core/arguments/unknown-options.js';
 import { ignore, markHandled } from '../../core/cancellable-promise.js';
 import { createController } from '../../core/cleanup/abort-subscription.js';
 import type { CompletionSource } from '../../core/completion-source.js';
@@ -15,7 +14,7 @@ import { flushOutput } from './flush-output.js';
 import { SignalNotice } from './signal-notice.js';
 import { WaitTracker } from './wait-tracker.js';
 
-const KNOWN_OPTIONS = optionsOfWait('runMain', ['grace']);
+const KNOWN_OPTIONS = { caller: 'runMain', own: ['grace'] };
 
 /** If clean-up takes this many ms after Ctrl-C, a hint tells the user what is happening. */
 const HINT_AFTER = 1000;
