@@ -10,8 +10,8 @@ export class Collection {
   /** The keys of the record, or `undefined` if the waits came as an iterable. */
   readonly keys: string[] | undefined;
   /**
-   * The waits. They are collected even from an invalid argument, because they are already running
-   * and must be cancelled.
+   * The waits. They are collected even if the argument is invalid, so that they can still be
+   * cancelled.
    */
   readonly values: unknown[] = [];
   #refusal: { error: unknown } | undefined;

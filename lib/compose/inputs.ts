@@ -16,7 +16,7 @@ export interface InputOptions extends WaitOptions {
   cancelInputs?: boolean | undefined;
 }
 
-/** An input, and its state as far as the wait knows. */
+/** One input of the wait, with its last known state. */
 interface Followed {
   readonly input: unknown;
   state: Scope['state'];
@@ -41,7 +41,7 @@ export class Inputs<T> implements Refund {
    */
   readonly #refunds: Refund[] = [];
 
-  /** The source must call `release` in its clean-up. */
+  /** The owner of `source` must call `release` when the wait settles. */
   constructor(source: CompletionSource<T>, areOwned: boolean) {
     this.#source = source;
     this.#areOwned = areOwned;
@@ -50,8 +50,8 @@ export class Inputs<T> implements Refund {
 
   /** Calls a job with the group's signal, and follows its result. */
   addJob(job: (signal: AbortSignal) => unknown): void {
-    // Compare with `!==` and not `>`: the `length` of an RPC proxy is another proxy, which cannot
-    // be converted to a number.
+    // Do not compare with `>`. If `job` is an RPC proxy, its `length` is a proxy too, and `>` would
+    // throw.
     if (job.length !== 0) this.group.noteSignalTaken();
     this.add(job(this.group.signal), true);
   }

@@ -50,8 +50,8 @@ export class Services {
     this.#collection.check();
     const index = values.findIndex((value) => !isThenable(value));
     if (index < 0) return;
-    // A ChildProcess or a Server looks like a record of services. Report the object itself as
-    // invalid, and not one of its properties.
+    // A ChildProcess or a Server would be mistaken for a record of services. So name the object
+    // itself in the error.
     if (keys && classNameOf(this.#given as object) !== 'Object') {
       throw invalidType('services', ACCEPTED, this.#given);
     }
@@ -87,7 +87,7 @@ export class Services {
     const subject = label === undefined ? '' : `. The service was a wait for ${label}`;
     const message = `The service${name} ended before the job did${subject}`;
     const error = new Error(message);
-    // The result of `run` includes all of the command's output, so keep Node from printing it.
+    // The `cause` of a run has all of its output. Define it so that Node does not print that.
     addLongProperties(error, { cause: result });
     return withCode('ERR_SERVICE_ENDED', error);
   }

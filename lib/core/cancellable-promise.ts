@@ -17,8 +17,7 @@ function dispose(this: CancellablePromise<unknown>): void {
   this.cancel();
 }
 
-// This awaits only the clean-up. Awaiting the promise itself would mark its rejection as handled,
-// and so hide a failure.
+// Waits for the clean-up only. Awaiting the promise would hide an unhandled rejection.
 async function asyncDispose(this: CancellablePromise<unknown>): Promise<void> {
   this.cancel();
   await cleanupOf(this);

@@ -58,8 +58,8 @@ export class CompletionSource<T = void> {
   #result: unknown;
   #following = false;
   /**
-   * Whether the cancel reason was supplied from outside. Other code may share such an error, so its
-   * stack must not be edited.
+   * Whether the caller supplied the cancel reason. We must not edit the stack of that error,
+   * because other code may use it too.
    */
   #borrowsReason = false;
   #label: Label = 'a CompletionSource';
@@ -300,8 +300,8 @@ export class CompletionSource<T = void> {
     if (this.#borrowsReason || !lacksCaller(error)) return undefined;
     const site = siteOf(this.promise);
     if (site) addCaller(error, site);
-    // If this wait is an input of `race` or `all`, the user awaits the outer wait instead. The
-    // outer wait then adds the caller's stack frames to the error.
+    // If this wait is an input of `race` or `all`, leave it to that outer wait to add the caller's
+    // stack frames.
     return lacksCaller(error) && !isObserved(this.promise) ? error : undefined;
   }
 

@@ -12,8 +12,7 @@ export function declareErrorClass(Class: { prototype: Error }, name: string): vo
   Object.defineProperty(Class.prototype, brand, { value: true });
   Object.defineProperty(Class, Symbol.hasInstance, {
     value(this: unknown, value: unknown): boolean {
-      // A user's subclass inherits this method. Use the normal check for a subclass, or every
-      // instance of the base class would match it.
+      // For a user's subclass, use the normal `instanceof` check.
       if (this !== Class) return Function.prototype[Symbol.hasInstance].call(this, value);
       return brand in Object(value);
     },
@@ -44,8 +43,8 @@ export class AbortError extends Error {
 const FOLLOWS_FAILURE = Symbol.for('awaitkit.followsFailure');
 
 /**
- * Creates the `AbortError` with which awaitkit cancels the remaining work after a failure. The
- * error is marked as a mere consequence, since the failure (`cause`) is reported separately.
+ * Creates the `AbortError` that cancels other work after a failure. It is marked so that `runMain`
+ * prints only the failure, and not this error too.
  */
 export function abortAfter(cause: unknown, message: string): AbortError {
   return Object.defineProperty(new AbortError(message, { cause }), FOLLOWS_FAILURE, {

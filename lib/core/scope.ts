@@ -2,8 +2,8 @@ import type { Cleanup } from './cleanup/cleanup.js';
 import { warnLate } from './diagnostics/warnings.js';
 
 /**
- * The key of the method that defers a `Cleanup` object rather than a function. The symbol is global
- * because `run` in another installed copy of awaitkit calls this method too.
+ * The key of the method that adds a `Cleanup` object to a scope. It is a global symbol, so that
+ * other installed copies of awaitkit can call it.
  */
 export const own = Symbol.for('awaitkit.own');
 

@@ -12,7 +12,10 @@ export interface WaitState {
   [describe](): string;
 }
 
-/** A constructor that returns its argument lets a subclass add private fields to any object. */
+/**
+ * Its constructor returns the given object. That lets a subclass add private fields to an existing
+ * promise.
+ */
 class Identity {
   constructor(target: object) {
     return target;

@@ -20,8 +20,8 @@ export function waitForEvent<
   R extends EventValue<EventsOf<E>, N, M>,
   M extends boolean = false,
 >(
-  // This overload matches only a concrete emitter type. For `this` or a type parameter, TypeScript
-  // cannot resolve the conditional type, and moves on to a later overload.
+  // This overload matches only if the emitter's type is known. For `this` or a type parameter,
+  // TypeScript goes on to a later overload.
   emitter: E & ([E] extends [never] ? never : unknown),
   name: N | readonly N[],
   options: EventOptions<EventValue<EventsOf<E>, N, M>, M> & {
@@ -39,8 +39,7 @@ export function waitForEvent<
   R extends EventValue<EventsOf<E>, N, M>,
   M extends boolean = false,
 >(
-  // This overload handles an emitter whose type is `this` or a type parameter. `EmitterLike` is a
-  // mapped type, which makes TypeScript infer `E` from the members of that type's constraint.
+  // This overload is for an emitter whose type is `this` or a type parameter.
   emitter: EmitterLike<E>,
   name: N | readonly N[],
   options: EventOptions<EventValue<EventsOf<E>, N, M>, M> & {

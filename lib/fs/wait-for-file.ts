@@ -90,8 +90,8 @@ function awaitStable(source: Source, targets: Target[], { poll }: FileOptions, m
  * const { path, size } = await waitForFile('downloads/*.pdf', { stableFor: 500, timeout: 60_000 });
  */
 export function waitForFile<P extends string>(
-  // If the path is a string literal with no glob syntax, the caller already knows it, so this
-  // overload types the result as plain `Stats`, without `path`.
+  // This overload is for a string literal that is not a glob. The result's type has no `path`,
+  // since the caller already knows it.
   path: P &
     (string extends P
       ? never

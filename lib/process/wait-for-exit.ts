@@ -71,8 +71,8 @@ function followPid(source: CompletionSource<ExitStatus>, pid: number): void {
   poll(source, 4, 100, () => {
     if (opaqueEntry(pid) === undefined) source.resolve(statusOf(undefined));
   });
-  // The poll above misses a zombie or a reused pid, which only the process table shows. Reading
-  // that table with `ps` blocks the event loop, so it is polled less often.
+  // A zombie or a reused pid shows only in the process table. Reading that with `ps` is slow, so
+  // poll it less often.
   poll(source, 4, platform.listing === 'ps' ? 2000 : 100, () => {
     if (startTime() !== started) source.resolve(statusOf(undefined));
   });

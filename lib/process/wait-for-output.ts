@@ -29,8 +29,8 @@ export interface OutputOptions extends WaitOptions {
 }
 
 /**
- * Milliseconds to wait for a child to exit after its pipes have closed. Pipes close just before the
- * exit is reported, and "exited with code 1" is a better error message than "closed its output".
+ * Milliseconds to wait for a child's exit after its pipes have closed, so that the error can give
+ * the exit code.
  */
 const EXIT_GRACE = 250;
 /** How many characters from the end of each stream go in the error's `stdout` and `stderr`. */

@@ -126,8 +126,8 @@ function deferCancel(
 
 function watchPromise(source: CompletionSource<unknown>, promise: Promise<unknown>): void {
   toPromise(promise).catch((error) => {
-    // A function that supports both callbacks and promises may report the same error through both.
-    // Ignore the duplicate.
+    // A function may report one error both through its callback and through its promise. Ignore the
+    // second report.
     const { outcome } = source;
     if (outcome?.status !== 'rejected' || outcome.reason !== error) fail(source, error);
   });

@@ -16,8 +16,8 @@ const LONGEST_STOP = 1000;
 export function expectLastError(emitter: EventEmitter): void {
   if (emitter.listeners('error').includes(ignoreExpectedError)) return;
   emitter.once('error', ignoreExpectedError);
-  // Remove the listener after a while. `fromCallback` cannot tell a request from a long-lived
-  // client that returned `this`, and a client's later errors must not be swallowed.
+  // Remove the listener after a while. The emitter may be a long-lived client, whose later errors
+  // must not be ignored.
   const alarm = new Alarm();
   alarm.keepsAlive = false;
   alarm.set(LONGEST_STOP, () => {

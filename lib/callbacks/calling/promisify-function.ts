@@ -148,8 +148,8 @@ export function promisifyFunction(fn: Callable, options: CallbackOptions, owner?
   const name = nameOf(fn, owner);
   const label = options.label ?? `the callback of ${name}`;
   const custom = Reflect.get(fn, util.promisify.custom) as Callable | undefined;
-  // `multiArgs` and `errorFirst: false` describe the callback's arguments, so with either option
-  // the callback form is called instead of `util.promisify.custom`.
+  // Do not use `util.promisify.custom` with `multiArgs` or `errorFirst: false`, because those
+  // options need the callback's own arguments.
   const useCustom = custom && !multiArgs && errorFirst !== false;
   const call = useCustom ? callCustom(custom, convention) : callWithCallback(fn, name, convention);
 
@@ -158,8 +158,7 @@ export function promisifyFunction(fn: Callable, options: CallbackOptions, owner?
     rejectOnUnhandledError(source, receiver as EventEmitter);
     return call(source, receiver, args);
   };
-  // For a bound method, check only once whether its object is an emitter, so that calls on other
-  // kinds of object have no extra cost.
+  // Check only once whether the method's object is an emitter, and not on every call.
   const ownersCall = owner && callOn(owner.object);
 
   function promisified(this: unknown, ...args: unknown[]): CancellablePromise<unknown> {

@@ -20,8 +20,8 @@ type Results<A, ErrorFirst> = [ErrorFirst] extends [false]
     : never;
 
 /**
- * The value that a call resolves with. In `(error, result?)` the result is optional only because a
- * failure omits it, so it is treated as required.
+ * The value that a call resolves with. An optional result, as in `(error, result?)`, is treated as
+ * required, because only a failure omits it.
  */
 type Value<R, Multi> = Multi extends true ? R : R extends [] ? void : Required<R>[0 & keyof R];
 
@@ -36,7 +36,7 @@ type TakesError<F> = [FirstOf<F>] extends [never]
       ? false
       : true;
 
-/** Takes the last parameter off, and leaves the others as optional as they were. */
+/** Removes the last parameter from a parameter list. Optional parameters stay optional. */
 type Init<A> = A extends [...infer Head, unknown]
   ? Head
   : A extends [...infer Head, unknown?]
@@ -48,7 +48,10 @@ type Last<A> = A extends [...unknown[], infer L]
     ? L
     : never;
 
-/** Drops the last parameter if it is a progress callback that follows the error-first callback. */
+/**
+ * Removes a trailing progress callback from a parameter list, so that the error-first callback is
+ * last.
+ */
 type UpToResult<A, ErrorFirst> = [ErrorFirst, TakesError<Last<A>>] extends [true, false]
   ? [FirstOf<Last<A>>] extends [null | undefined]
     ? A
@@ -95,7 +98,7 @@ type RestOf<A> = '0' extends keyof A
     : never
   : A[number & keyof A];
 
-/** Picks the callbacks from a union: functions that take an error first and may return `void`. */
+/** Picks the members of a union that look like error-first callbacks. */
 type CallbacksIn<U> = U extends (...args: never) => infer Returned
   ? unknown extends FirstOf<U>
     ? never
@@ -173,7 +176,8 @@ type FromPromises<List, Built = unknown> = List extends [infer S extends Signatu
   : Built;
 
 /**
- * Adds a generic overload for `fs.read` and `fs.write`, which return the buffer they were given.
+ * Adds a generic overload for `fs.read` and `fs.write`, so that the result has the same type of
+ * buffer as the argument.
  */
 type BufferForms<List> = List extends [infer S extends Signature, ...infer Rest]
   ? [S['args'], Awaited<S['result']>] extends [

@@ -20,8 +20,8 @@ function makeStandIn(object: object, main: Callable | undefined): object {
 
 /** A proxy whose properties come from `members`, and which otherwise behaves as `object`. */
 export function createView(object: object, members: Members, main?: Callable): object {
-  // The proxy's target also stores the stubs that a test puts on the view. Stubs are kept off the
-  // original object, so that its other callers are not affected.
+  // Test mocks are stored on the Proxy's target and not on the original object, so that they affect
+  // only the view.
   const stubs = makeStandIn(object, main);
   const isStubbed = (key: PropertyKey): boolean => Object.hasOwn(stubs, key);
 

@@ -17,8 +17,8 @@ export class Members {
   readonly #options: CallbackOptions;
   readonly #shown = new Map<PropertyKey, { original: Callable; result: Callable }>();
   /**
-   * Maps each function that the view has created to its original. If a test assigns such a function
-   * back to the view, the original is restored.
+   * Maps each promisified function to its original. When a test restores a promisified function
+   * after mocking it, we put the original back.
    */
   readonly #originals = new WeakMap<object, { key: PropertyKey; original: Callable }>();
 
@@ -30,7 +30,8 @@ export class Members {
 
   read(key: PropertyKey): unknown {
     const value: unknown = Reflect.get(this.#object, key);
-    // `call`, `apply` and `bind` of a module that is a function must act on the view.
+    // If the module is itself a function, its `call`, `apply` and `bind` must use the promisified
+    // version.
     if (typeof value !== 'function' || isCallMethod(key, value)) return value;
     const original = value as Callable;
     if (this.#shown.get(key)?.original !== original) {

@@ -57,8 +57,8 @@ export class ItemSource {
     // Destroy a stream directly, since its iterator cannot destroy it while a read is pending.
     if (hasMethod(items, 'pipe') && hasMethod(items, 'destroy')) items.destroy();
     if (this.isReading) {
-      // Close in a microtask: this code may be called from inside the generator, and a generator
-      // cannot be closed while it is running.
+      // A generator cannot be closed while it is running, and it may be the one that called us. So
+      // close it in a microtask.
       const closing = Promise.resolve().then(() => this.#iterator.return?.());
       return awaitAtMost(closing.catch(warnLate), LONGEST_BUSY_CLOSE, ignore);
     }

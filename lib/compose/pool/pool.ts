@@ -115,8 +115,8 @@ export class Pool {
     const group = this.#group;
     let signal = this.#signal;
     if (!this.#canReadSignal || group.isSignalTaken) return { signal, index };
-    // A getter detects when the mapper reads `signal`. A Proxy could too, but could not be cloned
-    // to be sent to a worker.
+    // Use a getter to notice when the mapper reads `signal`. A Proxy would also work, but could not
+    // be sent to a worker.
     return {
       get signal() {
         group.noteSignalTaken();

@@ -26,13 +26,11 @@ interface Following {
   holdsCancels: boolean;
   /** Whether the thenables of other libraries are waited for too. */
   includesThenables: boolean;
-  /** Whether an error needs no warning, since it only repeats the abort or the owner's failure. */
+  /** Whether an error is a known result of the abort, and so needs no warning. */
   isExpected: (error: unknown) => boolean;
 }
 
-/**
- * Tracks the jobs of a group whose signal is about to abort, until they have returned or thrown.
- */
+/** Waits for the jobs of a task group to finish after the group has been aborted. */
 export class AbortedJobs {
   readonly #following: Following;
   readonly #running = new Set<Promise<void>>();
@@ -48,8 +46,8 @@ export class AbortedJobs {
   }
 
   /**
-   * Tracks the promise that a job returned. A promise with a `cancel` method is skipped, since the
-   * group cancels it and it reports its own errors.
+   * Adds the promise that a job has returned. A promise that has a `cancel` method is left out,
+   * because it is cancelled and not awaited.
    */
   add({ input, promise }: Task): void {
     const isNative = util.types.isPromise(input);
@@ -57,8 +55,8 @@ export class AbortedJobs {
     if (this.#running.size === 0 && this.#following.holdsCancels) this.#endHold = holdCancels();
     const finished: Promise<void> = promise
       .catch((error) => {
-        // Report only the errors of native promises. Other libraries each signal an abort in their
-        // own way, so their aborts cannot be told from real failures.
+        // Warn only of errors from native promises. For other libraries' promises, we cannot tell
+        // an abort from a real failure.
         if (isNative) this.#report(error);
       })
       .then(() => {

@@ -13,10 +13,7 @@ import { AbortedJobs, type Grace } from './aborted-jobs.js';
 import { cancelInput, type Owner } from './cancel-input.js';
 import { type Task, TaskList } from './task-list.js';
 
-/**
- * Returns the reason with which to abort the jobs' signal once their owner has settled. After a
- * success it returns `undefined`, and the signal is not aborted.
- */
+/** Returns the reason with which to abort the jobs, or `undefined` if the wait has succeeded. */
 function reasonIfFailed({ state, outcome }: Owner): unknown {
   if (outcome?.status !== 'rejected') return undefined;
   if (state === 'cancelled') return outcome.reason;
@@ -32,7 +29,7 @@ export class TaskGroup {
   #grace: Grace | undefined;
   #isGraceGiven = false;
   #isSignalTaken = false;
-  /** Set by `stop` if the running jobs are expected to finish after the abort. */
+  /** The jobs that `stop` is waiting for, if it waits for any. */
   #abortedJobs: AbortedJobs | undefined;
 
   /** The owner must call `stop` in its clean-up. */
@@ -119,8 +116,8 @@ export class TaskGroup {
     const cancelled = inputs.map((input) => this.#cancel(input));
     const slow = [aborted, ...cancelled].filter((cleanup) => cleanup !== undefined);
     const jobs = this.#abortedJobs;
-    // The grace period starts after the waits have cleaned up, since a job that awaits one of them
-    // cannot continue before then.
+    // Start the grace period only once the job's waits have cleaned up. Until then the job cannot
+    // run its `finally` blocks.
     if (jobs && this.#grace?.ms) return Promise.all(slow).then(() => jobs.waitFor());
     return slow.length > 0 ? Promise.all(slow) : undefined;
   }
@@ -152,8 +149,8 @@ export class TaskGroup {
 
   #cancel(input: unknown): Promise<unknown> | undefined {
     if (!this.#cancelsTasks) return undefined;
-    // Each input is cancelled in a separate clean-up, so that a `cancel` that throws does not keep
-    // the other inputs from being cancelled.
+    // Cancel each input in a clean-up of its own, so that one `cancel` that throws does not skip
+    // the others.
     this.#owner.defer(() => cancelInput(input, this.#owner));
     return cleanupOf(input);
   }

@@ -4,8 +4,8 @@ import { toPromise } from '../../core/values/thenables.js';
 export interface Task {
   readonly input: unknown;
   /**
-   * The input as a native promise. Use this instead of calling `input.then`, since each call of
-   * `then` on a query builder runs the query again.
+   * The input as a native promise. Calling `input.then` again could have side effects: a query
+   * builder would run its query again.
    */
   readonly promise: Promise<unknown>;
   previous: Task | undefined;

@@ -1,10 +1,7 @@
 import { withDeepStack } from '../diagnostics/call-site.js';
 import { describeValue } from '../values/foreign-values.js';
 
-/**
- * Creates the error for a bad argument. This happens during the user's call, so the stack already
- * includes the caller.
- */
+/** Creates the error for a bad argument. */
 export function argumentError<E extends Error>(
   Class: new (message: string) => E,
   code: string,

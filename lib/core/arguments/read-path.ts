@@ -9,8 +9,8 @@ export function readPathOrUrl(name: string, value: unknown): string {
   }
   const text = isUrl(value) ? value.href : value;
   if (typeof text !== 'string') throw invalidType(name, 'a string or a file: URL', value);
-  // Treat a `file://` string as a URL: `import.meta.resolve` returns such strings, and nobody means
-  // one as a relative path.
+  // Treat a string that starts with `file://` as a URL, since `import.meta.resolve` returns such
+  // strings.
   const path = text.startsWith('file://') ? fileURLToPath(text) : text;
   checkText(name, path);
   return path;

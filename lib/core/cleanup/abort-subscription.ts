@@ -28,8 +28,8 @@ function borrowOptions(): ListenerOptions {
 }
 
 /**
- * The waits that use one signal. They share a single `abort` listener, since adding a listener to a
- * signal takes linear time. They are kept in a linked list, which avoids the hashing of a Set.
+ * The waits that use one signal. They share one `abort` listener, because adding many listeners to
+ * a signal is slow.
  */
 class Subscribers implements SharedSubscribers {
   readonly slow = new Set<Promise<unknown>>();
@@ -74,7 +74,7 @@ const bySignal = shared('signals', () => new WeakMap());
 /** Cancels a wait when a signal aborts. Running this object as a clean-up unsubscribes the wait. */
 export class AbortSubscription implements Cleanup, SharedSubscription {
   earlier: Cleanup | undefined;
-  /** `previous` and `next` link the subscriptions to one signal into a list. */
+  /** `previous` and `next` link all the subscriptions of a signal into a list. */
   previous: SharedSubscription | undefined;
   next: SharedSubscription | undefined;
   readonly wait: Wait;

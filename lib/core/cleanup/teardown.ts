@@ -28,8 +28,7 @@ export class Teardown implements TeardownHooks {
   runAll(latest: Cleanup): void {
     for (let cleanup: Cleanup | undefined = latest; cleanup !== undefined;) {
       const { earlier }: Cleanup = cleanup;
-      // Unlink the step: a subscription can outlive its wait, and must not keep the wait's other
-      // clean-ups in memory.
+      // Unlink the step, so that it does not keep the other steps in memory.
       cleanup.earlier = undefined;
       this.run(cleanup);
       cleanup = earlier;

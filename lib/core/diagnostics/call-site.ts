@@ -31,10 +31,7 @@ export function withDeepStack<T>(make: () => T): T {
   return withStackLimit(limit && limit + OWN_DEPTH, make);
 }
 
-/**
- * Captures the current stack, leaving out `top` and the calls that it made. Inside a `then`
- * callback, the stack includes the async functions that await the resulting promise.
- */
+/** Captures the current stack, starting below the function `top`. */
 export function captureSite(top?: (...args: never[]) => unknown): CallSite {
   const site = {};
   withDeepStack(() => Error.captureStackTrace(site, top));
@@ -42,8 +39,8 @@ export function captureSite(top?: (...args: never[]) => unknown): CallSite {
 }
 
 /**
- * Splits an error's stack into its header and its frames. The search for frames starts after the
- * message, since a message can have lines that look like frames.
+ * Splits an error's stack into the message and the frames. A message can contain lines that look
+ * like frames, so it is skipped first.
  */
 function split(error: object): [string, string[]] {
   const [text = '', message = ''] = [stringAt(error, 'stack'), stringAt(error, 'message')];
@@ -55,8 +52,8 @@ function split(error: object): [string, string[]] {
 let library: string | undefined;
 
 function isOutsideLibrary(frame: string): boolean {
-  // Find the library's location from the top frame of a stack that is captured here. The location
-  // is a single file, or a folder of chunks or source files.
+  // Find awaitkit's own location, from the top frame of a new stack. It is either one file or a
+  // folder.
   const place =
     /^ +at (?:.*? \()?(.+?)(?:core[\\/]diagnostics[\\/]call-site\.ts|chunk-\w{8}\.js)?:\d+:\d+\)?$/;
   library ??= String(place.exec(String(split(captureSite())[1][0]))?.[1]);
@@ -74,8 +71,8 @@ export function framesOf(site: CallSite): string[] {
 export function userFrames(site: CallSite): string[] {
   const frames = framesOf(site);
   const outside = frames.filter(isOutsideLibrary);
-  // If the user has bundled awaitkit into their own file, every frame looks like the library's. In
-  // that case keep all of the frames.
+  // If awaitkit is bundled into the user's file, all frames seem to be ours. Keep them all in that
+  // case.
   return outside.length > 0 ? outside.slice(0, Error.stackTraceLimit) : frames;
 }
 

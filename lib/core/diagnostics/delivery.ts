@@ -5,8 +5,8 @@ const sites = new WeakMap<object, CallSite>();
 let queued = 0;
 
 /**
- * Records the stack where a wait is created. Capturing a stack is costly, so this is meant for
- * waits that are slow anyway.
+ * Records the stack at which a wait is created. This is slow, so it is used only for slow waits and
+ * for debugging.
  */
 export function noteSite(promise: object): void {
   sites.set(promise, captureSite());

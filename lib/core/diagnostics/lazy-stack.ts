@@ -21,8 +21,7 @@ interface Places extends CallSite {
   callers: CallSite[];
 }
 
-// The call sites are stored as a property of the error, since a WeakMap would cost more in garbage
-// collection than lazy formatting saves.
+// The key under which an error stores its call sites. A property is faster here than a WeakMap.
 const PLACES = Symbol('awaitkit.places');
 type LazyError = Error & { [PLACES]?: Places | undefined };
 

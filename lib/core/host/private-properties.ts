@@ -6,8 +6,8 @@ export function privateKey(object: object, name: string): symbol | undefined {
 }
 
 /**
- * Reads a property that Node keeps under a private symbol. Test the value and not the presence of
- * the key, since Node may define the key on every instance of a class.
+ * Reads a property that Node stores under a private symbol. The property may exist with the value
+ * `undefined`, so test its value.
  */
 export function privateValue(object: object, name: string): unknown {
   const key = privateKey(object, name);

@@ -31,8 +31,8 @@ export interface SharedSubscribers {
 }
 
 /**
- * The state of a `run()` call, for other waits to read. They cannot await the run's promise, since
- * that would mark its failure as handled.
+ * The state of a run, which other waits read. They must not await the run itself, because that
+ * would hide its unhandled rejection.
  */
 export interface SharedRun {
   readonly promise: Promise<unknown>;
@@ -42,16 +42,13 @@ export interface SharedRun {
   isPiped: boolean;
   /** The run's rejection, or `undefined` if the run has not failed. */
   readonly failure: PromiseRejectedResult | undefined;
-  /**
-   * Kills the run's process tree, using `options` instead of the run's own kill options. The
-   * attempt lasts as long as `scope` is pending.
-   */
+  /** Kills the run's process tree with the given options. It gives up if `scope` is cancelled. */
   readonly terminate: ((scope: Scope, options: object, onGone: () => void) => void) | undefined;
   /** Calls back when the run has finished, or at once if it has finished already. */
   onEnd(scope: Scope, callback: () => void): void;
   /**
-   * If the run has failed, cancels or rejects `source` with the run's error, marks that error as
-   * handled, and returns `true`.
+   * If the run has failed, passes its error on to `source` and returns `true`. The run's own
+   * rejection then counts as handled.
    */
   passFailure(source: Record<'cancel' | 'reject', (reason: unknown) => boolean>): boolean;
 }
@@ -145,15 +142,16 @@ export interface SharedTracker {
   readonly isStopping: boolean;
   add(wait: object): void;
   /**
-   * Records that a wait has begun its clean-up. Waits that start from now on are not cancelled
-   * until `delete` is called for this wait.
+   * Records that a wait has begun to clean up. Until it has settled, new waits are not cancelled.
    */
   noteCleanup(wait: object): void;
   /** Stops tracking a wait. It is called when the wait's promise settles. */
   delete(wait: object): void;
-  /** Exempts a wait from being cancelled at shutdown. Its owner will end it at the right time. */
+  /** Tells `runMain` not to cancel a wait, because the wait's owner will do that. */
   spare(wait: unknown): void;
-  /** Exempts the waits that `parts()` returns at shutdown, since `owner` cancels them itself. */
+  /**
+   * Tells `runMain` not to cancel the waits that `parts()` returns, because `owner` will do that.
+   */
   spareParts(owner: object, parts: () => unknown[]): void;
   /** How many waits have been added. This member and the next two are missing in awaitkit 0.4. */
   readonly count?: number;
@@ -195,6 +193,6 @@ export interface Protocol {
   main: { tracker: SharedTracker | undefined };
   /** Maps a run's error to the excerpt of output in its message. Since 0.6. */
   excerpts: WeakMap<object, SharedExcerpt>;
-  /** The last time at which a second Ctrl-C made any copy of awaitkit kill its child processes. */
+  /** The last time that a second Ctrl-C forced child processes to be killed. */
   forcedAt: { at: number };
 }

@@ -76,8 +76,8 @@ class Taken<T> implements Refund {
 }
 
 /**
- * Delivers a feed's values to readers in order. If the feed fails or is cancelled, one reader
- * receives the error after the last value.
+ * Delivers a feed's values to readers in order. After the last value, the next reader gets the
+ * feed's error, if there is one.
  */
 export class FeedIterator<T> implements EventIterator<T> {
   readonly cancel: (reason?: unknown) => boolean;
@@ -99,8 +99,8 @@ export class FeedIterator<T> implements EventIterator<T> {
    */
   readonly #givenBack: Taken<T>[] = [];
   /**
-   * Whether `#givenBack` is sorted with the oldest value last. Many values can be put back at once,
-   * so sorting is delayed until the next read.
+   * Whether `#givenBack` is sorted, with the oldest value last. It is sorted only when a value is
+   * needed.
    */
   #isSorted = true;
 
@@ -173,7 +173,7 @@ export class FeedIterator<T> implements EventIterator<T> {
   }
 
   static {
-    // Helpers for all async iterators, built in or polyfilled, live on this prototype.
+    // Inherit from the built-in prototype of async iterators, so that helpers such as `map` work.
     const generators = Object.getPrototypeOf(async function* () {}.prototype) as object;
     Object.setPrototypeOf(this.prototype, Object.getPrototypeOf(generators) as object);
   }
@@ -240,8 +240,7 @@ export class FeedIterator<T> implements EventIterator<T> {
     while (this.#readers.size > 0) {
       if (!this.#isReady && this.#lifetime.state === 'pending') return;
       const reader = this.#turns.next().value as Reader<T>;
-      // Remove the reader before calling `#take`, which may resume an emitter that emits
-      // synchronously and so re-enters this function.
+      // Remove the reader first, because `#take` can call this function again synchronously.
       this.#forget(reader);
       if (this.#isReady) this.#deliverValue(reader, this.#take());
       else this.#deliverEnd(reader);

@@ -26,7 +26,7 @@ export class Queue<T> {
     while (this.size > 0) this.shift();
   }
 
-  /** Doubles the ring, whose length is always a power of two. */
+  /** Doubles the capacity of the buffer, which is always a power of two. */
   #grow(): void {
     const slots = this.#slots;
     this.#slots = slots.slice(this.#head).concat(slots.slice(0, this.#head));

@@ -43,9 +43,8 @@ export class Alarm {
   }
 
   /**
-   * Like `set`, but lets the event loop process pending I/O before it calls back. After the loop
-   * has been blocked, timers run before I/O, so a plain timer would mistake an event that has not
-   * been read yet for one that never happened.
+   * Like `set`, but reads pending I/O before calling back. If the event loop was blocked, a plain
+   * timer would fire before an event that had arrived in time.
    */
   setAfterIo(ms: number, callback: () => void): void {
     this.set(ms, () => this.setImmediate(callback));

@@ -5,8 +5,8 @@ type Name = 'setTimeout' | 'clearTimeout' | 'setImmediate' | 'clearImmediate';
 type Timers = Pick<typeof globalThis, Name>;
 
 /**
- * Returns the real timer function behind any fakes. A fake from sinon, Jest or Vitest has a `clock`
- * property, which keeps the function that the fake replaced.
+ * Returns the real timer function, even if sinon, Jest or Vitest has replaced it. Their fakes keep
+ * the original in a `clock` property.
  */
 function unfaked<N extends Name>(name: N): Timers[N] {
   let timer = timers[name] as { clock?: Record<string, object | undefined> };

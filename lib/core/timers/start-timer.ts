@@ -13,8 +13,8 @@ export function startTimer(
   clock: Clock = globalThis,
   keepsAlive = true,
 ): () => void {
-  // Read both functions now. If fake timers are installed or removed later, the `clearTimeout` in
-  // place by then could not stop this timer.
+  // Get `clearTimeout` now, so that it matches `setTimeout` even if a test later installs or
+  // removes fake timers.
   const { setTimeout, clearTimeout } = clock;
   let timer: NodeJS.Timeout;
   const schedule = (remaining: number): void => {

@@ -1,8 +1,8 @@
 import { isObject } from './foreign-values.js';
 
 /**
- * Whether a value has a `then` method. A value whose `then` throws when it is read also counts,
- * since `await` would reject on it.
+ * Whether a value is a thenable. If reading `then` throws, the value counts as one, so that
+ * awaiting it reports the error.
  */
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   try {
@@ -52,9 +52,8 @@ export function isObserved(promise: object): boolean {
 }
 
 /**
- * Like `then`, but returns a function that removes the callbacks. With a plain `then`, a promise
- * that stays pending keeps the callbacks, and all that they refer to, in memory for ever. A
- * rejection of `input` counts as handled.
+ * Like `then`, but returns a function that removes the callbacks again. That avoids a memory leak
+ * if the promise never settles.
  */
 export function observe<T>(
   input: T | PromiseLike<T>,

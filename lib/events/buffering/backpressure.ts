@@ -12,7 +12,7 @@ interface Pausable {
 /** How many iterators are keeping each emitter paused. It is resumed when the count drops to 0. */
 const holders = shared('holders', () => new WeakMap());
 
-/** The emitters that other code had already paused. awaitkit leaves resuming them to that code. */
+/** The emitters that other code had paused before we did. We must not resume those. */
 const pausedByOwner = new WeakSet<Pausable>();
 
 /**
@@ -56,8 +56,8 @@ export class Backpressure {
   }
 
   /**
-   * Whether the emitter should be paused with this many events buffered. A pause starts at the
-   * high-water mark, and lasts until the buffer has drained to half of the mark.
+   * Whether the emitter should be paused. It pauses at the high-water mark, and resumes at half of
+   * that.
    */
   wouldHold(buffered: number): boolean {
     return this.#holding ? buffered > this.#highWaterMark / 2 : buffered >= this.#highWaterMark;

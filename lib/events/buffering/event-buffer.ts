@@ -39,8 +39,8 @@ function readBufferSizes(options: BufferOptions): { highWaterMark: number; maxBu
   if (highWaterMark !== undefined) checkCount('options.highWaterMark', highWaterMark, 1);
   if (maxBuffered !== undefined) checkCount('options.maxBuffered', maxBuffered, 1);
   const sizes = { highWaterMark: highWaterMark ?? 256, maxBuffered: maxBuffered ?? MAX_BUFFERED };
-  // With a drop policy the defaults are not adjusted, since the user may prefer dropping events to
-  // pausing the emitter.
+  // If `overflow` drops events, keep the defaults. The user may prefer to lose events than to pause
+  // the emitter.
   if (overflow !== 'error' || sizes.highWaterMark <= sizes.maxBuffered) return sizes;
   if (highWaterMark === undefined) {
     return { ...sizes, highWaterMark: Math.ceil(sizes.maxBuffered / 2) };
@@ -65,7 +65,10 @@ export class EventBuffer implements Feed<unknown> {
   readonly #overflow: BufferOptions['overflow'];
   /** The buffer size at which to pause the emitter if other code listens to the same events. */
   readonly #latePause: number;
-  /** How many events past `maxBuffered` are allowed while a paused emitter finishes its chunk. */
+  /**
+   * How many events may be buffered beyond `maxBuffered`, so that a paused emitter can finish its
+   * chunk.
+   */
   #spareRoom: number;
   /**
    * Detects other listeners. It is set only for an emitter that can pause and is not a stream, and

@@ -43,8 +43,8 @@ export class OtherListeners {
   }
 
   /**
-   * Starts or stops watching for new listeners. They are normally noticed when the next event
-   * arrives, but a paused emitter emits no events.
+   * Starts or stops listening for `newListener`. That is needed while the emitter is paused, since
+   * no other event would make us check.
    */
   watch(isWanted: boolean): void {
     if (isWanted === this.#isWatching) return;

@@ -83,8 +83,8 @@ export function listenersOf(emitter: Emitter, name: EventName): readonly unknown
 }
 
 /**
- * Whether the emitter copies its list of listeners before each emit, so that changes during the
- * emit do not affect who is called. An EventEmitter does so, and an EventTarget does not.
+ * Whether adding or removing a listener has no effect on an emit that is in progress. That is true
+ * for an EventEmitter, but not for an EventTarget.
  */
 export function emitsToCopy(emitter: Emitter): boolean {
   return typeof (emitter as Methods).listeners === 'function';

@@ -36,8 +36,8 @@ export class EventWait implements Receiver {
     if (options.filter !== undefined) {
       this.#orderedFilter = new OrderedFilter(options.filter, source, source.resolve);
     }
-    // Subscribe to the rejection events first. Otherwise a wait for `newListener` would be resolved
-    // by the addition of its own `error` listener.
+    // Subscribe to the rejection events first, or a wait for `newListener` would see its own
+    // `error` listener being added.
     for (const name of rejections) if (!this.#awaits(name)) subscribe(source, emitter, name, this);
     if (options.rejectionEvents && missesErrors(emitter, rejections, names)) {
       this.#catchErrors(emitter);

@@ -154,8 +154,8 @@ function addSubscriber(emitter: Emitter, name: EventName, receiver: Receiver): C
   const limit = listenerLimitOf(emitter);
   const hasRoom = listeners.length < limit;
   const isLast = latest.listener === listeners[listeners.length - 1];
-  // A new listener keeps the order of calls exact, but that is not worth a MaxListeners warning. So
-  // use at most half of the emitter's limit, and leave the rest for other code.
+  // Add a new listener only while we use less than half of the emitter's limit. After that, we give
+  // up the exact order of calls to avoid a MaxListeners warning.
   if (!isLast && hasRoom && ours + 1 <= Math.min(limit / 2, MOST_LISTENERS)) {
     return new SharedListener(emitter, name, receiver);
   }

@@ -33,10 +33,7 @@ function countModernPipes(emitter: EventEmitter): number {
   return listeners.filter(({ name, length }) => name === 'onunpipe' || length === 2).length;
 }
 
-/**
- * Counts the pipes that listen to an emitter. A pipe of the legacy `Stream` class has no `unpipe`
- * listener, so it is recognised by the names of its other listeners.
- */
+/** Counts the streams that pipe into an emitter, including those of the legacy `Stream` class. */
 function countPipes(emitter: EventEmitter): number {
   const modern = countModernPipes(emitter);
   const named = (event: string, wanted: string): number =>
@@ -77,8 +74,8 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     else whenUnpiped(reject);
   };
   /**
-   * Calls `reject` if the other `error` listener turns out to belong to a pipe. We can tell because
-   * a pipe's listener unpipes the stream and removes itself.
+   * An emitter can have one `error` listener besides ours that may come from `pipe`, and so would
+   * not handle the error. This calls `reject` if the stream is then unpiped, which proves that.
    */
   const whenUnpiped = (reject: () => void): void => {
     const hasOnceListener = emitter.rawListeners?.('error').some((each) => 'listener' in each);
@@ -103,8 +100,8 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
   const comeBack = (): void => {
     emitter.removeListener('error', listener);
     if (scopes.size > 0) emitter.prependListener('error', listener);
-    // Remove the monitor last. When an emitter loses its only listener, Node replaces its table of
-    // listeners, and the `emit` in progress would go on reading the old table.
+    // Remove the `errorMonitor` listener last. If it were removed first, Node could replace the
+    // table of listeners in the middle of the emit.
     EventEmitter.prototype.removeListener.call(emitter, errorMonitor, comeBack);
   };
   return { scopes, listener };
@@ -112,7 +109,8 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
 
 /** Whether a value is a Node-style emitter, which throws if `error` is emitted with no listener. */
 export function throwsUnhandledErrors(value: unknown): value is EventEmitter {
-  // Test `_events` with `in`, since the proxy of an RPC client appears to have every method.
+  // Check for `_events` with `in`, because an RPC proxy returns a function for any property that is
+  // read.
   return (
     isObject(value) &&
     tryOr(() => '_events' in value || value instanceof EventEmitter, false) &&
@@ -127,8 +125,8 @@ export function throwsUnhandledErrors(value: unknown): value is EventEmitter {
  */
 export function rejectOnUnhandledError(scope: Rejectable, emitter: EventEmitter): void {
   const known = errorListeners.get(emitter) ?? createListener(emitter);
-  // Prepend our listener, so that it can count a `once` listener before that one removes itself. If
-  // the emitter has no `error` listeners, other code has removed ours, so add it again.
+  // Add our listener first in the list, so that it still sees a user's `once` listener. Add it
+  // again if other code has removed all listeners.
   if (known.scopes.size === 0 || emitter.listenerCount('error') === 0) {
     emitter.prependListener('error', known.listener);
   }

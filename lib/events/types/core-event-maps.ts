@@ -1,7 +1,6 @@
-// Newer versions of @types/node describe the events of core classes with named maps and a generic
-// `on`, from which nothing can be inferred, so the maps are listed here. Older versions lack the
-// maps. With those, each alias below is a compile error and resolves to `any`. The ts-ignore
-// comments silence the errors, and are written as JSDoc so that they survive into the .d.ts file.
+// Lists the event maps of Node's own classes. Newer versions of @types/node need this list, because
+// their `on` methods are generic. Older versions do not have these maps, so the errors are
+// suppressed with JSDoc `ts-ignore` comments, which stay in the declaration file.
 /* oxlint-disable typescript/ban-ts-comment */
 import type * as childProcess from 'node:child_process';
 import type * as dgram from 'node:dgram';

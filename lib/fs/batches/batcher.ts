@@ -10,8 +10,8 @@ import { type QueueHooks, StableFileQueue } from './stable-file-queue.js';
 /** What a batcher needs from its owner. */
 export interface BatcherHooks extends Pick<QueueHooks, 'work' | 'recheck'> {
   /**
-   * Records the changes from all events received so far, then calls `done` with whether more
-   * changes may be on their way.
+   * Processes all file events received so far. Then it calls `done`, with `true` if more changes
+   * are expected soon.
    */
   catchUp(done: (expectsMore: boolean) => void): void;
   /**
@@ -78,7 +78,7 @@ export class Batcher implements Feed<FileChange[]> {
     else if (before === undefined) change.isRemade = isWhole || this.#wouldBeLost(change);
     if (isWhole) queue.keepTogether(path);
     if (after === 'folder' && !queue.isKeptTogether(path)) return this.#admit(path, change);
-    // Hold back even a change that was ready, if the reader has not taken it yet.
+    // The path has changed again, so hold it back even if it was already in the next batch.
     this.#changes.delete(path);
     queue.hold(path, change);
   }
@@ -183,7 +183,7 @@ export class Batcher implements Feed<FileChange[]> {
     this.#offering = true;
     this.#hooks.onReady();
     this.#offering = false;
-    // If nobody took the batch, the reader that asked for it has given up.
+    // If the batch was not taken, the read that asked for it has been cancelled.
     if (!this.#isEmpty) this.#wanted = false;
   }
 }

@@ -55,19 +55,24 @@ export class StableFileQueue {
 
   /** Takes out the change that is held for a path, to be merged with a later one. */
   take(path: string): NetChange | undefined {
-    // The change may have been held on its own, before `keepTogether` was called for its folder.
+    // Look among the single changes first, since this one may be older than the folder's group.
     const changes = this.#changesOf(this.#singles.has(path) ? undefined : this.#folderOf(path));
     const change = changes.get(path);
     changes.delete(path);
     return change;
   }
 
-  /** Undoes `keepTogether`, once a reader has taken the folder. */
+  /**
+   * Stops holding a folder as a whole. It is called once the folder has been delivered in a batch.
+   */
   forgetFolder(folder: string): void {
     this.#folders.delete(folder);
   }
 
-  /** Undoes `keepTogether` if the folder has no held changes, since no reader will then take it. */
+  /**
+   * Stops holding a folder as a whole, if nothing in it has changed. Such a folder will never be in
+   * a batch, so nothing else would forget it.
+   */
   forgetIfUnchanged(folder: string): void {
     if (this.#folders.get(folder)?.size === 0) this.forgetFolder(folder);
   }

@@ -23,9 +23,8 @@ export function namesBelow(folder: string, path: string): string[] {
 }
 
 /**
- * Makes a path absolute without changing what `fs.stat` would find there. On POSIX, `link/..` is
- * the parent of the link's target, and `missing/..` does not exist. So a `..` is collapsed only
- * when it follows a real folder.
+ * Makes a path absolute. Unlike `path.resolve`, it removes a `..` only after a real folder, because
+ * `link/..` and `missing/..` mean something else to the system.
  */
 export function absolutePath(path: string): string {
   if (sep !== '/' || !/(^|\/)\.\.(\/|$)/.test(path)) return resolve(path);

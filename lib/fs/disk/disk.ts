@@ -73,8 +73,8 @@ export function checkReadable(path: string): void {
 }
 
 /**
- * Returns an ID that tells a folder apart from a later one at the same path. Linux reuses inode
- * numbers at once, unlike other systems, so there the ID includes the birth time.
+ * Returns an ID that changes if a folder is replaced by another. On Linux it includes the birth
+ * time, because inode numbers are reused at once.
  */
 export function identityOf(stats: Stats): string {
   return `${stats.dev}:${stats.ino}:${process.platform === 'linux' ? stats.birthtimeMs : 0}`;

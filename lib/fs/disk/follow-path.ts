@@ -39,8 +39,8 @@ export interface FollowedPath {
 let knownFolders: Map<string, Stats> | undefined;
 
 /**
- * Runs `action`, a short burst of checks, while `lstatOnTheWay` caches the stats of folders. A
- * folder that many paths go through then needs only one `lstat`.
+ * Runs `action` with a cache of folder stats, so that checking many paths needs only one `lstat`
+ * for each shared parent.
  */
 export function rememberingFolders<T>(action: () => T): T {
   knownFolders = new Map();

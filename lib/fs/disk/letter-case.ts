@@ -19,8 +19,7 @@ export function ignoresCase(path: string, device: number): boolean {
   const twin = join(dirname(path), basename(path).replace(/[a-z]/i, flip));
   try {
     const other = fs.statSync(twin, { throwIfNoEntry: false });
-    // If `path` has been deleted, the test proves nothing. This stat then throws, so that no answer
-    // is cached.
+    // This throws if `path` has been deleted, so that no wrong answer is cached.
     byDevice.set(device, fs.statSync(path).ino === other?.ino);
   } catch {
     return false;

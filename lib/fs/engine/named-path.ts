@@ -25,8 +25,8 @@ export interface Shared extends SnapshotContext {
 }
 
 /**
- * An editor briefly empties a `.gitignore` while saving it. So a path stops being ignored only
- * after the rules have stayed unchanged for this many ms.
+ * Milliseconds to wait before new `.gitignore` rules may uncover files. An editor briefly empties
+ * the file while saving it.
  */
 const RULES_SETTLE = 100;
 

@@ -11,9 +11,7 @@ export class QuietPaths {
   readonly #alarm: Alarm;
   readonly #ms: number;
   readonly #check: () => void;
-  /**
-   * A path is due if it has not changed since this time, which stays fixed while `confirm` runs.
-   */
+  /** Paths that have not changed since this time are due. */
   #cutoff = -Infinity;
   /** Whether the alarm is set or `confirm` is still at work. */
   #isBusy = false;

@@ -18,7 +18,7 @@ export const PATH_CHECKS: Pace = { interval: 1000, rest: 20 };
 /** The pace for polling when kernel events are unavailable. Uses under a tenth of a core. */
 export const FALLBACK: Pace = { interval: 200, rest: 10 };
 
-/** A short delay that lets waiting events be handled first, so the pass may have less to find. */
+/** Milliseconds to delay an urgent pass, so that pending events are handled first. */
 const SOON = 1;
 
 /** Repeats a pass over the disk in the background, from `start` until `stop`. */

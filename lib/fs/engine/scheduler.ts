@@ -40,8 +40,8 @@ export class SlicedWork {
   #isOver = false;
 
   /**
-   * If `restRatio` is given, the work runs in the background, and rests `restRatio()` ms for each
-   * ms of work.
+   * With `restRatio`, the work runs in the background. After each slice, it pauses for that many
+   * times the slice's duration.
    */
   constructor(steps: Steps, restRatio?: () => number) {
     this.#steps = steps;

@@ -58,7 +58,7 @@ export class WatchEngine {
   readonly #index = new PathIndex<NamedPath>();
   readonly #pending = new Set<NamedPath>();
   /**
-   * Callbacks that wait for the next round of `#work`, each with any steps to run in that round.
+   * The callers that wait for the next round of work, and any extra steps that they have asked for.
    */
   readonly #requests: { done: () => void; steps?: Iterable<void> }[] = [];
   readonly #onScan: () => void;
@@ -187,10 +187,7 @@ export class WatchEngine {
     this.#slicedWork.start();
   }
 
-  /**
-   * Works in rounds. Each round takes the events and requests that were queued when it started. A
-   * batch of changes may close only between rounds.
-   */
+  /** Handles the queued events and requests, in rounds, until none are left. */
   *#work(): Generator<void> {
     try {
       while (this.#pending.size + this.#requests.length > 0 && this.#scope.state === 'pending') {

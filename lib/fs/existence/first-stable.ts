@@ -41,8 +41,8 @@ export class FirstStable {
         this.#quiet.forget(path);
         continue;
       }
-      // Rescan after the stat. If the stat shows a change that no event has reported, the rescan
-      // finds that change and restarts the path's quiet period.
+      // Rescan after the stat, in case the file has just changed without an event. That would
+      // restart its timer.
       this.#engine?.compareAll(() => {
         if (this.#quiet.isDue(path)) this.#onStable(path, stats);
         else done();

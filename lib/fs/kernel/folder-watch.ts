@@ -125,8 +125,8 @@ export class FolderWatch {
    */
   ensure(identity: string): void {
     if (this.#refusal) throw this.#refusal;
-    // On macOS and Windows, reopen the watch only if the folder has certainly been replaced.
-    // Closing a handle there drops its unread events.
+    // On macOS and Windows, do not reopen the watch merely because it may be stale. Closing a
+    // handle there drops its unread events.
     const mustReopen = this.mayBeStale && !hasRecursiveWatch();
     if (this.#watcher && identity === this.#identity && !mustReopen) return;
     if (this.#rest && now() < this.#rest.until) return;
@@ -134,9 +134,8 @@ export class FolderWatch {
     this.#identity = identity;
     this.#openedAt = now();
     this.mayBeStale = false;
-    // Bun gives two watchers of a folder one kernel watch, which it removes when either is closed.
-    // So on Bun, close the old watcher first, and have the listeners rescan for any change made
-    // before the new watcher opens.
+    // On Bun, closing either of two watchers of a folder stops both. So close the old watcher
+    // first, and rescan afterwards.
     if (this.#watcher && 'bun' in process.versions) this.#fail();
     let watcher: FSWatcher | undefined;
     try {
@@ -148,8 +147,7 @@ export class FolderWatch {
     } catch (error) {
       if (!PATH_PROBLEMS.has(String(codeOf(error)))) throw error;
     } finally {
-      // Close the old watcher last. If both watchers are on the same folder, Linux treats them as
-      // one kernel watch, which then stays open throughout.
+      // Close the old watcher only after opening the new one, so that no event is lost in between.
       this.#close();
       this.#watcher = watcher;
     }

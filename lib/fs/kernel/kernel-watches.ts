@@ -87,7 +87,7 @@ const host: WatchHost = {
 
 /** The subscriptions of one engine. */
 export class KernelWatches {
-  /** Counts how often a `PathWatch` has started to watch a new name or a replaced folder. */
+  /** A counter that changes whenever the set of watched folders changes. */
   newPathWatches = 0;
   readonly #listener: KernelListener;
   readonly #subscriptions = new Set<Subscription>();

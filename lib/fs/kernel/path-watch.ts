@@ -5,8 +5,8 @@ import type { NameEvent } from './folder-watch.js';
 import type { KernelWatches, Subscription } from './kernel-watches.js';
 
 /**
- * The most times that `follow` resolves a path in one call. If the path is still changing after
- * that, the next event or periodic check deals with it.
+ * How often `follow` resolves a path again if it keeps changing. Later changes are found by the
+ * next event or check.
  */
 const MOST_WALKS = 4;
 

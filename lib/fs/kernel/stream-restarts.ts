@@ -13,8 +13,8 @@ export class StreamRestarts {
   #latest: number | undefined;
 
   /**
-   * `onLive` is called once the stream is active again. If restarts keep coming, it is also called
-   * at intervals in the meantime.
+   * `onLive` is called when the stream is running again, and also now and then during a long series
+   * of restarts.
    */
   constructor(onLive: () => void) {
     this.#onLive = onLive;
@@ -37,7 +37,7 @@ export class StreamRestarts {
 
   readonly #check = (): void => {
     const remaining = Number(this.#latest) + MACOS_START_UP - now();
-    // Do not set another timer for a few ms. Such a remainder comes from rounding, or from watches
+    // Treat the stream as live if only a few ms remain. They come from rounding, or from watches
     // that were opened a moment apart.
     if (remaining > MACOS_START_UP / 10) this.#alarm.set(remaining, this.#check);
     else this.#latest = undefined;

@@ -15,8 +15,8 @@ interface Level {
 const hasGit = (folder: string): boolean => lstatIfVisible(join(folder, '.git')) !== undefined;
 
 /**
- * Lists the ancestors of a path, from the nearest one that passes `isTop` down to the path's
- * parent. Returns `[]` if the path itself passes, and `undefined` if no folder does.
+ * Lists the folders above a path, from the top down. The list starts at the nearest folder for
+ * which `isTop` is true. Returns `undefined` if there is no such folder.
  */
 function foldersAbove(path: string, isTop: (folder: string) => boolean): string[] | undefined {
   const folders: string[] = [];
@@ -66,8 +66,8 @@ export class GitIgnore {
   readonly #onChange: () => void;
 
   /**
-   * `onChange` is called when the rules change. The owner must call `settle` once these calls have
-   * stopped for a moment.
+   * `onChange` is called when the rules change. The caller should call `settle` a moment after the
+   * last change.
    */
   constructor(onChange: () => void) {
     this.#onChange = onChange;

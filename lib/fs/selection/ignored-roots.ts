@@ -1,5 +1,5 @@
-// If a RegExp or a function in `ignore` matches the watched folder itself, it was often written
-// with only files or relative paths in mind. Such a pattern hides what the user meant to watch.
+// Warns if a RegExp or a function in `ignore` matches the watched folder itself. That is usually a
+// mistake, and hides what the user meant to watch.
 import type { Dirent } from 'node:fs';
 import { join } from 'node:path';
 import { warn } from '../../core/diagnostics/warnings.js';

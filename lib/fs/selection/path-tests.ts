@@ -30,8 +30,8 @@ function hidesAllIn(folder: string, test: PathTest): boolean {
 }
 
 /**
- * Whether a RegExp would hide a whole project only because it matches the path of the project's
- * folder.
+ * Whether a RegExp would hide everything in the working directory, just because it matches that
+ * directory's own path.
  */
 function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean {
   if (!test(folder) && !test(folder + sep)) return false;

@@ -58,8 +58,8 @@ function countLiteral(parts: string[], isGlob: (text: string) => boolean): numbe
 }
 
 /**
- * Moves the plain folder names at the front of a glob onto `start`. Returns the resulting absolute
- * path and the rest of the glob.
+ * Splits a glob into its plain leading folders and the rest. The folders are appended to `start`,
+ * and returned as an absolute path.
  */
 function toTarget(start: string, glob: Glob): [path: string, glob: Glob] {
   const { parts } = glob;
@@ -120,14 +120,14 @@ export function readPath(given: unknown, name = 'path'): GivenPath {
 /** Returns the targets of a negated path. `path` is given without its leading `!`. */
 function readUnwanted(path: string, name: string): Target[] {
   if (isAbsolute(path) || workingFolder() !== undefined) return readPath(path, name).targets;
-  // The working directory has been deleted, so a relative path has nothing to exclude. The
-  // exception is a leading `**`, which applies to every folder.
+  // The working directory has been deleted, so a relative path excludes nothing. A path that starts
+  // with `**` still applies everywhere.
   return path.startsWith('**') ? readPath(`/${path}`, name).targets : [];
 }
 
 /**
- * Gives overlapping targets the same case of drive letter, so that a file is not reported under two
- * spellings.
+ * On Windows, one target may start with `c:` and an overlapping one with `C:`. This respells each
+ * inner target to match the outer one, so that every file has one path.
  */
 function spellAlike(targets: Target[]): void {
   const index = new PathIndex<string>();

@@ -23,8 +23,8 @@ export interface Patterns {
 const INSIDE = 'relative to the watched folder, or absolute, and inside it';
 
 /**
- * Builds a matcher. If the last part of a glob has no `*` or `?`, the glob also matches the
- * contents of the folder that it names.
+ * Builds a matcher for `include` or `ignore`. A pattern such as `src` also matches the folder's
+ * contents, but `src/*` does not.
  */
 const matcherOf = (globs: Glob[]): Matcher =>
   Matcher.of(globs, ({ parts }) => !/[*?]/.test(parts.at(-1) ?? ''));
@@ -90,8 +90,7 @@ function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
     return { globs, inside, absolute };
   };
   return roots.map((root) => {
-    // If the pattern starts with the watched folder's path, that prefix is literal, even if it
-    // contains glob characters.
+    // If the pattern starts with the watched folder's path, do not read that part as a glob.
     const rest = restAfter(root, text);
     if (rest !== undefined && !namesIn(rest).includes('..')) {
       return matcherOf(readPatternGlobs(name, rest));
@@ -141,7 +140,7 @@ interface ReadPatterns {
 export function readPatterns(name: string, given: unknown, roots: string[]): ReadPatterns {
   if (given === undefined) return { byRoot: [], tests: new Map() };
   const list: unknown[] = [given].flat();
-  // If every pattern is negated, add one that matches everything, for them to subtract from.
+  // If all patterns start with `!`, add one that matches everything.
   if (list.length > 0 && list.every(isNegated)) list.push('.');
   const texts = list.filter((pattern) => typeof pattern === 'string');
   const others = list.filter((each) => typeof each !== 'string');

@@ -16,10 +16,7 @@ import type { ChangeOptions } from './watch-options.js';
 
 const namesOf = (path: string): string[] => namesIn(withSlashes(pathKey(path)));
 
-/**
- * Builds a matcher that also matches the contents of each matching folder, just as a plain path to
- * a folder includes its contents.
- */
+/** Builds a matcher in which a matching folder also matches everything inside it. */
 const withContents = (globs: Glob[]): Matcher => Matcher.of(globs, () => true);
 
 /** Returns a function that gives the matcher for the negated (`!`) paths in a watched folder. */

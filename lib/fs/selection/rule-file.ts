@@ -14,8 +14,8 @@ import ignore, { type Ignore } from 'ignore';
 const MOST_TESTS = 10_000;
 
 /**
- * Matches a line that will be misread: UTF-16 text, a rule in a legacy code page, or several lines
- * separated by a lone CR. A legacy code page in a comment does no harm.
+ * Matches a line that is not valid UTF-8 or that contains a lone CR. git misreads such a line too.
+ * Comments are allowed to be in another encoding.
  */
 // oxlint-disable-next-line no-control-regex
 const MISREAD = /\0|^(?!#).*\ufffd|\r./;
@@ -79,8 +79,8 @@ export class RuleFile {
   }
 
   /**
-   * Whether this file's rules ignore the path itself, regardless of whether they ignore its
-   * ancestors. Returns `undefined` if no rule matches.
+   * Whether this file's rules ignore a path, without considering its parent folders. Returns
+   * `undefined` if no rule matches.
    */
   ignores(names: string[], isFolder: boolean): boolean | undefined {
     this.#tests++;

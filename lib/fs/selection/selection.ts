@@ -53,8 +53,8 @@ export class Selection {
   }
 
   /**
-   * Whether only some files are selected. If so, it pays to list a folder with file types, so that
-   * unwanted files need no stat.
+   * Whether only some files are selected. The scan then asks `readdir` for file types, which saves
+   * a stat for each unwanted file.
    */
   get isNarrow(): boolean {
     return this.#rules.glob !== undefined || this.#rules.include !== undefined;

@@ -115,8 +115,7 @@ export function readScanSettings(options: ChangeOptions): ScanSettings {
 export function readBatchSettings(options: ChangeOptions): BatchSettings {
   const { stableFor = 0, stats = false, types = TYPES } = options;
   if (options.maxWait !== undefined) checkDuration('options.maxWait', options.maxWait);
-  // The defaults adapt to each other: `debounce` shrinks to fit a given `maxWait`, and `maxWait`
-  // grows with `debounce`.
+  // If only one of `debounce` and `maxWait` is given, the other's default is adjusted to fit it.
   const { debounce = Math.min(defaultDebounce(), options.maxWait ?? Infinity) } = options;
   checkDuration('options.debounce', debounce);
   const { maxWait = Math.max(5 * debounce, 1000) } = options;

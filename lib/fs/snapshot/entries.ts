@@ -94,7 +94,7 @@ export class FileEntry {
     if (typeof this.#doubt === 'number') {
       return reason === 'event' && ticks.handledUntil < this.#doubt;
     }
-    // Compare the contents even without an event, since macOS drops events while its stream starts.
+    // Compare the contents even if there was no event, because macOS can drop events.
     const isSettled = !isInTick(stats);
     if (digestOf(path, stats) !== this.#doubt) return true;
     if (isSettled) this.#doubt = NO_DOUBT;

@@ -89,9 +89,9 @@ export class EntryStore {
   }
 
   /**
-   * Removes one more entry of a removed folder, and returns `false` if none is left. Remove them
-   * all before listing any folder. Otherwise a new entry could be reported before the deletion of
-   * the old entry with the same path.
+   * Removes one entry of a deleted folder, and returns `false` if none is left. All of them must be
+   * removed before the next listing, so that a deletion is reported before a new file with the same
+   * path.
    */
   removeNext(): boolean {
     const removal = this.#removals.at(-1);

@@ -54,7 +54,10 @@ export class Overlaps {
     return this.#inner.atOrAbove(path).length > 0;
   }
 
-  /** Notes that one more snapshot has an entry for a path. `entry` is left out if that snapshot does not select it. */
+  /**
+   * Records that one more snapshot has an entry for a path. `entry` is `undefined` if that snapshot
+   * does not report the path.
+   */
   hold(path: string, entry: Entry | undefined): void {
     if (!this.isShared(path)) return;
     const known = this.#knownAt(path);

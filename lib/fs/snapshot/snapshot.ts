@@ -103,10 +103,7 @@ export class Snapshot {
     return this.#store.hasRemovals;
   }
 
-  /**
-   * Removes the contents of removed folders from the snapshot, in steps. It runs before each
-   * listing, since other work may have removed a folder while the scan was paused.
-   */
+  /** Removes the contents of deleted folders from the snapshot, in steps. */
   *finishRemovals(): Generator<void> {
     while (this.#store.removeNext()) yield;
   }
@@ -124,7 +121,7 @@ export class Snapshot {
     if (parent.removed) return undefined;
     const selection = parent.selection.child(name);
     const holdsFile = selection.reports(false);
-    // The listing may be old, so its type is trusted only for a name that is not yet known.
+    // Use the type from the listing only for a new name, because the listing may be out of date.
     const isFile = type?.isFile() === true && !parent.children.has(name);
     if (!holdsFile && (isFile || !holdsFolder(selection))) return this.forget(parent, name, false);
     const path = parent.pathOf(name);
@@ -210,7 +207,8 @@ export class Snapshot {
         ? fs.readdirSync(real, { withFileTypes: true })
         : fs.readdirSync(real);
     } catch (error) {
-      // If the first scan skipped this folder, its existing files would later be reported as new.
+      // Fail if we run out of descriptors in the first scan. Skipping the folder would make its
+      // files look new later.
       if (this.isFirstScan && meansExhausted(error)) throw error;
       // Windows and the privacy settings of macOS deny access with EPERM. After the first scan,
       // though, EPERM may only mean that the folder is being deleted.

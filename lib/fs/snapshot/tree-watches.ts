@@ -24,7 +24,7 @@ const merge = (a: NameEvent | undefined, b: NameEvent): NameEvent =>
  */
 export class TreeWatches {
   readonly pathWatch: PathWatch;
-  /** The events so far for the named path, or for a link or folder that leads to it. */
+  /** The pending event for the watched path itself, or for a symlink on the way to it. */
   pathEvent: NameEvent | undefined;
   events = new Map<FolderEntry, Map<string, NameEvent>>();
   readonly #kernel: KernelWatches;

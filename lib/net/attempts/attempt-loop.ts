@@ -17,8 +17,8 @@ export interface Plan {
   port: number;
   interval: number;
   /**
-   * How many attempts may be open at once for one address. An attempt that is past its time limit
-   * can be left open, since a slow server may still answer it.
+   * How many attempts may be open at once for one address. Old attempts stay open in case a slow
+   * server answers them.
    */
   mostOpen: number;
   /**
@@ -134,8 +134,8 @@ export class AttemptLoop {
   }
 
   /**
-   * Starts an attempt on one address. If the attempt opens a socket, the `next` addresses are tried
-   * when it ends or after `HEAD_START` ms, whichever comes first.
+   * Starts an attempt on one address. The addresses in `next` are tried when that attempt fails, or
+   * after `HEAD_START` ms.
    */
   #try(address: string, next: string[] = []): void {
     let waiting: string[] = [];

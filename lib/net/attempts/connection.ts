@@ -46,8 +46,8 @@ function lookupOf(address: string | undefined): TcpNetConnectOpts['lookup'] {
 }
 
 function optionsFor({ host, address, port, mayBeMocked }: Endpoint): TcpNetConnectOpts {
-  // A socket-level mock, such as nock 15, recognizes a server only by the host name passed to
-  // `connect`. So if a mock may answer, pass the name, and supply the address through `lookup`.
+  // Mocks such as nock 15 match a server by its host name. So pass the name to `connect`, and
+  // supply the address through `lookup`.
   const keepsName = address === undefined || (mayBeMocked && net().isIP(host) === 0);
   return keepsName ? { host, port, lookup: lookupOf(address) } : { host: address, port };
 }
@@ -104,8 +104,8 @@ export class Connection {
     socket.once('connect', () => {
       if (this.#isEnded) return;
       if (isConnectedToItself(socket)) {
-        // Reset the socket. An orderly close would hold the port in TIME_WAIT, which could keep the
-        // awaited server from listening on it. A TLS socket cannot be reset.
+        // Reset the connection, because a normal close could block the port that the awaited server
+        // needs. A TLS socket cannot be reset.
         if (!('encrypted' in socket)) socket.resetAndDestroy();
         return this.end(SELF_CONNECTION);
       }
@@ -134,8 +134,8 @@ export class Connection {
     this.#isEnded = true;
     const socket = this.#socket;
     if (this.#request || !socket?.localPort || socket.destroyed) return this.#destroy();
-    // Drain the socket first. Closing it with unread data, such as a server's greeting, sends a TCP
-    // reset, which crashes a server that has no error handler.
+    // Read and discard any data first. Otherwise closing sends a TCP reset, which can crash a
+    // server that has no error handler.
     socket.resume().end();
     this.#alarm.set(CLOSING_GRACE, () => this.#destroy());
   }

@@ -10,8 +10,8 @@ const NO_IPV6 = ['EADDRNOTAVAIL', 'ENETUNREACH', 'EAFNOSUPPORT'];
 export interface Outcome {
   kind: (typeof KINDS)[number];
   /**
-   * Describes the outcome in the message of a timeout. It is never an error's own message, which
-   * may quote the request.
+   * A description for the message of a timeout. We write it ourselves, because an error's message
+   * could reveal secrets of the request.
    */
   text: string;
   /**
@@ -28,7 +28,7 @@ export function isForbidden(error: unknown): boolean {
   return codeOf(error) === 'ERR_ACCESS_DENIED';
 }
 
-/** The outcome of an error that does not show whether anything listens. */
+/** Returns the outcome for an error that says nothing about whether a server is listening. */
 export function failure(error: Error): Outcome {
   return { kind: 'failed', text: codeOf(error) ?? error.name };
 }

@@ -30,7 +30,7 @@ export class Capture implements SharedCapture {
   #chunks: Chunk[] = [];
   #size = 0;
 
-  /** The capture that is attached to a stream. */
+  /** Returns the `Capture` of a stream, if it has one. */
   static of(stream: unknown): SharedCapture | undefined {
     return captures.get(stream as Readable);
   }
@@ -61,8 +61,8 @@ export class Capture implements SharedCapture {
       if (room > 0) this.#add(bytes.subarray(0, room));
       if (bytes.length > room) onOverflow();
     });
-    // If the pipe is given to another child as stdio, that child gets its own descriptor. Close
-    // ours, or the two would compete for the data.
+    // If the pipe has been passed to another child process, close our end, so that we do not take
+    // that child's data.
     const letGoIfLent = (): void => {
       if (isLentToChild(stream)) stream.destroy();
     };

@@ -2,8 +2,8 @@
 // list can take a thousand lines, so this file shortens it.
 
 /**
- * Matches the line that opens an error's list of properties with `{`. This is the last stack frame,
- * or a "... N" line that stands for omitted frames.
+ * Matches the last line of a stack trace if it ends in `{`, which starts the error's list of
+ * properties.
  */
 const OPENING = /^( *) {4}(?:at |\.\.\. \d+ ).* \{$/;
 /** The first line of an error, or of its cause. */

@@ -42,12 +42,12 @@ function fits(lines: string[], limits: Limits): boolean {
 }
 
 /**
- * Returns the last lines of a stream. If they exceed `limits`, stack frames and error properties
- * are collapsed. It reads further back only while collapsing may leave room for more lines.
+ * Returns the last lines of a stream, within `limits`. Long stack traces and property lists are
+ * shortened first, to make room for earlier lines.
  */
 function lastLines(read: ReadEnd, limits: Limits): string[] {
-  // The text that is read may start in the middle of a line or of a stack trace. Read some spare
-  // lines, so that this incomplete part is never shown.
+  // Read more lines than we need, because the text that we read may start in the middle of a line
+  // or a stack trace.
   const spare = KEPT_FRAMES + 2;
   const enough = { lines: limits.lines + spare, bytes: limits.bytes + spare * LONGEST_FRAME };
   for (let size = 2 * enough.bytes; ; size = Math.min(8 * size, LONGEST_READ)) {
@@ -70,8 +70,7 @@ function lastLines(read: ReadEnd, limits: Limits): string[] {
 export function section(name: string, read: ReadEnd, limits: Limits): string {
   const text = lastLines(read, limits).join(`\n${INDENT}`);
   if (text === '') return '';
-  // Going through a Buffer also copies the text. A slice would keep the whole string in memory for
-  // as long as the error lives.
+  // Copy the text through a Buffer. A plain slice would keep the whole output in memory.
   const bytes = Buffer.from(text.slice(-limits.bytes));
   const shown = bytes.subarray(INDENT.length - limits.bytes).toString();
   const wasCut = shown.length < text.length;

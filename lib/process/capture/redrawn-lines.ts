@@ -1,13 +1,10 @@
-/**
- * A line with more carriage returns than this is treated as redrawn, like a progress bar. A few
- * stray ones may just have come from a CRLF file.
- */
+/** A line with more carriage returns than this is treated as a progress bar. */
 const MOST_STRAY = 2;
 
 /**
- * Removes the text that carriage returns have overwritten in a line, such as the earlier states of
- * a progress bar. If a stray carriage return only partly overwrites some text, that text may be the
- * error message, so it is returned as a line of its own.
+ * Removes the text in a line that carriage returns have overwritten, such as the earlier states of
+ * a progress bar. Text that is only partly overwritten may be an error message, so it is kept as a
+ * separate line.
  */
 export function withoutOverwritten(line: string): string[] {
   const states = line.split(/\r+/).filter((state) => state.trim() !== '');

@@ -20,13 +20,11 @@ const MOST_BYTES = 32 * 1024;
 /** Maps a run's error to the excerpt of output in its message. */
 export const excerpts = shared('excerpts', () => new WeakMap());
 
-/**
- * What the message of a run's error showed of one stream. It holds no reference to the full output.
- */
+/** The excerpt of one stream that appears in an error's message. */
 export interface ShownStream {
   name: 'stdout' | 'stderr';
   section: string;
-  /** Whether the error's `stdout` or `stderr` property ends with the output shown in `section`. */
+  /** Whether the error's `stdout` or `stderr` property still has this stream's output. */
   isKept: boolean;
   /** Tracks whether anything else has read the stream. `undefined` if the stream was not piped. */
   audience: Audience | undefined;
@@ -69,8 +67,8 @@ export class RunExcerpt implements SharedExcerpt {
    */
   attachTo(error: Error, later: RunExcerpt = this): void {
     for (const [index, stream] of this.#streams.entries()) {
-      // If the command wrote more while it was being killed, keep the original excerpt. The later
-      // output must not push out the lines that show where the command was stuck.
+      // If the command wrote more while it was being killed, keep the earlier excerpt, which shows
+      // where the command was stuck.
       stream.isKept &&= stream.section === later.#streams[index]?.section;
       // Store a slice of the message, which shares its memory, instead of a second copy.
       const start = error.message.lastIndexOf(stream.section);
@@ -81,8 +79,8 @@ export class RunExcerpt implements SharedExcerpt {
 
   expand(error: object, report: string, share: number): string {
     const message = stringAt(error, 'message') ?? '';
-    // Expand the excerpt only if the message still contains it. If the script removed text from the
-    // message but not from the output, printing the output would reveal that text.
+    // Lengthen the excerpt only if the message still has it unchanged. Otherwise the script may
+    // have removed a secret from it.
     const excerpt = [this.text, this.#render(error, 0)].find(
       (each) => each && message.includes(each),
     );
@@ -94,7 +92,7 @@ export class RunExcerpt implements SharedExcerpt {
       const read = stream.isKept && endOf(propertyOf(error, stream.name));
       if (!read) return stream.section;
       const isLong = !isSeen(error, stream) && !this.#mayBeData(error, stream, read);
-      // If the script has emptied the property, the message is all that shows the cause.
+      // If the script has emptied `stdout` or `stderr`, keep the excerpt from the message.
       return (
         section(stream.name, read, this.#limitsOf(stream, isLong ? share : 0)) || stream.section
       );

@@ -8,8 +8,8 @@ const open = <Name extends 'stdin' | 'stdout' | 'stderr'>(name: Name): NodeJS.Pr
   process[name];
 
 /**
- * Makes stdin non-blocking again when the script first reads from it. The spawn leaves the pipe
- * blocking, and a blocking read would stall the event loop.
+ * Makes stdin non-blocking again before the script reads from it. A child that inherits stdin
+ * leaves it blocking, which would stall the event loop.
  */
 function unblockOnFirstRead(stdin: NodeJS.ReadStream): void {
   const handle = propertyOf(stdin, '_handle') as { setBlocking?(on: boolean): void } | undefined;

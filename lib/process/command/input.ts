@@ -67,8 +67,8 @@ function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boole
  */
 function writeStream(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): void {
   whenFinished(consumer, stream, (error) => {
-    // A run destroys its pipes without an `end` event if a descendant keeps them open. So a
-    // premature close of another run's output is not an error.
+    // Do not treat an early close as an error if the stream is another run's output. A run closes
+    // its pipes early if a descendant keeps them open.
     if (error && (stream.errored || !Capture.of(stream))) consumer.reject(error);
     else close();
   });
@@ -86,8 +86,8 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
   const stdout = producer.child?.stdout;
   const close = stdout ? pump(consumer, stdout, stdin, false) : () => stdin.end();
   subscribe(consumer, stdin, 'close', () => cancelInput(producer.promise, consumer));
-  // Close stdin only if the producer succeeded, so that the consumer never mistakes truncated
-  // output for the whole.
+  // Close stdin only if the first command has succeeded. Otherwise the second command would take
+  // partial input for complete.
   producer.onEnd(consumer, () => {
     if (stdin.destroyed) return;
     const hasFailed = producer.passFailure(consumer);

@@ -22,8 +22,8 @@ const PROGRAM = /\.(com|exe)$/i;
 const BATCH_FILE = /\.(bat|cmd)([. ]*|:[^\\/]*)$/i;
 
 /**
- * Uses `lstat` so as not to follow links. An app alias, such as the Microsoft Store's python.exe,
- * is a link that can be run but not followed.
+ * Uses `lstat`, because programs from the Microsoft Store, such as python.exe, are links on which
+ * `stat` fails.
  */
 function isFile(path: string): boolean {
   try {

@@ -76,7 +76,7 @@ export interface RunSettings {
   drainFor: number;
   cleanup: boolean;
   kill: KillSettings;
-  /** Whether `env` has left the command without the script's PATH. */
+  /** Whether the caller's `env` has no PATH, and so may be why a command is not found. */
   lacksPath: boolean;
   /** Whether awaitkit set `FORCE_COLOR` for the command, because its output is shown. */
   forcesColours: boolean;

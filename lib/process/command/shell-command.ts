@@ -15,8 +15,8 @@ const ADVICE = {
  */
 const OPENING = /\$[({[]|`|<<|\s=~\s|[<>?*+@!]\(|\$'[^']*\\'/y;
 /**
- * Matches further syntax that cannot be parsed if the shell may be zsh or fish. In zsh `(#i)` is a
- * glob flag, and in fish a backslash escapes a single quote.
+ * Matches syntax that is special in zsh or fish: the glob flag `(#`, and a backslash before a
+ * closing single quote.
  */
 const DIALECT = /\(#|'[^']*\\'/y;
 const PLAIN_SHELL = /(^|\/)(ba|da)?sh$/;

@@ -63,8 +63,8 @@ const CAUSES: Record<string, string> = {
   EACCES: 'the command may not be executed',
   ENOTDIR: 'a part of its path is not a folder',
   EFTYPE: NO_PROGRAM,
-  // Unlike Linux, macOS does not fall back to running such a file with sh. Node has no names for
-  // some of the macOS error codes.
+  // On macOS, a script without a `#!` line fails with ENOEXEC. Node has no name for some error
+  // numbers of macOS, so those are listed by their text.
   ENOEXEC: NO_PROGRAM,
   'Unknown system error -8': NO_PROGRAM,
   'Unknown system error -86': 'the program is for another processor, and needs Rosetta',

@@ -60,8 +60,8 @@ function needsPipe(entry: unknown): boolean {
   const { fd, _handle, connecting, start, end, readableLength, writableLength } =
     entry as StreamState;
   if (fd === 0 || fd === 1 || fd === 2) return false;
-  // Passing only the descriptor would lose data that a run has captured or the stream has buffered,
-  // and would ignore the `start` and `end` of a file stream.
+  // Use a pipe if the stream has buffered data or covers only part of a file. The bare descriptor
+  // would lose that.
   if (Capture.of(entry) || readableLength || writableLength || connecting) return true;
   if (Number.isFinite(start) || Number.isFinite(end)) return true;
   return !isDescriptor(fd) && !HANDLES.includes(_handle?.constructor?.name);

@@ -10,7 +10,7 @@ const BINARY = /[^\x07-\x0d\x1b\x20-\xff]/;
 
 const coloured = new WeakSet<Readable>();
 
-/** Notes that a stream has colours only because we have asked for them. */
+/** Marks a stream whose colours come from our `FORCE_COLOR`. */
 export function markColoured(stream: Readable): void {
   coloured.add(stream);
 }

@@ -21,8 +21,8 @@ function expectErrorEvent(stream: Writable): void {
 }
 
 /**
- * Copies a stream to a target, with backpressure. Unlike `pipe`, it never ends the target. It also
- * adds no listeners to the target, since many runs that share a target would exceed its limit.
+ * Copies a stream to a target, with backpressure. Unlike `pipe`, it never ends the target and adds
+ * no listeners to it, so many runs can share one target.
  */
 export class Forwarder {
   readonly #options: ForwardOptions;

@@ -109,7 +109,8 @@ export class OutputRoutes {
       const problem = `The stream for ${nameOfPipe(index)} was closed before all had been written`;
       forwarder.break(withCode('ERR_STREAM_PREMATURE_CLOSE', new Error(problem)));
     });
-    // Write an empty chunk, so that a file that cannot be opened fails even a run with no output.
+    // Write an empty chunk, so that the run fails if the file cannot be opened, even if there is no
+    // output.
     if ((stream as { pending?: unknown }).pending === true) forwarder.write(Buffer.alloc(0));
     return { pipe, forwarder, isAwaited: true };
   }

@@ -58,8 +58,8 @@ export function updateGuardian(tree: GuardedTree): void {
 export function guardTree(tree: GuardedTree): void {
   trees.set(tree, '');
   const { list, listing } = currentPlatform();
-  // `ps` is too slow to call for every run. On systems that need it, the guardian learns of the
-  // tree at the next periodic scan.
+  // Scan the tree now only on Linux, where that is fast. Elsewhere the guardian learns of the tree
+  // at the next periodic scan.
   if (guardian && listing === 'proc') tree.scan(list);
 }
 

@@ -15,7 +15,7 @@ const platform = process.argv.at(-1) === ps.listing ? ps : linux;
 const table = platform.list();
 
 function resume({ pid, detached, kill, members, groups, schedule }: TreeState): PosixTermination {
-  // A pid or a group id may have been reused. Trust one only if a process that the script saw still has it.
+  // Pids can be reused, so keep only the processes whose start time still matches.
   const alive = members.flatMap((known) => findKnown(known, table) ?? []);
   const root = {
     pid,

@@ -8,10 +8,7 @@ import type { TreeState } from './tree-state.js';
 
 /** The prefix of the names of the environment variables that hold tree records. */
 export const PREFIX = 'TREE_';
-/**
- * The most processes in one record, since an environment variable holds at most 128 KiB. The
- * guardian finds any others through their parents.
- */
+/** The most processes in one record, which must fit in an environment variable. */
 const MOST_MEMBERS = 1000;
 
 /**

@@ -6,9 +6,8 @@ import { type KnownMember, knownOf, type Member, ProcessTree, type Root } from '
 import { type Schedule, Termination } from './termination.js';
 
 /**
- * Decides which processes get `killSignal`, and when. Each process gets it once, and parents get it
- * first. Programs such as npm forward the signal to their children, and a second signal would cut a
- * child's graceful shutdown short.
+ * Kills a process tree on Linux and macOS. Each process gets `killSignal` only once, and parents
+ * get it before their children. A second signal could cut a graceful shutdown short.
  */
 export class PosixTermination extends Termination {
   readonly #root: Root;

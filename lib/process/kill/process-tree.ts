@@ -133,8 +133,8 @@ export class ProcessTree {
   #groupMembers(table: ProcessTable): ProcessEntry[] {
     if (this.#group === undefined) return [];
     const entries = table.groupOf(this.#group);
-    // A group's id can be reused once the group is empty. If the group's leader is not a member of
-    // our tree, the id now belongs to an unrelated group.
+    // If the group's leader is not in our tree, the group's id has been reused by an unrelated
+    // process.
     const isForeign = ({ pid }: ProcessEntry): boolean =>
       pid === this.#group && !this.members.has(pid);
     // If this script is in the group, spare it and its other children. If it is not, its children

@@ -46,7 +46,7 @@ export abstract class Termination {
     };
   }
 
-  /** Why the tree cannot be killed, if it cannot. */
+  /** The error that prevents the tree from being killed, if there is one. */
   get failure(): { error: unknown } | undefined {
     return this.#failure;
   }

@@ -37,7 +37,8 @@ export class WindowsTermination extends Termination {
 
   act(isExiting: boolean): void {
     const whole: Parts = { trees: [this.#root.pid], singles: [] };
-    // During exit, the callback of a taskkill that is still running will never fire, so start over.
+    // If the script is exiting, a running taskkill can no longer call back, so run it again
+    // synchronously.
     if (isExiting && this.#stage === 'killing') this.#stage = 'waiting';
     const isInGrace = !this.#root.isOffConsole && now() < this.schedule.ctrlCGraceEnd;
     if (!this.#isAlive || this.#stage !== 'waiting' || isInGrace) return;

@@ -9,7 +9,8 @@ import { LineSplitter } from './line-splitter.js';
 /** The most characters that a reader keeps. Beyond this, the oldest lines are dropped. */
 const CAPACITY = 1024 * 1024;
 /**
- * A longer line is cut into pieces. They overlap, so that a short match at a cut is still found.
+ * A longer line is searched in overlapping pieces, so that a match across two pieces is still
+ * found.
  */
 const LONGEST_LINE = CAPACITY / 2;
 const OVERLAP = 1024;
@@ -94,7 +95,8 @@ export class LineReader implements SharedLineReader {
 
   #publish(lines: string, order: number): void {
     const block = lines === '' ? undefined : this.#addBlock(lines, order);
-    // Save the unfinished line now, so that every listener sees it even if the first consumes it.
+    // Save the unfinished line first, because a listener may consume it before the other listeners
+    // see it.
     const { unfinished } = this;
     for (const listener of this.listeners) listener(block, unfinished);
     while (this.#held + this.unfinished.length > CAPACITY) this.#dropBlock();

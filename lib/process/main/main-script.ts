@@ -30,8 +30,8 @@ type Cause = { signal: NodeJS.Signals } | { error: unknown; exitCode: number };
 /** One call of `runMain`, from the start of its job until that returns or the process ends. */
 export class MainScript<T> {
   /**
-   * `#result` and `#limits` are created before the tracker is installed, so that the tracker never
-   * cancels them.
+   * `#result` and `#limits` are created before waits are tracked, so that a shutdown does not
+   * cancel them.
    */
   readonly #result: CompletionSource<T>;
   /** Enforces the caller's `timeout` and `signal`, until the job returns or the script stops. */
@@ -44,8 +44,8 @@ export class MainScript<T> {
   readonly #hint = new Alarm();
   readonly #printed = new Set<unknown>();
   /**
-   * The abort reasons used to stop the script. An error caused by one of them is expected, and is
-   * not reported as a failure.
+   * The abort reasons with which the script was stopped. Errors that result from them are not
+   * printed.
    */
   readonly #abortReasons: unknown[] = [];
   #cause: Cause | undefined;
@@ -56,8 +56,8 @@ export class MainScript<T> {
   /** Throws on a bad `timeout` or `signal`. */
   constructor(grace: number, limits: WaitOptions) {
     checkWaitOptions(limits);
-    // The timeout's timer is unref'd, so that a job that can never finish is reported as soon as
-    // the event loop is empty, and not only at the timeout.
+    // Do not let the timeout keep the process alive. A job that can never finish is then reported
+    // at once.
     const { signal, timeout, label } = limits;
     const options = { ...limits, signal, timeout, label, [unrefTimeout]: true };
     const describe = (): string => `the job of runMain${this.#tracker.describe()}`;
@@ -183,8 +183,8 @@ export class MainScript<T> {
    */
   #finishIfIdle(): void {
     if (this.#cause === undefined || !this.#isJobOver || this.#isCutShort) return;
-    // Check one turn of the event loop later, since a clean-up step that has just finished starts
-    // the next step from a promise callback.
+    // Check in the next turn of the event loop, because a clean-up may be about to start its next
+    // step.
     this.#idleCheck.setImmediate(() => {
       if (this.#tracker.isEmpty) this.#finish(false);
     });

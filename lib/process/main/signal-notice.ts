@@ -24,7 +24,8 @@ const siteOfListening = (): CallSite => captureSite(Reflect.get(mainRealm().proc
 
 /** Notes which packages start to listen for SIGINT and SIGTERM while `scope` lasts. */
 export class SignalNotice {
-  // These stacks are formatted only when a signal comes. With source maps, that can take a second.
+  // The stack of the `runMain` call. It is formatted only if a signal comes, because that can be
+  // slow.
   #mainSite: CallSite = {};
   readonly #listenerSites = new WeakMap<object, CallSite>();
   readonly #printed = new Set<string>();
@@ -73,7 +74,7 @@ export class SignalNotice {
     if (!isExplained(event) || this.#isMovingOurs) return;
     // If a listener is added a second time, keep the stack from the first time.
     if (!this.#listenerSites.has(listener)) this.#listenerSites.set(listener, siteOfListening());
-    // The new listener may be prepended. Wait until it has been added, then move ours to the front.
+    // Move our listener back to the front once the new listener has been added.
     void Promise.resolve().then(() => {
       this.#isMovingOurs = true;
       listenFirst(event);

@@ -42,7 +42,7 @@ export class WaitTracker implements SharedTracker {
   readonly #holds = new Map<object, number>();
   readonly #spared = new WeakSet<object>();
   readonly #parts = new WeakMap<object, () => unknown[]>();
-  /** The waits that were not cancelled at the stop, because they were already cleaning up. */
+  /** The waits that were already cleaning up when the script began to stop. */
   readonly #overtaken = new WeakSet<object>();
   #stop: Stop | undefined;
   #onEmpty: (() => void) | undefined;

@@ -37,8 +37,8 @@ function progressOf(pipe: Socket): () => boolean {
 /** Calls back once everything that an exited child wrote has been delivered to its readers. */
 export function drain(scope: Scope, child: ChildProcess, ms: number, callback: () => void): void {
   const pipes = openPipes(child) as Socket[];
-  // The child's `close` event cannot be used here. It never fires if a pipe was given to another
-  // child as stdio, or if this process closed the IPC channel.
+  // The child's `close` event is unreliable here. It never fires if a pipe was passed to another
+  // child, or if we closed the IPC channel.
   const isClosed = (): boolean => pipes.every(({ destroyed }) => destroyed) && !child.connected;
   if (isClosed()) return callback();
 

@@ -19,7 +19,7 @@ export function openPipes(child: ChildProcess): Readable[] {
   );
 }
 
-/** Whether a pipe has no reader, and is not being discarded either. */
+/** Whether nothing reads from a pipe, so that it will fill up. */
 export function isUnread(pipe: Readable): boolean {
   return !pipe.readableFlowing && pipe.listenerCount('data') + pipe.listenerCount('readable') === 0;
 }

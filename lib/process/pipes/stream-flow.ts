@@ -8,10 +8,7 @@ import { isLentToChild } from './output-pipes.js';
 type OnData = (chunk: Buffer | string) => void;
 
 const flows = new WeakMap<Readable, StreamFlow>();
-/**
- * A tap is a `data` listener that only observes a stream and never pauses it. This set holds the
- * taps of every installed copy of awaitkit.
- */
+/** The `data` listeners that only observe a stream, such as a run's capture. We call them taps. */
 const taps = shared('taps', () => new WeakSet());
 const borrowed = shared('flows', () => new WeakMap());
 
@@ -112,7 +109,7 @@ export class StreamFlow {
       if (isHeld) setFull(true);
       onData(chunk as Buffer | string);
     });
-    // Resuming is safe: a reader that is still full pauses the stream again at the next chunk.
+    // It is safe to resume the stream, because a slow reader will pause it again.
     const resume = (): unknown => scope.state === 'pending' && stream.resume();
     for (const [event, listener] of listenersForReadline(stream, resume)) {
       subscribe(scope, stream, event, ([first]) => listener(first));

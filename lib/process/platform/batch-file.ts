@@ -1,5 +1,5 @@
-// Arguments of a batch file need careful quoting. cmd.exe parses the command line as code, and a
-// shim (such as npm's `.cmd` files) passes the arguments on, so they are parsed a second time.
+// Quotes the arguments of a batch file. That needs care, because cmd.exe parses them twice: once to
+// start the file, and again when the file passes them on.
 import { win32 } from 'node:path';
 import { invalidValue } from '../../core/arguments/checks.js';
 import { warn } from '../../core/diagnostics/warnings.js';

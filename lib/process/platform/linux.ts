@@ -79,7 +79,10 @@ function readEntry(pid: number): ProcessEntry | undefined {
   return opaqueEntry(pid);
 }
 
-/** Also checks the executable, since a shell running a script is listed under the script's name. */
+/**
+ * Whether a process is a shell. The executable is checked too, because a shell script is listed
+ * under its own name.
+ */
 function isShell({ pid, name }: ProcessEntry): boolean {
   return (
     isShellName(name) || isShellName(unlessGone(() => fs.readlinkSync(`/proc/${pid}/exe`)) ?? '')

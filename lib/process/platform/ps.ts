@@ -29,8 +29,7 @@ const OPTIONS = {
 /** How often to try `ps`. It runs in the script's process group, so a Ctrl-C kills it too. */
 const MOST_TRIES = 10;
 /**
- * Error codes that mean `ps` can never run here, as in a sandbox that refuses it because it is
- * setuid. Any other failure may be temporary, and tells us nothing about the processes.
+ * The error codes that mean that `ps` is forbidden, as in a sandbox. Other errors may be temporary.
  */
 const REFUSALS = new Set(['EPERM', 'EACCES', 'ENOENT', 'ERR_ACCESS_DENIED']);
 

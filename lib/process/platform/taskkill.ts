@@ -37,7 +37,7 @@ export interface Outcome {
   error?: Error | undefined;
 }
 
-/** Kills some trees. */
+/** Kills the process trees of `pids`, with taskkill. */
 export function killTrees(pids: number[], done: (outcome: Outcome) => void): void {
   if (pids.length === 0) return done({ succeeded: true });
   runSystemProgram('taskkill.exe', argumentsFor(pids), (error) => {
@@ -70,8 +70,8 @@ export interface Parts {
 function splitAroundCaller(root: number, listing: string): Parts {
   const rows = [...listing.matchAll(/^(\d+) (\d+) (\d+)/gm)].map((row) => row.slice(1).map(Number));
   const started = new Map(rows.map(([pid, , time]) => [pid, time as number]));
-  // Windows still reports a parent's pid after that parent has exited, and the pid may have been
-  // reused. So ignore a "parent" that started later than its child.
+  // Ignore a parent that started after its child. The real parent has exited, and its pid has been
+  // reused.
   const links = rows.filter(
     ([pid, parent, time]) => pid !== parent && Number(started.get(parent)) <= Number(time),
   );

@@ -146,8 +146,8 @@ export class Execution {
 
   async #finish(onEnd: (outcome: Outcome) => void): Promise<void> {
     const { outcome, promise, state } = this.#source;
-    // Output is added only to the run's own timeout error. An abort or cancel reason that came from
-    // outside may be shared with other operations, so it must not be modified.
+    // Add the output only to the run's own timeout error. An abort reason belongs to the caller,
+    // and must not be changed.
     const isTimeout = state === 'cancelled' && !wasCancelled(promise);
     const timeout = isTimeout ? ((outcome as PromiseRejectedResult).reason as Error) : undefined;
     try {

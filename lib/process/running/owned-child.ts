@@ -156,7 +156,7 @@ async function awaitExit(child: ChildProcess, termination: Termination): Promise
     }),
   );
   await startPart(label, (source) => {
-    // Nobody waits for this run's output any more, so a stalled reader must not hold it up.
+    // The run has been cancelled, so do not wait for a slow reader of its output.
     const alarm = new Alarm(source);
     alarm.setAfterIo(500, source.resolve);
     drain(source, child, DRAIN_FOR, source.resolve);

@@ -10,10 +10,7 @@ import { killAll, type OwnedRun } from './kill-all.js';
 import { lastReceived, noteSignal } from './received-signals.js';
 import { hasTerminal, leaveRawMode, restoreSigintHandler } from './terminal.js';
 
-/**
- * The signals that commonly end a script (nodemon sends SIGUSR2). If any other signal kills the
- * script, the guardian process kills its commands.
- */
+/** The signals that commonly end a script. nodemon uses SIGUSR2. */
 const SIGNALS: NodeJS.Signals[] =
   process.platform === 'win32'
     ? ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK']
@@ -93,8 +90,8 @@ export function endScript(signal: NodeJS.Signals, isUrgent: boolean): void {
   stopListening(listening);
   leaveRawMode();
   isShuttingDown = false;
-  // Listeners such as signal-exit's did nothing while our listener was attached. Call them again
-  // now, and the last of them will raise the signal.
+  // Emit the signal again, for listeners such as signal-exit's that ignored it while ours was
+  // attached. One of them may end the process.
   (host() as EventEmitter).emit(signal, signal, os().constants.signals[signal]);
   if (host().listenerCount(signal) > 0) return;
   // Windows cannot raise SIGHUP.
@@ -115,8 +112,8 @@ function onSignal(signal: NodeJS.Signals): void {
   }
   // If `runMain` is running, in any installed copy of awaitkit, it decides when the script ends.
   isShuttingDown = mainScope.tracker === undefined;
-  // Let the other listeners run first. A launcher such as tsx has a listener that must report the
-  // signal to its parent before `endScript` blocks the thread.
+  // Let the other listeners run first, because `endScript` blocks. tsx, for example, must tell its
+  // parent process about the signal.
   void Promise.resolve().then(() => {
     if (isShuttingDown) endScript(signal, isSecondCtrlC);
     else main?.onSignal(signal, isEcho);
@@ -175,10 +172,7 @@ function stopListening(events: Iterable<string>): void {
   }
 }
 
-/**
- * Returns the events that we keep listening for after the last run, because the default handling
- * would be wrong without our listener.
- */
+/** Returns the signals for which our listener must stay after the last run. */
 function lastingEvents(): string[] {
   // Process 1 ignores a signal that has no listener, so it would miss one between two runs.
   if (isInit()) return ['SIGINT', 'SIGTERM', 'removeListener'];

@@ -18,8 +18,8 @@ import { type RunEnding, type Verdict, whoIsKilled } from './who-is-killed.js';
  */
 const GUARD_AFTER = 1000;
 /**
- * Start the guardian process once killing a tree has taken this many ms, since a script that is
- * slow to exit may itself be killed.
+ * If killing a tree takes this many ms, start the guardian, in case the script is killed before it
+ * has finished.
  */
 export const GUARD_TERMINATION_AFTER = 250;
 
@@ -131,8 +131,8 @@ export class OwnedTree implements GuardedTree {
 
   #startTermination(how: RunEnding['how'], kill: KillSettings): Termination | undefined {
     const { list, listing } = currentPlatform();
-    // After a signal, a launcher may kill the script before the termination scans the tree. Scan
-    // now, so that the guardian has an up-to-date list.
+    // Scan now, so that the guardian knows the tree if a launcher kills the script straight after
+    // the signal.
     const mayBeKilled = this.#isGuarded && this.#mayHaveReceived(lastSignalTime());
     if (mayBeKilled && listing === 'proc') this.scan(list);
     const { killsGroup, killed, sparesBelowSsh } = this.#verdict(how, kill);

@@ -1,5 +1,5 @@
-// Node's own handlers for SIGINT and SIGTERM restore the terminal before the process dies. A listener
-// replaces them, and removing it does not bring them back.
+// Restores the terminal when the script dies of a signal. Node normally does that, but stops doing
+// so once a signal listener has been added.
 import { mainRealm } from '../../core/host/realms.js';
 
 /** Whether this is the main thread. Only it receives signals, and may change their handlers. */
@@ -14,10 +14,7 @@ export function hasTerminal(): boolean {
   return (atTerminal ??= isMainThread() && process.getBuiltinModule('node:tty').isatty(0));
 }
 
-/**
- * Runs `action`, and returns `false` if a Ctrl-C interrupts it. Afterwards Node restores the SIGINT
- * listeners or, if there were none, its own default handler.
- */
+/** Runs the synchronous `action`, and returns `false` if Ctrl-C interrupts it. */
 export function interruptibly(action: () => void): boolean {
   const vm = process.getBuiltinModule('node:vm');
   try {
@@ -47,8 +44,8 @@ export function remindLauncher(signal: NodeJS.Signals): void {
 }
 
 /**
- * Reinstalls Node's default SIGINT handler, as a side effect of `breakOnSigint`. There is no
- * equivalent for SIGTERM.
+ * Reinstalls Node's default SIGINT handler, which running a script with `breakOnSigint` does as a
+ * side effect.
  */
 export function restoreSigintHandler(): void {
   process.getBuiltinModule('node:vm').runInThisContext('', { breakOnSigint: true });

@@ -47,7 +47,7 @@ function wakeBy(time: number): void {
   alarm.set(Math.max(at - now(), 0), wake);
 }
 
-/** Sets the alarm afresh, since the tree that it was set for may have exited. */
+/** Sets the timer for the next scan, in place of any earlier one. */
 function sleep(): void {
   alarmAt = Infinity;
   for (const { due } of trees.values()) wakeBy(due);

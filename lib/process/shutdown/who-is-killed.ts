@@ -32,8 +32,8 @@ export interface Descendant {
 }
 
 /**
- * Which processes to kill, in addition to the command itself if it is still running. The
- * descendants of these processes are killed too.
+ * The descendants to kill when a run ends. The command itself is always killed if it is still
+ * running.
  */
 export interface Verdict {
   /** Whether to kill a detached command's whole process group, even members that no scan found. */

@@ -4,7 +4,10 @@ import { tryOr } from '../../core/values/foreign-values.js';
 
 /** Where a command runs, for its errors. */
 export interface RunPlace {
-  /** The absolute path, or `undefined` if it is relative to a folder that has been deleted. */
+  /**
+   * The absolute path of the command's working folder. It is `undefined` if the script's own folder
+   * has been deleted.
+   */
   cwd: string | undefined;
   /**
    * Text such as " (in build)" to append to the first line of an error message. Empty if the

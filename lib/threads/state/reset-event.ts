@@ -6,7 +6,7 @@ export interface ResetEvent {
   reset(word: bigint): bigint;
   enter(word: bigint): bigint;
   leave(word: bigint): bigint;
-  /** Undoes the release of a wait, so that another wait can be released in its place. */
+  /** Undoes the release of a wait that lost a race, so that the `set` is not wasted. */
   giveBack(word: bigint): bigint;
   /**
    * Tries to release a wait. `entered` is the state from when that wait started. Returns the new

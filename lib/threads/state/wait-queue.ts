@@ -26,8 +26,8 @@ export class WaitQueue implements SharedWaitQueue {
   }
 
   /**
-   * Returns a handle's queue, creating it if necessary. The caller must then add a wait, since a
-   * queue is deleted only when its last wait leaves.
+   * Returns a handle's queue, and creates it if necessary. The caller must add a wait, or the queue
+   * would never be deleted.
    */
   static of(word: SharedWord): SharedWaitQueue {
     const queue = queues.get(word.id) ?? new WaitQueue(word);
@@ -86,13 +86,12 @@ export class WaitQueue implements SharedWaitQueue {
     if (this.#waiters.size > 0) return;
     queues.delete(this.#word.id);
     this.#keepAlive.clear();
-    // A pending `Atomics.waitAsync` cannot be cancelled. The only way to remove it is to wake
-    // everything that sleeps on the word.
+    // `Atomics.waitAsync` cannot be cancelled, so end ours by waking all sleepers.
     if (this.#sleeping) this.#word.wakeAll();
   }
 
   #watch(): void {
-    // Read the word before `serve` checks it, so that a `set` after the check still ends the sleep.
+    // Read the state first, so that a `set` during `serve` is not missed.
     const seen = this.#word.read();
     this.serve();
     if (this.#waiters.size === 0 || this.#sleeping) return;
