@@ -1,7 +1,7 @@
 // `fs.watch` as libuv has it on macOS (src/unix/fsevents.c), with inotify standing in for the kernel.
 const { lstatSync, readdirSync, realpathSync, statSync, watch: inotify } = require('node:fs');
 const { basename, dirname, join, relative } = require('node:path');
-const { clearTimeout, setTimeout } = require('node:timers');
+const { clearTimeout, setImmediate, setTimeout } = require('node:timers');
 
 const { now } = Date;
 /** The first event comes at once, and later ones together at this interval. */
@@ -9,6 +9,8 @@ const LATENCY = 50;
 /** Another thread makes the stream anew. Nothing is recorded meanwhile. */
 const RESTART = 5;
 const MOST_PATHS = 4096;
+/** The most events of inotify to read in one turn of the loop. */
+const FLOOD = 20_000;
 
 /** All watches on folders, which share the stream. */
 const handles = new Set();
@@ -19,6 +21,7 @@ const pending = new Map();
 let startedAt;
 let restartTimer;
 let latencyTimer;
+let eventsInTurn = 0;
 
 function attempt(action) {
   try {
@@ -58,7 +61,20 @@ function record(path, type) {
   if (pending.get(path) !== 'rename') pending.set(path, type);
 }
 
+/**
+ * macOS merges a flood of events in another thread. Here Node reads inotify until it is empty, which
+ * a busy writer can put off for ever. So the feed takes a pause, and then catches up from the disk.
+ */
+function pauseIfFlooded(folder) {
+  if (eventsInTurn++ === 0) setImmediate(() => (eventsInTurn = 0));
+  if (eventsInTurn < FLOOD || !feeds.has(folder)) return;
+  feeds.get(folder).close();
+  feeds.delete(folder);
+  setTimeout(() => isWanted(folder) && feed(folder, true), LATENCY).unref();
+}
+
 function onKernelEvent(folder, type, name) {
+  pauseIfFlooded(folder);
   const path = join(folder, name);
   // inotify reports the folder's own removal under its name, as if that were an entry.
   const isAboutItself = name === basename(folder) && !attempt(() => lstatSync(path));
@@ -120,9 +136,11 @@ function restart() {
 exports.watch = (path, ...rest) => {
   // A file is watched by kqueue, which is much like inotify.
   if (!attempt(() => statSync(path).isDirectory())) return inotify(path, ...rest);
-  // A real watcher that is made deaf has the right class, errors and hold on the event loop.
+  // This throws what a real watch on the folder would.
+  inotify(path).close();
+  // A real watcher on a quiet file has the right class and hold on the event loop.
   const watcher = inotify(
-    path,
+    __filename,
     rest.find((each) => typeof each === 'function'),
   );
   watcher._handle.onchange = () => {};
