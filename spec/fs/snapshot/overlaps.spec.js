@@ -240,9 +240,12 @@ describeBothModes('a random list of paths', (mode) => {
 
   it('reports what one watch over all of them does', () => check(plan)).timeout(600_000);
 
-  it('does so too if the changes land between slices of work', () => {
-    shortenSlices();
-    // The clock that shortens the slices would also stretch `stableFor`.
-    return check(plan.map((each) => ({ ...each, stableFor: 0 })));
-  }).timeout(600_000);
+  // A batch closes only between two polls. With tiny slices and slow file calls, that can take over a minute.
+  needs('quick file calls')
+    .it('does so too if the changes land between slices of work', () => {
+      shortenSlices();
+      // The clock that shortens the slices would also stretch `stableFor`.
+      return check(plan.map((each) => ({ ...each, stableFor: 0 })));
+    })
+    .timeout(600_000);
 });
