@@ -5,7 +5,7 @@ import { type InputOptions, startOwningWait } from './inputs.js';
 
 /** The options of `cancellable`. */
 export interface CancellableOptions extends InputOptions {
-  /** Ms to wait for the job to finish after its signal aborts. Ignores fake timers. Default: 0. */
+  /** Milliseconds to wait for the job to finish after its signal aborts. Default: 0. */
   grace?: number | undefined;
 }
 

@@ -17,8 +17,8 @@ export class Collection {
   #refusal: { error: unknown } | undefined;
 
   /**
-   * Never throws: an error is stored for `check` to throw later. `name` and `accepted` describe the
-   * argument in that error's message.
+   * An invalid argument is not reported here, but by `check`. `name` and `accepted` are used in
+   * that error's message.
    */
   constructor(inputs: unknown, name = 'inputs', accepted = 'an iterable or a record') {
     try {

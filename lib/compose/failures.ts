@@ -16,9 +16,8 @@ export class Failures {
   }
 
   /**
-   * Returns the error to reject with, or `undefined` if no input rejected. The error is an
-   * `AggregateError` of the failures in input order. If there were only cancellations, it is the
-   * reason of the first cancelled input.
+   * Returns the error to reject with, or `undefined` if all inputs succeeded. Normally it is an
+   * `AggregateError`. If inputs were only cancelled, it is the first cancel reason.
    */
   conclude(total: number): { error: unknown } | undefined {
     const [first] = this.#list.sort((a, b) => a.index - b.index);

@@ -25,8 +25,8 @@ interface Followed {
 
 /**
  * The inputs of one wait, such as a `race`. When that wait settles, its pending inputs are
- * cancelled. If an unused input has read a value from an iterator, the value is returned to the
- * iterator. @internal
+ * cancelled. If a losing input has taken a value from an iterator, the value is put back in the
+ * iterator's queue. @internal
  */
 export class Inputs<T> implements Refund {
   onValue: (value: unknown, index: number) => void = ignore;
@@ -48,7 +48,7 @@ export class Inputs<T> implements Refund {
     this.group = new TaskGroup(source, { cancelsTasks: areOwned });
   }
 
-  /** Calls a job with the group's signal, and follows its result. */
+  /** Calls a job with this wait's signal, and adds its result as an input. */
   addJob(job: (signal: AbortSignal) => unknown): void {
     // Do not compare with `>`. If `job` is an RPC proxy, its `length` is a proxy too, and `>` would
     // throw.
@@ -56,7 +56,7 @@ export class Inputs<T> implements Refund {
     this.add(job(this.group.signal), true);
   }
 
-  /** Starts to follow one more input. */
+  /** Adds an input, and observes its outcome. */
   add(input: unknown, isJob = false): void {
     const index = this.#followed.length;
     const task = this.group.add(input);

@@ -11,8 +11,8 @@ import { cancelInput, type Owner } from './tasks/cancel-input.js';
 const ACCEPTED = 'a wait such as the result of run(), or an array or a record of them';
 
 /**
- * The services (background waits, such as a server process) of one `whileRunning` call. As soon as
- * a service settles, even successfully, that call is rejected.
+ * The services of one `whileRunning` call, such as a server process. If a service ends before the
+ * job, even successfully, the call rejects.
  */
 export class Services {
   readonly #owner: Owner;
@@ -21,8 +21,8 @@ export class Services {
   readonly #running: Set<unknown>;
 
   /**
-   * Never throws, since services in an invalid argument are already running and must be stopped
-   * too. `check` throws the error later.
+   * An invalid argument is reported later, by `check`, so that any services in it can still be
+   * stopped.
    */
   constructor(owner: Owner, given: unknown) {
     this.#owner = owner;

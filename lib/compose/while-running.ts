@@ -23,8 +23,8 @@ const failed = (cause: unknown): Error =>
   abortAfter(cause, 'The job or one of its services has failed');
 
 /**
- * Returns the reason with which to abort the job's signal. Unlike other functions that run jobs,
- * `whileRunning` aborts the signal after a success too.
+ * Returns the reason with which to abort the job's signal. `whileRunning` aborts it even after a
+ * success.
  */
 function reasonForAnyOutcome({ state, outcome }: CompletionSource<unknown>): unknown {
   if (outcome?.status !== 'rejected') return new AbortError('The job has finished');

@@ -46,7 +46,7 @@ const KNOWN_OPTIONS: KnownOptions = { caller: 'CompletionSource', labelReplaces:
  * const reply = await source.promise;
  */
 export class CompletionSource<T = void> {
-  /** Settles after the source has settled and its clean-ups have finished. */
+  /** The wait. It settles once the source has settled and all clean-ups have finished. */
   readonly promise: CancellablePromise<T>;
 
   /**
@@ -65,7 +65,7 @@ export class CompletionSource<T = void> {
   #label: Label = 'a CompletionSource';
   /** The most recently deferred clean-up, which is the head of a linked list of all of them. */
   #cleanups: Cleanup | undefined;
-  /** Tracks the running clean-ups. It is set from when they start until the promise settles. */
+  /** The clean-ups that are running, if the source has settled and its promise has not. */
   #teardown: Teardown | undefined;
   #controller: AbortController | undefined;
   #boundResolve: ((value: unknown) => boolean) | undefined;
@@ -116,21 +116,24 @@ export class CompletionSource<T = void> {
   }
 
   /**
-   * Fulfils the source, and returns `false` if it is too late. Given a thenable, the source stays
-   * pending and cancellable until the thenable settles. Bound to the source.
+   * Resolves the wait, and returns `false` if it has already been decided. Given a promise, it
+   * follows that promise. You can pass it as a callback.
    */
   get resolve(): (value: T | PromiseLike<T>) => boolean {
     return (this.#boundResolve ??= this.#resolve.bind(this));
   }
 
-  /** Rejects the source, and returns `false` if it is too late. Bound to the source. */
+  /**
+   * Rejects the wait, and returns `false` if it has already been decided. You can pass it as a
+   * callback.
+   */
   get reject(): (error: unknown) => boolean {
     return (this.#boundReject ??= this.#reject.bind(this));
   }
 
   /**
-   * Rejects with `reason`, or an `AbortError`, without counting as an unhandled rejection. Returns
-   * `false` if it is too late. Bound to the source.
+   * Rejects the wait with `reason` or an `AbortError`, without causing an unhandled rejection.
+   * Returns `false` if the wait has already settled.
    */
   readonly cancel: (reason?: unknown) => boolean = this.#cancel.bind(this);
 

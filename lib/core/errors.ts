@@ -92,7 +92,7 @@ export function codeOf(error: unknown): string | undefined {
   return stringAt(error, 'code');
 }
 
-/** Whether a thrown value says "aborted", in the convention that Node and the web share. */
+/** Whether a thrown value has the name `AbortError`, which Node and the web use for aborts. */
 export function isAbortError(error: unknown): boolean {
   return stringAt(error, 'name') === 'AbortError';
 }
@@ -111,8 +111,8 @@ function isTeardownTimeout(cause: unknown): boolean {
 }
 
 /**
- * Whether a thrown value is only the result of aborting with `reason`, and not a separate failure.
- * The abort may be wrapped in another error's `cause` or in an `AggregateError`.
+ * Whether an error was caused only by an abort with `reason`. It also looks inside `cause` and
+ * `AggregateError`.
  */
 export function isCausedByAbort(error: unknown, reason: unknown, depth = 0): boolean {
   if (error === reason || propertyOf(error, FOLLOWS_FAILURE) === true) return true;

@@ -8,8 +8,8 @@ import { warnLate } from './diagnostics/warnings.js';
 export const own = Symbol.for('awaitkit.own');
 
 /**
- * The part of a `CompletionSource` that helpers need: they can register clean-ups on a wait, and
- * they can reject it.
+ * The methods of a `CompletionSource` that helper functions need, to add clean-ups to a wait and to
+ * reject it.
  */
 export interface Scope {
   readonly state: 'pending' | 'fulfilled' | 'rejected' | 'cancelled';

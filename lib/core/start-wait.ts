@@ -11,7 +11,9 @@ import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
  */
 const OF_A_PART = { caller: 'a part' };
 
-/** Creates a source for the library's own use, to be passed to `startWait`. */
+/**
+ * Creates a source for an adapter of awaitkit. Pass it to `startWait`, which applies the options.
+ */
 export function createSource<T>(): CompletionSource<T> {
   return new CompletionSource<T>(OURS);
 }
@@ -28,8 +30,8 @@ export function openSource<T>(
 }
 
 /**
- * Creates a source for an internal step of another wait. The outer wait is responsible for settling
- * it, so `runMain` never cancels it.
+ * Creates a source for an internal step of another wait. `runMain` does not cancel it, because the
+ * outer wait settles it.
  */
 export function openPart(label: Label): CompletionSource {
   const source = openSource<void>(OF_A_PART, label);
@@ -38,10 +40,9 @@ export function openPart(label: Label): CompletionSource {
 }
 
 /**
- * Runs the set-up that all waits share: applies `signal`, `timeout` and `label`, and warns of
- * misspelt options. Then it calls `start`, unless the signal had already aborted. Anything that is
- * thrown rejects the wait. If a clean-up must run even when `start` is never called, defer it on a
- * source of your own and pass that as `source`.
+ * Starts a wait. It applies `signal`, `timeout` and `label`, warns of misspelt options, and calls
+ * `start`. `start` is skipped if the signal has already aborted. Any error rejects the wait. Pass
+ * your own `source` if it needs clean-ups even then.
  */
 export function startWait<T>(
   known: KnownOptions,

@@ -16,10 +16,10 @@ export interface WaitOptions {
   label?: string | undefined;
 }
 
-/** Marks options whose `timeout` does not keep the process alive. */
+/** An option key that keeps the timer for `timeout` from holding the process open. */
 export const unrefTimeout = Symbol('unrefTimeout');
 
-/** Stands in for options that were left out. */
+/** The default for an `options` argument that was not given. */
 export const NO_OPTIONS = Object.freeze({});
 
 /**

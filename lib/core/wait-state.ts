@@ -23,8 +23,8 @@ class Identity {
 }
 
 /**
- * Stores a promise's source in a private field on the promise itself. A WeakMap would double the
- * cost of a wait, and a symbol property would show up when the promise is logged.
+ * Links a promise to its source through a private field. That is faster than a WeakMap, and does
+ * not show when the promise is logged.
  */
 class SourceLink extends Identity {
   readonly #source: WaitState;
@@ -39,8 +39,7 @@ class SourceLink extends Identity {
   }
 }
 
-// Other installed copies of awaitkit read these two collections too. A wait is added only if it is
-// cancelled or has an asynchronous clean-up.
+// These two collections are shared with other installed copies of awaitkit.
 const cancelled = shared('cancelled', () => new WeakSet());
 const cleanups = shared('cleanups', () => new WeakMap());
 

@@ -10,7 +10,7 @@ import { OrderedFilter } from './listening/ordered-filter.js';
 
 /** The options of `fromSubscription`. */
 export interface SubscriptionOptions<T> extends WaitOptions {
-  /** Skips values for which it returns falsy. If it is async, later values wait their turn. */
+  /** Returns whether a value counts. It may be async, and values are still checked in order. */
   filter?: ((value: T) => unknown) | undefined;
 }
 

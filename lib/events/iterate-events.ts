@@ -22,8 +22,8 @@ export interface IterateOptions<T = unknown, Multi extends boolean = boolean>
 }
 
 /**
- * Iterates over events, buffering from this call on. What was buffered is delivered before an
- * `error` event, an abort or the timeout is thrown. Bad arguments throw at once.
+ * Iterates over events, which are buffered from the time of this call. After an error, an abort or
+ * a timeout, it first yields the buffered events and then throws. Bad arguments throw at once.
  *
  * @example
  * for await (const line of iterateEvents(lines, 'line', { resolutionEvents: ['close'] })) {

@@ -42,7 +42,7 @@ function resolveIfPresent(source: Source, path: string): boolean {
 
 function awaitMatch(source: Source, targets: Target[], options: FileOptions): void {
   const matches = new Set<string>();
-  // A dangling symlink matches the glob but does not count as existing, so stat each match.
+  // Stat each match, because a broken symlink matches the glob but does not exist.
   const onScan = retryingDeletes(source, () => {
     for (const path of [...matches].sort()) {
       if (resolveIfPresent(source, path)) return;

@@ -33,7 +33,7 @@ function awaitNoMatch(source: CompletionSource, targets: Target[], options: Poll
     },
     onScan() {
       if (matches.size > 0 || isConfirming) return;
-      // Another match may have been created that no event has reported yet.
+      // Rescan before resolving, in case a new match exists whose event has not arrived yet.
       isConfirming = true;
       unreadable = undefined;
       engine.compareAll(conclude);

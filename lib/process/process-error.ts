@@ -24,7 +24,10 @@ export class ProcessError<Output extends string | Buffer = string | Buffer>
 {
   /** The command and its arguments, as one would type them. */
   readonly command: string;
-  /** The absolute path of the command's working folder. Absent if `run` did not start it. */
+  /**
+   * The absolute path of the command's working folder. It is set only for commands that `run`
+   * started.
+   */
   declare readonly cwd?: string;
   readonly exitCode: number | null;
   readonly signal: NodeJS.Signals | null;

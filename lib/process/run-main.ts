@@ -10,7 +10,7 @@ import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { MainScript } from './main/main-script.js';
 import { isMainThread } from './shutdown/terminal.js';
 
-/** The options of `runMain`. A timeout or an aborted `signal` stops the script as an error does. */
+/** The options of `runMain`. A timeout, or an abort of `signal`, stops the script. */
 export interface MainOptions extends WaitOptions {
   /**
    * Milliseconds of real time for the job to finish once the script is stopping. Default: 30,000.

@@ -12,7 +12,10 @@ import type { RunResult } from './process-error.js';
 import { Execution } from './running/execution.js';
 import { RunRecord, runRecords } from './targets/run-record.js';
 
-/** What `run` returns. `Extra` is what its options add to the result. */
+/**
+ * The promise that `run` returns. `Extra` has the properties that options such as `all` add to the
+ * result.
+ */
 export interface RunPromise<Output = string, Extra = unknown> extends CancellablePromise<
   RunResult<Output> & Extra
 > {

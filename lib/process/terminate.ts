@@ -48,7 +48,7 @@ export function terminate(
     const run = runRecords.get(target as object);
     const child = childOf(target);
     if (run) {
-      // This call makes the run reject, which should not count as an unhandled rejection.
+      // The run will reject because we kill it. That must not be an unhandled rejection.
       if (run.child && !hasExited(run.child)) markHandled(run.promise);
       if (run.terminate) run.terminate(source, options, source.resolve);
       else source.resolve();

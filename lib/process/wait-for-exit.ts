@@ -23,7 +23,8 @@ import { runRecords } from './targets/run-record.js';
 /** The options of `waitForExit`. */
 export interface ExitOptions extends WaitOptions {
   /**
-   * Milliseconds to keep reading after the exit if a descendant holds a pipe open. Default: 250.
+   * Milliseconds to keep reading the output of background processes after the child exits. Default:
+   * 250.
    */
   drainFor?: number | undefined;
 }

@@ -58,7 +58,10 @@ export class WaitHandle {
     return this.#word.rules.isSet(this.#word.read());
   }
 
-  /** Releases all waits. With `autoReset`, releases one, or the next wait if none is pending. */
+  /**
+   * Releases all waits. With `autoReset`, it releases only one. If none is pending, the next wait
+   * is released.
+   */
   set(): void {
     this.#release('set');
   }
@@ -68,9 +71,7 @@ export class WaitHandle {
     this.#word.update((word) => this.#word.rules.reset(word));
   }
 
-  /**
-   * Resolves once the handle is set. Keeps this thread alive. If cancelled, it uses up no `set`.
-   */
+  /** Resolves once the handle is set. A pending wait keeps its thread alive. */
   wait(options?: WaitOptions): CancellablePromise<void> {
     return startWait(WAIT_OPTIONS, 'a WaitHandle to be set', options, (source) => {
       const onRelease = (): void => {

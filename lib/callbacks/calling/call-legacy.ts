@@ -15,7 +15,7 @@ import {
 import type { CallbackOptions } from './callback-options.js';
 import { expectLastError } from './last-error.js';
 
-/** A callback, as a legacy API calls it. */
+/** The callback that awaitkit passes to a callback-style function. */
 export type Done = (...args: unknown[]) => void;
 
 /**
@@ -43,8 +43,8 @@ function resultOf(args: unknown[], convention: Convention): unknown {
 }
 
 /**
- * Wraps `onCancel` or `onLateResult` to run in the current async context. These hooks run only
- * after the wait has been cancelled, so an error from a hook is reported as a warning.
+ * Wraps `onCancel` or `onLateResult`. The hook runs in the caller's async context, and an error
+ * from it becomes a warning, because the wait has already been cancelled.
  */
 function bindHook(hook: (argument: unknown) => unknown): (argument: unknown) => unknown {
   return bindContext((argument) => {
@@ -92,8 +92,8 @@ export function createDone(source: CompletionSource<unknown>, convention: Conven
 }
 
 /**
- * Tracks what a legacy call returned: a handle to stop it with, a promise that may reject, or an
- * emitter, such as a request or a server, that may fail.
+ * Handles the return value of a callback-style function. It may be needed for `onCancel`, and may
+ * be a promise or an emitter that reports an error.
  */
 export function trackHandle(
   source: CompletionSource<unknown>,
@@ -134,9 +134,8 @@ function watchPromise(source: CompletionSource<unknown>, promise: Promise<unknow
 }
 
 /**
- * Whether a value is a native promise of any realm, or a thenable whose class is named `Promise`,
- * such as Bluebird's. Other thenables are excluded, since calling `then` on a lazy one, such as a
- * query builder, would run it a second time.
+ * Whether a value is a native promise, or one from a library such as Bluebird. Other thenables do
+ * not count, because calling their `then` can start work, such as a query.
  */
 export function isPromise(value: unknown): value is Promise<unknown> {
   return util.types.isPromise(value) || (isThenable(value) && classNameOf(value) === 'Promise');

@@ -4,8 +4,8 @@ import { propertyOf } from '../../core/values/foreign-values.js';
 import { ignoreExpectedError } from '../../events/listening/unhandled-errors.js';
 
 /**
- * How many ms a stopped emitter gets to emit its last `error`. After that, an error is assumed to
- * have another cause, unless the emitter has been destroyed.
+ * Milliseconds for which to ignore an `error` from an emitter that has been stopped but not
+ * destroyed.
  */
 const LONGEST_STOP = 1000;
 

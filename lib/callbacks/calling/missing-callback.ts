@@ -15,8 +15,8 @@ export const OLD_CALLBACK_HINT =
   '. Its last argument is a function: if that is an old-style callback, call the original function instead';
 
 /**
- * How many ms to wait for the callback, after the function's promise has fulfilled, before warning.
- * The longer time applies if the function declares a parameter for the callback.
+ * Milliseconds to wait for the callback after a function's promise has resolved, before we warn. We
+ * wait longer if the function declares a callback parameter.
  */
 const GRACE = 100;
 const GRACE_IF_DECLARED = 2000;
@@ -28,7 +28,8 @@ const warned = new WeakSet<object>();
  * (`handle`) probably takes no callback, and the hint says so.
  */
 export function hintFor(handle: unknown, receiver: unknown): string {
-  // Callback APIs often return `this`, a request that is under way or, as a stream's `write` does, a boolean.
+  // These return values are normal for a function that takes a callback: `this`, a request object,
+  // or a boolean from a stream's `write`.
   const isRequest = ['on', 'abort', 'cancel'].some((name) => hasMethod(handle, name));
   const isRoom = typeof handle === 'boolean' && hasMethod(receiver, 'on');
   if (handle === undefined || handle === receiver || isRequest || isRoom) return '';

@@ -38,9 +38,8 @@ const LIMITS = { caller: 'promisify' };
 const BUILT_IN = new Set<PropertyKey>(['length', 'name', 'prototype', 'arguments', 'caller']);
 
 /**
- * Finds the names of a function's results, which `fs.read` and similar functions keep under a
- * private symbol. Node calls the symbol `customPromisifyArgs`, and Deno calls it
- * `nodejs.util.promisify.customArgs`.
+ * Finds the names of a function's results, such as `bytesRead` and `buffer` for `fs.read`. Node and
+ * Deno keep them under a private symbol.
  */
 function resultNamesOf(fn: object | null): string[] | undefined {
   if (fn === null) return undefined;
@@ -53,8 +52,8 @@ function resultNamesOf(fn: object | null): string[] | undefined {
 }
 
 /**
- * Calls `fn` with `args` followed by `done`. Pushing `done` onto `args` would reallocate the array,
- * which takes a fifth of the time of a short call.
+ * Calls `fn` with `args` and then `done`. The cases for one and two arguments avoid copying the
+ * array, which is faster.
  */
 function callWith(fn: Callable, receiver: unknown, args: unknown[], done: Done): unknown {
   if (args.length === 1) return fn.call(receiver, args[0], done);
@@ -85,7 +84,7 @@ function callCustom(custom: Callable, convention: Convention): Call {
     const succeed = createDone(source, convention).bind(undefined, null);
     const promise = Reflect.apply(custom, receiver, args);
     toPromise(promise).then(succeed, (error) => rejectCall(source, error, convention));
-    // The promises of exec and execFile carry the ChildProcess that the callback form returns.
+    // For `exec` and `execFile`, the promise has the ChildProcess as its `child` property.
     const child = propertyOf(promise, 'child');
     if (child !== undefined) void Object.assign(source.promise, { child });
     trackHandle(source, child, convention);

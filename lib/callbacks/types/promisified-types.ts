@@ -80,7 +80,8 @@ type Opened<List extends Signature[]> =
     : List;
 
 /**
- * The promise form of an overload with parameters `A`, or `unknown` if the last is not a callback.
+ * Promisifies one overload, whose parameters are `A`. The result is `unknown` if the last parameter
+ * is not a callback.
  */
 type WithoutCallback<A, Multi, ErrorFirst> = [Last<A>] extends [never]
   ? unknown
@@ -109,7 +110,10 @@ type CallbacksIn<U> = U extends (...args: never) => infer Returned
 
 type Without<A, Callback> = { [K in keyof A]: Exclude<A[K], Callback> };
 
-/** The promise form of an overload such as `del(...args: (string | Callback)[])`; `unknown` for any other. */
+/**
+ * Promisifies an overload whose rest parameter includes the callback, such as `del(...args: (string
+ * | Callback)[])`. For other overloads, the result is `unknown`.
+ */
 type FromVariadic<A, Multi, ErrorFirst, Callback = CallbacksIn<RestOf<A>>> = [Callback] extends [
   never,
 ]
@@ -133,7 +137,10 @@ type WithVariadics<Fixed, Variadic> = unknown extends Variadic
     ? Fixed & Variadic & ((...args: A) => R & object)
     : Variadic;
 
-/** Makes a promise type cancellable, keeping its `child` property if it has one, as for `exec`. */
+/**
+ * Turns a promise type into a `CancellablePromise`. The `child` property of `exec`'s promise is
+ * kept.
+ */
 type MadeCancellable<R> = R extends { child: infer Child }
   ? CancellablePromise<Awaited<R>> & { child: Child }
   : CancellablePromise<Awaited<R>>;
@@ -211,7 +218,7 @@ type CustomOf<F> = F extends { [promisify.custom]: infer Custom }
     ? Custom
     : never;
 
-/** The promise form of `F`, overload by overload; `unknown` if no overload takes a callback. */
+/** Promisifies each overload of `F`. The result is `unknown` if no overload takes a callback. */
 export type PromiseForm<F, Multi, ErrorFirst> = 0 extends 1 & F
   ? Untyped
   : [Multi, ErrorFirst, [CustomOf<F>] extends [never] ? 'plain' : 'custom'] extends [
@@ -224,7 +231,10 @@ export type PromiseForm<F, Multi, ErrorFirst> = 0 extends 1 & F
 
 type OwnKeys<F> = Exclude<keyof F & string, '__promisify__' | keyof Function>;
 
-/** A function's own properties, such as `realpath.native`, which its promise form keeps. */
+/**
+ * The types of a function's own properties, such as `realpath.native`. The promisified function has
+ * them too.
+ */
 export type OwnProperties<F> = [OwnKeys<F>] extends [never]
   ? unknown
   : 0 extends 1 & F

@@ -18,7 +18,10 @@ function makeStandIn(object: object, main: Callable | undefined): object {
   return Object.setPrototypeOf(standIn, { [util.inspect.custom]: () => object }) as object;
 }
 
-/** A proxy whose properties come from `members`, and which otherwise behaves as `object`. */
+/**
+ * Creates the Proxy that `promisifyAll` returns. It reads properties through `members`, and
+ * forwards everything else to `object`.
+ */
 export function createView(object: object, members: Members, main?: Callable): object {
   // Test mocks are stored on the Proxy's target and not on the original object, so that they affect
   // only the view.

@@ -81,7 +81,8 @@ export class Members {
       if (isGuess) warnIfCallbackIsMissing(String(key), fn, args, result);
       return result;
     };
-    // Unlike `bind`, a proxy keeps the function's own properties, such as `realpathSync.native`.
+    // Bind with a Proxy, because `bind` would drop the function's own properties, such as
+    // `realpathSync.native`.
     return new Proxy(fn, { apply });
   }
 }

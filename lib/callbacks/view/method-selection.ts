@@ -24,7 +24,7 @@ export function isClass(fn: Callable): boolean {
   return (
     /^class\b/.test(Function.prototype.toString.call(fn)) ||
     Reflect.ownKeys(prototype).length > 1 ||
-    // The prototype inherits from something other than `Object.prototype` (of any realm).
+    // The function's prototype has a base class other than `Object`.
     Reflect.getPrototypeOf(Reflect.getPrototypeOf(prototype) ?? {}) !== null
   );
 }
@@ -36,7 +36,7 @@ function readPatterns(name: string, patterns: unknown): (key: string) => boolean
     throw invalidType(name, 'an array of names and RegExps', patterns);
   }
   const list: Patterns = [...patterns];
-  // Unlike `test`, `search` ignores the position that a global RegExp remembers.
+  // Use `search` and not `test`, because `test` would depend on the `lastIndex` of a global RegExp.
   return (key) =>
     list.some((each) => (typeof each === 'string' ? each === key : key.search(each) >= 0));
 }

@@ -19,7 +19,10 @@ function needsNoCallback(result: unknown): boolean {
   return isTransformStream || isStream(result) || hasMethod(result, 'then');
 }
 
-/** Warns, once for each function, if a call of a skipped method seems to have lacked its callback. */
+/**
+ * Warns if a `*Stream` method, which was not promisified, seems to have needed a callback. Each
+ * method causes only one warning.
+ */
 export function warnIfCallbackIsMissing(
   name: string,
   fn: Callable,

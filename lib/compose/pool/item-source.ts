@@ -6,8 +6,8 @@ import { isThenable } from '../../core/values/thenables.js';
 import { awaitAtMost } from '../tasks/await-at-most.js';
 
 /**
- * How many ms to wait for an iterator to close while a read is pending. A generator cannot close
- * until that read finishes, which may never happen.
+ * Milliseconds to wait for a generator to close while it is busy. It cannot close until it has
+ * produced its next item.
  */
 const LONGEST_BUSY_CLOSE = 250;
 

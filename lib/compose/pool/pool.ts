@@ -31,7 +31,10 @@ function takesOnlyItem(mapper: PoolSettings['mapper']): boolean {
   return [',', '.', '=', '{', '[', '/', "'", '"'].every((mark) => !head.includes(mark));
 }
 
-/** One call of `mapAll`: starts a call of the mapper whenever there is room for one. */
+/**
+ * Runs one `mapAll`. It starts another call of the mapper whenever fewer than `concurrency` are
+ * running.
+ */
 export class Pool {
   readonly #source: CompletionSource<unknown[]>;
   readonly #items: ItemSource;
@@ -71,7 +74,10 @@ export class Pool {
     return `mapAll, with ${done} done${failed} and ${running} under way${pending}`;
   }
 
-  /** Takes items while there is room, and settles the wait after the last result. */
+  /**
+   * Starts calls of the mapper up to the concurrency limit. After the last result, it settles the
+   * wait.
+   */
   fill(): void {
     const items = this.#items;
     while (this.#source.state === 'pending' && this.#group.size < this.#concurrency) {

@@ -9,7 +9,7 @@ import type { Task } from './task-list.js';
 /** The default `grace` of `whileRunning` and `mapAll`, in milliseconds. */
 export const DEFAULT_GRACE = 5000;
 
-/** How long a wait such as `mapAll` lets its jobs finish after it has aborted their signal. */
+/** The time that jobs get to finish after their signal has aborted. */
 export interface Grace {
   ms: number;
   /** How a warning names a job, such as "The job of whileRunning()". */
@@ -24,7 +24,7 @@ interface Following {
    * assumed to belong to the jobs' `finally` blocks.
    */
   holdsCancels: boolean;
-  /** Whether the thenables of other libraries are waited for too. */
+  /** Whether to also wait for promises from other libraries, such as execa. */
   includesThenables: boolean;
   /** Whether an error is a known result of the abort, and so needs no warning. */
   isExpected: (error: unknown) => boolean;

@@ -5,7 +5,7 @@ import { hasMethod } from '../../core/values/foreign-values.js';
 import { isThenable } from '../../core/values/thenables.js';
 import { cleanupOf } from '../../core/wait-state.js';
 
-/** A wait that is responsible for cancelling other waits, as `race` is for its inputs. */
+/** A wait that cancels other waits when it ends, as `race` cancels its inputs. */
 export type Owner = Scope & {
   readonly promise: object;
   readonly outcome: PromiseSettledResult<unknown> | undefined;

@@ -20,7 +20,9 @@ function reasonIfFailed({ state, outcome }: Owner): unknown {
   return abortAfter(outcome.reason, 'The job that this was a part of has failed');
 }
 
-/** The work that one wait owns: the signal for its jobs, and the tasks that are still pending. */
+/**
+ * The tasks that belong to one wait, such as `mapAll`, and the abort signal that they are given.
+ */
 export class TaskGroup {
   readonly #owner: Owner;
   readonly #cancelsTasks: boolean;
@@ -48,9 +50,7 @@ export class TaskGroup {
     return this.#controller.signal;
   }
 
-  /**
-   * Whether a job has declared a parameter for its signal, or has read `signal` from its context.
-   */
+  /** Whether any job has received its signal, either as a parameter or by reading `signal`. */
   get isSignalTaken(): boolean {
     return this.#isSignalTaken;
   }
@@ -60,10 +60,7 @@ export class TaskGroup {
     return this.#tasks.size;
   }
 
-  /**
-   * Makes `stop` wait for the jobs to finish, so that their `finally` blocks run before the owner
-   * settles.
-   */
+  /** Sets how long `stop` waits for the jobs to finish, so that their `finally` blocks can run. */
   allowGrace(subject: string, given: number | undefined, byDefault: number): void {
     if (given !== undefined) checkDuration('options.grace', given);
     this.#grace = { subject, ms: given ?? byDefault };

@@ -13,8 +13,8 @@ export interface Task {
 }
 
 /**
- * A linked list of tasks, in the order in which they started. A Set would hash each task, which
- * takes a fifth of the time of `mapAll`.
+ * A linked list of tasks, oldest first. It is used in place of a Set, which would make `mapAll` a
+ * fifth slower.
  */
 export class TaskList {
   size = 0;

@@ -1,4 +1,4 @@
-/** The parameters and the return type of one call signature. */
+/** Describes one overload of a function: its parameters and its return type. */
 export interface Signature {
   args: unknown[];
   result: unknown;
@@ -55,5 +55,8 @@ type Distinct<List, Found extends Signature[] = []> = List extends [
     : Distinct<Rest, [...Found, { args: Args; result: Result }]>
   : Found;
 
-/** The overloads of a function, in order. Type parameters become their constraints. */
+/**
+ * Lists the overloads of the function `F`, in order. A type parameter is replaced by its
+ * constraint.
+ */
 export type Overloads<F> = Distinct<Padded<F>>;

@@ -2,9 +2,9 @@ import { warn } from '../diagnostics/warnings.js';
 import { propertyOf } from '../values/foreign-values.js';
 
 /**
- * The option names that a function accepts (`own`), and the advice to show when it is given an
- * option that only a similar library has (`foreign`).
- * Write it as a plain object literal, so that a bundler can drop it with its function.
+ * Describes the options of one function, so that misspelt ones cause a warning. `own` lists its
+ * option names. `foreign` maps the options of similar libraries to advice. Write it as a plain
+ * object literal, so that a bundler can drop it.
  */
 export interface KnownOptions {
   /** The name of the function, for a warning. */

@@ -101,13 +101,13 @@ export function waitsOn(signal: AbortSignal): Wait[] {
   return waits;
 }
 
-/** Whether a signal has ever been given to a wait, or has a listener or a dependent signal now. */
+/** Whether any code could react if a signal aborted. */
 export function isInUse(signal: AbortSignal): boolean {
   if (bySignal.has(signal)) return true;
   // Detect `AbortSignal.any`, which adds no listener. Node records the combined signal in a private
   // set on this signal instead. (Node 24 does that only once the combined signal has a listener.)
   if (propertyOf(privateValue(signal, 'kDependantSignals'), 'size')) return true;
-  // The listeners of a signal that is not Node's, such as that of jsdom, cannot be read.
+  // If the signal is not Node's own, as with jsdom, we cannot list its listeners.
   return tryOr(() => getEventListeners(signal, 'abort').length > 0, false);
 }
 
@@ -120,7 +120,7 @@ export function createController(): AbortController {
   try {
     setMaxListeners(Infinity, controller.signal);
   } catch {
-    // The signal is not Node's own (it may come from jsdom), and so has no listener limit.
+    // The signal is not Node's own, as with jsdom, so it has no listener limit to lift.
   }
   return controller;
 }

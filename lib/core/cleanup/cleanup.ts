@@ -1,4 +1,4 @@
-/** The hooks that one clean-up step can set on the `Teardown` that runs it. */
+/** Lets a clean-up step register a callback with the `Teardown` that is running it. */
 export interface TeardownHooks {
   /**
    * Lets a step learn that the teardown is asynchronous. `addSlow` then receives a promise that
@@ -12,7 +12,7 @@ export interface TeardownHooks {
  * for each pending wait than an array of closures would.
  */
 export interface Cleanup {
-  /** The step that was deferred before this one, and so runs after it. The source sets it. */
+  /** The step that was added before this one. It runs after this one. */
   earlier: Cleanup | undefined;
   run(teardown: TeardownHooks): unknown;
 }

@@ -24,7 +24,7 @@ export class Teardown implements TeardownHooks {
     }
   }
 
-  /** Runs a step and all those deferred before it. */
+  /** Runs all clean-up steps, from the latest to the earliest. */
   runAll(latest: Cleanup): void {
     for (let cleanup: Cleanup | undefined = latest; cleanup !== undefined;) {
       const { earlier }: Cleanup = cleanup;
@@ -35,7 +35,10 @@ export class Teardown implements TeardownHooks {
     }
   }
 
-  /** Calls `done` once every clean-up has finished, including those started meanwhile. */
+  /**
+   * Calls `done` when all asynchronous clean-ups have finished, including any that start in the
+   * meantime.
+   */
   async finish(done: () => void): Promise<void> {
     for (const running of this.#running ?? []) await running;
     done();

@@ -2,12 +2,12 @@
 // The functions here add those frames.
 import { tryOr, stringAt } from '../values/foreign-values.js';
 
-/** A place in the user's code. Its stack is formatted only when it is read. */
+/** A captured stack that shows a place in the user's code. */
 export interface CallSite {
   stack?: unknown;
 }
 
-/** An upper bound on the number of library stack frames between the user's call and an error. */
+/** The most stack frames that awaitkit itself adds between the user's call and an error. */
 const OWN_DEPTH = 20;
 
 const lacking = new WeakSet<object>();
@@ -60,14 +60,14 @@ function isOutsideLibrary(frame: string): boolean {
   return !frame.includes(library);
 }
 
-/** The frames of a site that are not Node's. */
+/** Returns the stack frames of a call site, without Node's own frames. */
 export function framesOf(site: CallSite): string[] {
   return split(site)[1].filter(
     (frame) => !/[( ](node|ext):|\((<anonymous>|index \d+)\)$/.test(frame),
   );
 }
 
-/** The frames of a site that are neither Node's nor the library's. */
+/** Returns the stack frames of a call site, without those of Node and awaitkit. */
 export function userFrames(site: CallSite): string[] {
   const frames = framesOf(site);
   const outside = frames.filter(isOutsideLibrary);
@@ -76,7 +76,10 @@ export function userFrames(site: CallSite): string[] {
   return outside.length > 0 ? outside.slice(0, Error.stackTraceLimit) : frames;
 }
 
-/** Marks an error so that, when it rejects a wait, the wait's caller is added to its stack. */
+/**
+ * Marks an error. When the error rejects a wait, the code that awaits that wait is added to its
+ * stack.
+ */
 export function needsCaller<E extends object>(error: E): E {
   lacking.add(error);
   return error;
@@ -96,7 +99,7 @@ export function lacksCaller(error: unknown): error is Error {
   return lacking.has(error as object);
 }
 
-/** Whether an error's stack is only its message, as when it comes from Node's thread pool. */
+/** Whether an error's stack has no frames. That is so for errors from Node's thread pool. */
 export function hasNoFrames(error: Error): boolean {
   return stringAt(error, 'stack') !== undefined && split(error)[1].length === 0;
 }

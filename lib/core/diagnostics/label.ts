@@ -2,8 +2,8 @@ import { tryOr } from '../values/foreign-values.js';
 import { hasLabel, labelOf } from '../wait-state.js';
 
 /**
- * Describes a wait, in words that can follow "waiting for". The function and object forms build the
- * text only when it is needed.
+ * A description of a wait that can follow the words "waiting for". It is a string, or a function or
+ * object that builds the string when it is needed.
  */
 export type Label = string | (() => string) | { describe(): string };
 

@@ -16,7 +16,7 @@ import {
  */
 const MOST_SITES = 4;
 
-/** Where an error was made, and who awaited it. */
+/** The stack at which an error was created, and the stacks of the code that awaited it. */
 interface Places extends CallSite {
   callers: CallSite[];
 }

@@ -3,7 +3,8 @@ import { inspectValue, stringAt } from '../values/foreign-values.js';
 
 /** Emits a process warning of awaitkit's own type. */
 export function warn(message: string, options?: ErrorOptions): void {
-  // `emitWarning` throws on an error of another realm.
+  // Create the error in Node's main context, because `emitWarning` refuses an error from a VM
+  // context such as Jest's.
   const warning = new (mainRealm().Error)(message, options);
   const detail = options && { detail: inspectValue(options.cause) };
   process.emitWarning(Object.assign(warning, { name: 'AwaitkitWarning' }, detail));

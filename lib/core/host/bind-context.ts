@@ -1,8 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
 
 /**
- * Binds a user's hook to the current `AsyncLocalStorage` context. `AsyncResource.bind` would work
- * too, but it does the extra work of defining properties on every function that it returns.
+ * Binds a user's hook to the current `AsyncLocalStorage` context. It is a faster form of
+ * `AsyncResource.bind`.
  */
 export function bindContext<A, R>(hook: (argument: A) => R): (argument: A) => R {
   const context = new AsyncResource('awaitkit');

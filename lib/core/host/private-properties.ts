@@ -1,6 +1,6 @@
 import { propertyOf } from '../values/foreign-values.js';
 
-/** Finds the private symbol with this description under which Node keeps a property on `object`. */
+/** Finds one of Node's private symbols on `object`, by the symbol's description. */
 export function privateKey(object: object, name: string): symbol | undefined {
   return Object.getOwnPropertySymbols(object).find(({ description }) => description === name);
 }

@@ -18,7 +18,7 @@ export interface SharedSubscription {
 
 /** The waits that use one abort signal. */
 export interface SharedSubscribers {
-  /** The unfinished asynchronous clean-ups of waits that used the signal. */
+  /** The clean-ups that are still running for waits that this signal has cancelled. */
   readonly slow: Set<Promise<unknown>>;
   /**
    * The head of the list. It is missing if the list was made by awaitkit 0.2, whose waits therefore
@@ -73,12 +73,14 @@ export interface SharedCapture {
   lastChunks?(size: number, overhead: number): readonly Chunk[];
 }
 
-/** Whole lines that arrived together, without colours, each ending in `\n`. */
+/**
+ * A group of complete lines that arrived together. Colours are removed, and each line ends in `\n`.
+ */
 export interface Block {
   readonly text: string;
   /** A sequence number that increases with each block that arrives. */
   readonly order: number;
-  /** How many characters of `text` earlier matches have consumed. */
+  /** How many characters at the start of `text` have been passed by earlier matches. */
   used: number;
 }
 
@@ -90,7 +92,8 @@ export interface SharedLineReader {
   /** The lines after the last match. */
   readonly blocks: readonly Block[];
   /**
-   * Each listener is called on every change, with any new complete lines and the unfinished line.
+   * The listeners to call when more output arrives. Each receives the new complete lines, and the
+   * unfinished last line.
    */
   readonly listeners: Set<(block: Block | undefined, unfinished: string) => void>;
   /** The end of the output, for messages. */
@@ -120,7 +123,7 @@ export interface Rejectable {
   defer(cleanup: () => unknown): void;
 }
 
-/** The one `error` listener for all waits on an emitter. */
+/** The `error` listener that all waits on one emitter share. */
 export interface SharedErrorListener {
   readonly scopes: Set<Rejectable>;
   readonly listener: (...args: unknown[]) => void;
@@ -128,11 +131,17 @@ export interface SharedErrorListener {
 
 /** The waits of this thread on one `WaitHandle`. */
 export interface SharedWaitQueue {
-  /** Queues a waiter, and calls `onRelease` in its turn. Returns a function that dequeues it. */
+  /**
+   * Adds a waiter to the queue, and calls `onRelease` when the handle releases it. Returns a
+   * function that removes the waiter.
+   */
   wait(onRelease: () => void): () => void;
-  /** Blocks the thread until the caller's turn comes. Returns `false` if `ms` pass first. */
+  /**
+   * Blocks the thread until the handle releases the caller. Returns `false` after `ms`
+   * milliseconds.
+   */
   waitSync(ms: number): boolean;
-  /** Releases the waiters whose turn has come. */
+  /** Releases as many waiters as the handle's state allows. */
   serve(): void;
 }
 
@@ -171,7 +180,7 @@ export interface Protocol {
   /** Maps a wait's promise to its asynchronous clean-up, if it has one. */
   cleanups: WeakMap<object, Promise<unknown>>;
   signals: WeakMap<AbortSignal, SharedSubscribers>;
-  /** How many readers hold each emitter paused. */
+  /** For each emitter, the number of iterators that are keeping it paused. */
   holders: WeakMap<object, number>;
   errorListeners: WeakMap<EventEmitter, SharedErrorListener>;
   /** Maps the id of a `WaitHandle` to the queue of waits on it. */
@@ -182,7 +191,7 @@ export interface Protocol {
   /** The `order` number of the chunk that was read most recently. */
   reads: { count: number };
   lineReaders: WeakMap<Readable, SharedLineReader>;
-  /** The `data` listeners that only observe a stream. */
+  /** The `data` listeners that only observe a stream, and do not count as readers. */
   taps: WeakSet<object>;
   /**
    * For each stream, how many readers it has, and whether it was flowing before they came. Missing

@@ -6,15 +6,15 @@ import { util } from './builtins.js';
 
 // If the dispose symbols are missing, use the same fallback keys as Babel, esbuild and swc do when
 // they compile `using`.
-/** `Symbol.dispose`, or its stand-in. */
+/** `Symbol.dispose`, or a fallback if that does not exist. */
 export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
-/** `Symbol.asyncDispose`, or its stand-in. */
+/** `Symbol.asyncDispose`, or a fallback if that does not exist. */
 export const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
   Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 
 let main: typeof globalThis | undefined;
 
-/** The global object of the realm that Node itself runs in. */
+/** Returns Node's real global object, even when this code runs in a VM context such as Jest's. */
 export function mainRealm(): typeof globalThis {
   return (main ??= process.getBuiltinModule('node:vm').runInThisContext('globalThis'));
 }
@@ -22,19 +22,19 @@ export function mainRealm(): typeof globalThis {
 const tagOf = (value: unknown): string =>
   tryOr(() => Object.prototype.toString.call(value).slice(8, -1), '');
 
-/** Whether a value is an error, of any realm. */
+/** Whether a value is an error, even if it comes from another VM context. */
 export function isError(value: unknown): value is Error {
   if (util.types.isNativeError(value)) return true;
   const inherits = (): boolean => value instanceof Error || value instanceof mainRealm().Error;
   return tryOr(inherits, false) || tagOf(value) === 'DOMException';
 }
 
-/** Whether a value is a `URL`, of any realm or of jsdom. */
+/** Whether a value is a `URL`, even if it comes from another VM context or from jsdom. */
 export function isUrl(value: unknown): value is URL {
   return tagOf(value) === 'URL';
 }
 
-/** Whether a value is a plain object or the instance of a class, of any realm. */
+/** Whether a value is an ordinary object, and not an array, a function or a similar built-in. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return tagOf(value) === 'Object';
 }

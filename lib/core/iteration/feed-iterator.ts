@@ -16,7 +16,10 @@ export interface WaitIterator<T> extends AsyncIterable<T>, Disposable, AsyncDisp
    * thrown. Returns `false` if the iterator had already ended.
    */
   cancel(reason?: unknown): boolean;
-  /** Reads one value. A read that is cancelled or times out loses nothing and closes nothing. */
+  /**
+   * Reads one value. If the read is cancelled or times out, no value is lost and the iterator stays
+   * open.
+   */
   next(options?: WaitOptions): CancellablePromise<IteratorResult<T, undefined>>;
   /** Stops listening, drops what is buffered, and ends pending reads at once. */
   return(): Promise<IteratorResult<T, undefined>>;
@@ -47,8 +50,8 @@ export interface Feed<T> {
 }
 
 /**
- * Starts a feed, which runs as long as `lifetime` is pending. The feed calls `wake` when it has a
- * value ready, and ends the iteration by settling `lifetime`.
+ * A function that starts a source of values. The source calls `wake` when it has a value, and
+ * settles `lifetime` when it ends.
  */
 export type StartFeed<T> = (lifetime: CompletionSource, wake: () => void) => Feed<T>;
 
@@ -57,10 +60,10 @@ const TO_ARRAY_OPTIONS = { caller: 'toArray' };
 
 type Reader<T> = CompletionSource<IteratorResult<T, undefined>>;
 
-/** A value that was delivered to a read. It can be put back if the read's result is discarded. */
+/** A value that has been read from the iterator. It can be put back if the read loses a race. */
 class Taken<T> implements Refund {
   readonly value: T;
-  /** Its place among the iterator's values. */
+  /** The position of this value among all values that the iterator has produced. */
   readonly order: number;
   readonly #putBack: (taken: Taken<T>) => void;
 

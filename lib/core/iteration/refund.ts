@@ -8,12 +8,13 @@ export interface Refund {
   giveBack(): void;
 }
 
-// The refund is stored as a property of the promise, since a WeakMap would double the cost of each
-// read of an iterator.
+// The key under which a promise stores its refund. A property is faster here than a WeakMap.
 const REFUND = Symbol.for('awaitkit.refund');
 type Refundable = { [REFUND]?: Refund | undefined };
 
-/** Attaches a refund to a wait, to be used if the wait's owner discards its result. */
+/**
+ * Attaches a refund to a wait. It is used if the wait's result is discarded, as after a lost race.
+ */
 export function offerRefund<P extends object>(wait: P, refund: Refund): P {
   (wait as Refundable)[REFUND] = refund;
   return wait;

@@ -1,5 +1,5 @@
-// When two events have the same cause, Node may report them in either order. These constants are
-// the milliseconds to wait after the first event, in case the second follows.
+// Node can report two events that have the same cause in either order. The constants here say how
+// long to wait for the second event.
 
 /**
  * Milliseconds to wait for this process to receive a signal, after a child has died of it. A signal

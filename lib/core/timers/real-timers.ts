@@ -16,7 +16,10 @@ function unfaked<N extends Name>(name: N): Timers[N] {
 
 let known: Timers | undefined;
 
-/** Node's own timers, even if fakes were in their place when this package was loaded. */
+/**
+ * Returns Node's real timer functions, even if a test had installed fakes before awaitkit was
+ * loaded.
+ */
 export function realTimers(): Timers {
   if (known) return known;
   const found = {

@@ -3,7 +3,7 @@
 // exception would crash the process.
 import { util } from '../host/builtins.js';
 
-/** Whether a value can have properties of its own. */
+/** Whether a value is an object or a function. */
 export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }

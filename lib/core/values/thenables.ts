@@ -12,10 +12,7 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   }
 }
 
-/**
- * Converts a value to a promise with the built-in `then`. A plain native promise is returned as it
- * is.
- */
+/** Converts a value or a thenable to a native promise. */
 export function toPromise<T>(input: T | PromiseLike<T>): Promise<T> {
   try {
     const promise = Promise.resolve(input);
@@ -46,7 +43,7 @@ function startObserving(promise: Promise<unknown>): Set<Observer> {
   return observers;
 }
 
-/** Whether `observe` has been called on a promise and is still waiting for it to settle. */
+/** Whether an `observe` call is still waiting for this promise. */
 export function isObserved(promise: object): boolean {
   return observersOf.has(promise);
 }

@@ -23,7 +23,7 @@ function isPaused(emitter: Pausable): unknown {
   return hasMethod(emitter, 'isPaused') ? emitter.isPaused() : (emitter.isPaused ?? emitter.paused);
 }
 
-/** Pauses and resumes an emitter on behalf of one iterator, according to how much is buffered. */
+/** Pauses an emitter when an iterator's buffer is full, and resumes it when there is room again. */
 export class Backpressure {
   readonly #emitter: Pausable;
   readonly #highWaterMark: number;
@@ -64,15 +64,16 @@ export class Backpressure {
   }
 
   /**
-   * Pauses or resumes the emitter. If `mayHold` is false, does not pause it, however full the
-   * buffer is.
+   * Pauses or resumes the emitter, according to the number of buffered events. If `mayHold` is
+   * false, it never pauses.
    */
   update(buffered: number, mayHold = true): void {
     const hold = mayHold && this.wouldHold(buffered);
     if (this.#finishing) this.#overshoot = buffered;
     const emitter = this.#emitter;
     if (hold === this.#holding) {
-      // Other code may have resumed the emitter, as Node does with the pipes of a child that exits.
+      // Pause the emitter again if other code has resumed it. Node does that to a child's pipes
+      // when the child exits.
       if (hold && isPaused(emitter) === false) this.#pause();
       return;
     }

@@ -12,13 +12,13 @@ import { OtherListeners } from './other-listeners.js';
 const MAX_BUFFERED = 100_000;
 const OVERFLOW_POLICIES = ['error', 'drop-oldest', 'drop-newest'] as const;
 
-/** How many events an iterator takes and holds. */
+/** The options that limit how many events an iterator yields and buffers. */
 export interface BufferOptions {
   /** End after this many values. Default: `Infinity`. */
   limit?: number | undefined;
   /**
-   * Pause the emitter at this many buffered events, if it has `pause` and `resume`. Default: 256.
-   * The default is higher if a pause would hold up other listeners.
+   * Pause the emitter at this many buffered events, if it has `pause` and `resume`. Default: 256,
+   * or up to 50,000 if other code listens to the same event.
    */
   highWaterMark?: number | undefined;
   /**
@@ -26,7 +26,7 @@ export interface BufferOptions {
    * exceed the default to finish its chunk.
    */
   maxBuffered?: number | undefined;
-  /** What to do past `maxBuffered`. Default: `'error'`, which ends with `ERR_BUFFER_OVERFLOW`. */
+  /** What to do when the buffer is full. Default: `'error'`, which throws `ERR_BUFFER_OVERFLOW`. */
   overflow?: 'error' | 'drop-oldest' | 'drop-newest' | undefined;
 }
 
@@ -63,7 +63,7 @@ export class EventBuffer implements Feed<unknown> {
   readonly #orderedFilter: OrderedFilter | undefined;
   readonly #maxBuffered: number;
   readonly #overflow: BufferOptions['overflow'];
-  /** The buffer size at which to pause the emitter if other code listens to the same events. */
+  /** The number of buffered events at which to pause an emitter that has other listeners. */
   readonly #latePause: number;
   /**
    * How many events may be buffered beyond `maxBuffered`, so that a paused emitter can finish its
@@ -71,8 +71,8 @@ export class EventBuffer implements Feed<unknown> {
    */
   #spareRoom: number;
   /**
-   * Detects other listeners. It is set only for an emitter that can pause and is not a stream, and
-   * only if the user gave no `highWaterMark`.
+   * Detects whether the emitter has other listeners. It is `undefined` if they cannot affect when
+   * we pause.
    */
   readonly #others: OtherListeners | undefined;
   #backpressure: Backpressure | undefined;

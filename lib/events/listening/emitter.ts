@@ -25,10 +25,7 @@ const PAIRS: Pair[] = [
   ...ADDERS.flatMap((add) => REMOVERS.map((remove): Pair => [add, remove])),
 ];
 
-/**
- * An emitter, typed as if it had every method. The code checks that a method exists before calling
- * it.
- */
+/** An emitter that is typed as having all add and remove methods, to simplify calls. */
 type Methods = Record<Pair[number], (name: EventName, listener: Listener) => unknown> & {
   listeners?: (name: EventName) => unknown;
   getMaxListeners?: () => number;
@@ -77,7 +74,7 @@ export function listenersOf(emitter: Emitter, name: EventName): readonly unknown
   try {
     return 'dispatchEvent' in emitter ? getEventListeners(emitter as never, String(name)) : [];
   } catch {
-    // The emitter is an EventTarget from another implementation than Node's, such as jsdom.
+    // The emitter is an EventTarget that is not Node's own, as with jsdom.
     return [];
   }
 }
@@ -90,7 +87,7 @@ export function emitsToCopy(emitter: Emitter): boolean {
   return typeof (emitter as Methods).listeners === 'function';
 }
 
-/** How many listeners an event can have without a warning. */
+/** Returns how many listeners an event can have before Node prints a MaxListeners warning. */
 export function listenerLimitOf(emitter: Emitter): number {
   const it = emitter as Methods;
   if (typeof it.getMaxListeners === 'function') return it.getMaxListeners() || Infinity;

@@ -9,7 +9,7 @@ import { checkEmitter, type Emitter, type EventName } from './emitter.js';
 export interface EventOptions<T = unknown, Multi extends boolean = boolean> extends WaitOptions {
   /** Deliver all of the event's arguments as an array. Default: `false`. */
   multiArgs?: Multi | undefined;
-  /** Skips values for which it returns falsy. If it is async, later events wait their turn. */
+  /** Returns whether an event counts. It may be async, and events are still checked in order. */
   filter?: ((value: T) => unknown) | undefined;
   /**
    * Events that reject the wait. Default: `['error']`. An `error` with no other listener always

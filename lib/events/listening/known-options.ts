@@ -12,14 +12,17 @@ const PEERS = {
 const ONE_EVENT = 'It waits for one event; use iterateEvents() for several';
 const ENDING = 'To end the wait on another event, use "rejectionEvents"';
 
-/** The options of `iterateEvents`, with advice for those that only `events.on` or p-event has. */
+/**
+ * The options of `iterateEvents`, and advice for users who pass an option of `events.on` or
+ * p-event.
+ */
 export const ITERATE_OPTIONS: KnownOptions = {
   caller: 'iterateEvents',
   own: [...COMMON, 'resolutionEvents', 'limit', 'highWaterMark', 'maxBuffered', 'overflow'],
   foreign: { ...PEERS, lowWatermark: PEERS.lowWaterMark },
 };
 
-/** The options of `waitForEvent`, with advice for those that only similar functions have. */
+/** The options of `waitForEvent`, and advice for users who pass an option of a similar function. */
 export const EVENT_OPTIONS: KnownOptions = {
   caller: 'waitForEvent',
   own: COMMON,

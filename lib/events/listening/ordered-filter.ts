@@ -61,7 +61,7 @@ export class OrderedFilter {
     this.#advance();
   }
 
-  /** Forgets the oldest value that the filter has not seen. */
+  /** Drops the oldest value that is still waiting for the filter. */
   dropOldest(): void {
     if (this.#waiting?.size) this.#waiting.shift();
   }

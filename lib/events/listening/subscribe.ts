@@ -25,12 +25,12 @@ const MOST_LISTENERS = 100;
 /** A counter that gives each subscribing wait a sequence number. */
 let joined = 0;
 
-/** A wait that joined a shared listener. */
+/** One wait's subscription to a shared listener. */
 class Subscriber implements Cleanup {
   earlier: Cleanup | undefined;
   /** Cleared when the wait unsubscribes, so that the emitter does not keep the wait in memory. */
   receiver: Receiver | undefined;
-  /** The value of `joined` when this wait joined. */
+  /** The sequence number of this subscription. */
   readonly position: number;
   readonly #shared: SharedListener;
 
@@ -112,7 +112,7 @@ class SharedListener implements Cleanup {
   }
 
   #makeListener(lastPosition: number): MarkedListener {
-    // A bound function is smaller than a closure, and there is one for each pending wait.
+    // Use `bind`, which takes less memory than a closure.
     const listener: MarkedListener = this.#deliver.bind(this, lastPosition);
     listener[ownerOf] = this;
     return listener;

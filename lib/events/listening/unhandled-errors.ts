@@ -83,7 +83,7 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     emitter.on('unpipe', onUnpipe);
     BRIEF_WAIT.defer(() => {
       emitter.removeListener('unpipe', onUnpipe);
-      // Some streams emit no `unpipe` once they are destroyed.
+      // A destroyed stream may not emit `unpipe`.
       if (!hasOnceListener && emitter.listenerCount('error') <= 1) reject();
     });
   };

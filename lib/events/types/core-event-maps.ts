@@ -50,7 +50,7 @@ type WritableMap = stream.WritableEventMap;
 /** @ts-ignore */
 type FSWatcherMap = fs.FSWatcherEventMap;
 
-/** Subclasses come before their bases. */
+/** Pairs each class with its event map. A subclass must come before its base class. */
 type Table = [
   ChildProcessMap,
   WorkerMap,

@@ -92,7 +92,7 @@ type FromGenericOn<E, On, Name, Args> = E extends { listeners: infer Listeners }
     : FromCandidates<On, Listeners, Name, Args>
   : FromRows<ByName<Name, Extract<Args, unknown[]>>>;
 
-// The types in this section choose which of the strategies above fits an emitter.
+// The types in this section choose how to infer the events of a given emitter.
 
 type Declared<E> = '~events' extends keyof E
   ? Extract<E['~events'], { map: unknown }>['map']
@@ -127,8 +127,8 @@ type FromHandlers<E> = {
 };
 
 /**
- * Maps an emitter's event names to their arguments. The types come from the method that is used at
- * run time, since `on` and `addEventListener` may pass different arguments.
+ * Maps the event names of the emitter type `E` to their arguments. It uses the same method, `on` or
+ * `addEventListener`, that awaitkit calls at run time.
  */
 export type EventsOf<E> = E extends { on: infer On; off: unknown }
   ? FromMethod<E, On>
@@ -163,7 +163,10 @@ type ValueOf<A, Multi> = A extends readonly unknown[]
     ? unknown[]
     : unknown;
 
-/** What a wait for event `N` of a map resolves with: its first argument or, if `Multi`, all of them. */
+/**
+ * The result of waiting for the event `N`. It is the event's first argument, or all of its
+ * arguments if `Multi` is true.
+ */
 export type EventValue<Events, N, Multi = false> = N extends unknown
   ? Events extends unknown
     ? ValueOf<0 extends 1 & Events ? unknown : N extends keyof Events ? Events[N] : unknown, Multi>

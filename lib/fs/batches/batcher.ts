@@ -7,7 +7,7 @@ import type { Kind } from '../snapshot/entries.js';
 import { type NetChange, typeOf } from './net-change.js';
 import { type QueueHooks, StableFileQueue } from './stable-file-queue.js';
 
-/** What a batcher needs from its owner. */
+/** The functions that a `Batcher` calls on the watch that owns it. */
 export interface BatcherHooks extends Pick<QueueHooks, 'work' | 'recheck'> {
   /**
    * Processes all file events received so far. Then it calls `done`, with `true` if more changes
@@ -24,8 +24,8 @@ export interface BatcherHooks extends Pick<QueueHooks, 'work' | 'recheck'> {
 }
 
 /**
- * Collects changes into batches, with one net change for each path. A batch closes only when a
- * reader is waiting for it, and keeps merging changes until then.
+ * Collects changes into batches, with one change for each path. Until a reader asks for a batch,
+ * new changes keep being merged into it.
  */
 export class Batcher implements Feed<FileChange[]> {
   readonly #changes = new Map<string, NetChange>();
@@ -60,7 +60,7 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   /**
-   * Whether a batch can be taken. Once the watch has stopped, the remaining changes form a last
+   * Whether a batch is ready. After the watch has stopped, any remaining changes count as a final
    * batch.
    */
   get ready(): boolean {

@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import type { FileChange } from '../selection/watch-options.js';
 import type { Kind } from '../snapshot/entries.js';
 
-/** All that has happened to a path since the last batch. */
+/** The combined effect of all changes to one path since the last batch. */
 export interface NetChange {
   stats?: Stats | undefined;
   before: Kind | undefined;

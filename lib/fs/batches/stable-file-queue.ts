@@ -5,9 +5,11 @@ import type { NetChange } from './net-change.js';
 
 type Changes = Map<string, NetChange>;
 
-/** What the queue needs from its owner. */
+/** The functions that a `StableFileQueue` calls on its `Batcher`. */
 export interface QueueHooks {
-  /** Runs `steps` in time slices, taking turns with the other disk work, and then calls `done`. */
+  /**
+   * Runs `steps` a little at a time, so that the event loop is not blocked, and then calls `done`.
+   */
   work(steps: Iterable<void>, done: () => void): void;
   /**
    * Compares a path with the disk and records any change, even one that no event has reported. If
@@ -16,17 +18,17 @@ export interface QueueHooks {
   recheck(path: string, withContents: boolean): Iterable<void>;
   release(path: string, change: NetChange): void;
   releaseFolder(path: string, changes: Changes): void;
-  /** Called when a folder changes again. Undoes `releaseFolder`, if the folder was released. */
+  /** Takes a folder out of the next batch again, because something in it has changed. */
   withdrawFolder(path: string): void;
 }
 
 /**
- * Holds each change back until its path has stopped changing for a while. Changes in a folder
- * passed to `keepTogether` are held until the whole folder has stopped changing.
+ * Implements `stableFor`. It holds each change back until the path has stopped changing. A folder
+ * can also be held back as a whole.
  */
 export class StableFileQueue {
   readonly #singles: Changes = new Map();
-  /** Maps each folder that is held back as a whole to its changes, until a reader takes them. */
+  /** The changes inside each folder that is being held back as a whole. */
   readonly #folders = new Map<string, Changes>();
   readonly #quiet: QuietPaths;
   readonly #hooks: QueueHooks;
@@ -53,7 +55,7 @@ export class StableFileQueue {
     this.#quiet.touch(folder ?? path);
   }
 
-  /** Takes out the change that is held for a path, to be merged with a later one. */
+  /** Removes and returns the change that is being held for a path. */
   take(path: string): NetChange | undefined {
     // Look among the single changes first, since this one may be older than the folder's group.
     const changes = this.#changesOf(this.#singles.has(path) ? undefined : this.#folderOf(path));

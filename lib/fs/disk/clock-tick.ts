@@ -12,7 +12,7 @@ const LARGEST_DIGEST = 1024 * 1024;
 /** FAT and exFAT store no ctime. On Windows they report zero, which libuv turns into this date. */
 const NO_CTIME = 1_240_428_288_000;
 
-/** When a file last changed, on the clock of its file system. */
+/** Returns the time of a file's last change, according to the file system. */
 export function changeTimeOf({ ctimeMs, mtimeMs }: Stats): number {
   return ctimeMs === NO_CTIME ? mtimeMs : ctimeMs;
 }

@@ -10,7 +10,7 @@ export function meansAbsent(error: unknown): boolean {
   return code === 'ENOENT' || code === 'ENOTDIR';
 }
 
-/** Whether an error comes from a limit of this process or machine, and says nothing about the path. */
+/** Whether an error means that the process is out of descriptors or memory. */
 export function meansExhausted(error: unknown): boolean {
   const code = codeOf(error);
   return code === 'EMFILE' || code === 'ENFILE' || code === 'ENOMEM';
@@ -25,8 +25,8 @@ export function meansFencedOff(error: unknown): boolean {
 }
 
 /**
- * Whether a failed stat may only mean that the path is being deleted. Windows keeps the name of a
- * deleted file until every program has closed it, and refuses all access meanwhile.
+ * Whether a failed stat may mean that the path is being deleted. On Windows, a deleted file gives
+ * EPERM until every program has closed it.
  */
 export function meansDeletePending(error: unknown): boolean {
   return process.platform === 'win32' && codeOf(error) === 'EPERM';

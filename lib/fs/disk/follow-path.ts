@@ -3,7 +3,7 @@ import { dirname, join, parse, sep } from 'node:path';
 import { fs } from '../../core/host/builtins.js';
 import { lstatIfPresent, meansFencedOff } from './disk.js';
 
-/** As many links as Linux follows before it says ELOOP. */
+/** The most symlinks to follow in one path. Linux has the same limit. */
 const MOST_LINKS = 40;
 
 function split(path: string): { root: string; names: string[] } {
@@ -16,12 +16,12 @@ function readLink(path: string): string | undefined {
   try {
     return fs.readlinkSync(path);
   } catch {
-    // The link has just been replaced. The watch on its folder will report that.
+    // The symlink has just been replaced. An event for that will follow.
     return undefined;
   }
 }
 
-/** A name in a folder. */
+/** One entry on the way to a path: a folder, and a name in that folder. */
 export interface Step {
   folder: string;
   name: string;
@@ -51,7 +51,10 @@ export function rememberingFolders<T>(action: () => T): T {
   }
 }
 
-/** Calls `lstat` on an ancestor of a path. Inside `rememberingFolders`, folders are cached. */
+/**
+ * Calls `lstat` on a parent folder of a path, using the cache of `rememberingFolders` if it is
+ * active.
+ */
 export function lstatOnTheWay(path: string): Stats | undefined {
   const stats = knownFolders?.get(path) ?? lstatIfPresent(path);
   if (stats?.isDirectory()) knownFolders?.set(path, stats);
@@ -88,7 +91,7 @@ export function followPath(path: string): FollowedPath {
     const stats = lstatStep(next, names.length === 0);
     if (names.length === 0 || !stats?.isDirectory()) steps.push({ folder: current, name });
     if (stats?.isSymbolicLink()) {
-      // The link leads into a loop, so treat the link itself as the entry at this path.
+      // The symlinks form a loop, so treat the link as a plain file.
       if (steps.length > MOST_LINKS) return { real: path, steps };
       const target = readLink(next);
       if (target === undefined) return { real: undefined, steps };

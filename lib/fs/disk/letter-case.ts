@@ -3,7 +3,7 @@ import { fs } from '../../core/host/builtins.js';
 
 const byDevice = new Map<number, boolean>();
 
-/** Folds case and Unicode form, so that names which a file system may treat as one are equal. */
+/** Converts a name to lower case and to one Unicode form, for comparing names. */
 export function fold(name: string): string {
   return name.toLowerCase().normalize();
 }

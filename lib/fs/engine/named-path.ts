@@ -55,21 +55,21 @@ function respell(folder: FolderEntry, events: Map<string, NameEvent>): string[] 
 }
 
 /**
- * Watches one path that the caller named. When the kernel reports events at or below the path, it
- * compares the affected entries with its snapshot.
+ * Watches one of the paths that the caller gave. It checks the files that the kernel reports, and
+ * compares them with its snapshot.
  */
 export class NamedPath {
   readonly path: string;
-  /**
-   * Resolves the path again and compares that one entry with the snapshot. A folder's contents are
-   * left to `handleEvents`.
-   */
+  /** Checks the watched path itself for changes, without checking a folder's contents. */
   readonly checkPath: () => void;
   readonly #watches: TreeWatches;
   readonly #snapshot: Snapshot;
   readonly #git: GitIgnore | undefined;
   readonly #onWork: () => void;
-  /** The folders waiting for a scan. The value is `true` if the folder may have been replaced. */
+  /**
+   * The folders that need a scan. The value is `true` if the folder may have been replaced by
+   * another.
+   */
   readonly #toScan = new Map<FolderEntry, boolean>();
 
   constructor(selection: Selection, shared: Shared) {
@@ -85,7 +85,7 @@ export class NamedPath {
     this.#snapshot = new Snapshot(selection, shared, this.#watches, this.#git);
     this.checkPath = retryingDeletes(scope, () => this.#checkPath());
     this.checkPath();
-    // Only this first scan blocks. Later scans run in slices.
+    // The first scan runs to its end at once. Later scans run a little at a time.
     const steps = this.#scanQueued();
     let step = steps.next();
     while (!step.done) step = steps.next();
@@ -121,7 +121,7 @@ export class NamedPath {
     const snapshot = this.#snapshot;
     const pending = watches.events;
     watches.events = new Map();
-    // Read the ignore rules first, since they decide which other events count.
+    // Check the `.gitignore` files first, since they decide which events matter.
     if (this.hasPathEvent || this.#git) this.checkPath();
     for (const [folder, events] of this.#git ? pending : []) {
       if (events.has('.gitignore')) this.#queue(folder, false, true);

@@ -1,6 +1,6 @@
 import { SlicedWork } from './scheduler.js';
 
-/** How hard a rescan works. */
+/** How often a rescan runs, and how much CPU time it may use. */
 export interface Pace {
   /** Milliseconds from the end of one pass to the start of the next. */
   interval: number;
@@ -8,12 +8,9 @@ export interface Pace {
   rest: number;
 }
 
-/** The pace for rescanning a tree as a backup to kernel events. Uses well under 1% of a core. */
+/** The slow rescan that finds changes for which no event came. It uses well under 1% of a core. */
 export const SAFETY_NET: Pace = { interval: 1000, rest: 250 };
-/**
- * The pace for rechecking the paths that callers named, as a backup to kernel events. All waits
- * share this one budget.
- */
+/** The check of the watched paths themselves, once a second, in case no event came. */
 export const PATH_CHECKS: Pace = { interval: 1000, rest: 20 };
 /** The pace for polling when kernel events are unavailable. Uses under a tenth of a core. */
 export const FALLBACK: Pace = { interval: 200, rest: 10 };

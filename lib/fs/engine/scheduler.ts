@@ -5,7 +5,7 @@ import { rememberingFolders } from '../disk/follow-path.js';
 
 /** The most milliseconds for which work on file changes may block one turn of the event loop. */
 export const SLICE = 10;
-/** The most milliseconds in one slice of background work, which nobody is waiting for. */
+/** The most milliseconds in one slice of a background rescan. */
 const BACKGROUND_SLICE = 4;
 /**
  * The pause after a slice is proportional to the slice's duration, up to this many ms of duration.
@@ -27,8 +27,8 @@ function runQueue(): void {
 }
 
 /**
- * Work that is split into steps. A step may yield a number, to rest for at least that many ms. A
- * step must not throw.
+ * An iterator whose steps are run a few at a time. A step can yield a number to ask for a pause of
+ * that many ms. A step must not throw.
  */
 export type Steps = Iterator<number | void>;
 
@@ -49,8 +49,8 @@ export class SlicedWork {
   }
 
   /**
-   * Runs the next slice after `delay` ms or, with no delay, at the end of this turn of the event
-   * loop. This cuts short any rest in progress.
+   * Schedules the next slice of work, after `delay` ms or at the end of this turn of the event
+   * loop. It replaces any slice that was already scheduled.
    */
   start(delay = 0): void {
     if (this.#isOver) return;
@@ -66,10 +66,7 @@ export class SlicedWork {
     if (queue.delete(this) && queue.size === 0) nextTurn.clear();
   }
 
-  /**
-   * Runs steps until the time `end` at the latest, and schedules the next slice. Only `runQueue`
-   * calls this.
-   */
+  /** Runs steps until the deadline `end`, and then schedules the next slice. */
   runSlice(end: number): void {
     if (this.#restRatio === undefined) return this.start(this.#stepUntil(end));
     const started = now();
@@ -79,7 +76,10 @@ export class SlicedWork {
     this.start(Math.max(pause, worked * this.#restRatio()));
   }
 
-  /** Runs steps until `end`, or until one asks to rest. Returns the ms of rest asked for, or 0. */
+  /**
+   * Runs steps until the deadline `end`, or until a step asks for a pause. Returns the length of
+   * that pause, or 0.
+   */
   #stepUntil(end: number): number {
     do {
       const { done, value } = this.#steps.next();

@@ -20,8 +20,8 @@ import { SlicedWork } from './scheduler.js';
 export interface EngineListener {
   onChange?: OnChange;
   /**
-   * Called on the creation or deletion of a folder that is not reported itself, but whose contents
-   * may be.
+   * Called when a folder is created or deleted that is not itself selected, but may contain
+   * selected files.
    */
   onUnreportedFolder?: StoreState['onUnreportedFolder'];
   /** Called after each check of the disk, whether or not anything had changed. */
@@ -63,7 +63,9 @@ export class WatchEngine {
   readonly #requests: { done: () => void; steps?: Iterable<void> }[] = [];
   readonly #onScan: () => void;
   readonly #kernel: KernelWatches;
-  /** Rescans the trees. Without kernel events, it also rechecks the named paths themselves. */
+  /**
+   * The periodic rescan. If there are no kernel events, it is the only way that changes are found.
+   */
   readonly #rescan: Rescan;
   readonly #isPolling: boolean;
   /**
@@ -137,12 +139,12 @@ export class WatchEngine {
   }
 
   /**
-   * Whether the engine may have seen only part of an edit so far, for example because a poll is
-   * half done or a `.gitignore` has only just changed.
+   * Whether more changes from the same edit may still be found, as when a poll is only half done.
    */
   get expectsMore(): boolean {
     if (this.#isPolling && this.#rescan.isMidPass) return true;
-    // While FSEvents restarts, the rest of an edit may be among the events that macOS has dropped.
+    // While macOS restarts its event stream, it drops events. A rescan will find those changes
+    // shortly.
     if (this.#kernel.isRestarting) return true;
     return this.#paths.some(({ hasUnsettledRules }) => hasUnsettledRules);
   }
@@ -173,8 +175,8 @@ export class WatchEngine {
   }
 
   /**
-   * Queues a path's work. Events come in bursts that repeat the same paths, so they are handled
-   * only after the whole burst.
+   * Queues the work for a path. It runs after the current burst of events, which often names the
+   * same file several times.
    */
   #onWork(path: NamedPath): void {
     this.#pending.add(path);
@@ -196,8 +198,7 @@ export class WatchEngine {
         for (const { steps } of requests) {
           if (steps === undefined) continue;
           yield* steps;
-          // While the steps were paused, something may have moved into a folder that they had
-          // already scanned.
+          // Handle events again, because files may have moved while the steps were running.
           yield* this.#handleEvents();
         }
         this.#onScan();

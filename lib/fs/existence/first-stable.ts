@@ -6,7 +6,7 @@ import { retryingDeletes } from '../disk/pending-delete.js';
 import { QuietPaths } from '../engine/quiet-paths.js';
 import type { WatchEngine } from '../engine/watch-engine.js';
 
-/** Finds the first of some paths that exists and is seen not to change for a while. */
+/** Finds the first path that exists and has not changed for a given time. */
 export class FirstStable {
   readonly #quiet: QuietPaths;
   readonly #onStable: (path: string, stats: Stats) => void;

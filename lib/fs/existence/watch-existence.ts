@@ -44,7 +44,7 @@ export function watchMatches(
   { poll, withContents = false }: PollOptions & { withContents?: boolean },
   listener: EngineListener,
 ): WatchEngine {
-  // As in a shell, `*` goes through links and `**` does not.
+  // Follow symlinks as a shell does: for `*`, but not for `**`.
   const settings = {
     ...readScanSettings({ poll, initial: true }),
     followSymlinks: 'named' as const,
@@ -55,7 +55,7 @@ export function watchMatches(
   return new WatchEngine(scope, selections, settings, listener);
 }
 
-/** Returns a function that lists which of a path and its ancestors match the targets' globs. */
+/** Returns a function that finds the glob matches among a path and its parent folders. */
 export function matchFinder(targets: Target[]): (path: string, isFolder: boolean) => string[] {
   const starts = new PathIndex<{ root: string; start: Matcher }>();
   for (const each of targets) {

@@ -1,8 +1,8 @@
 // Expands braces as bash does, before any other glob syntax is parsed.
 
-/** The most words that one glob may expand to. */
+/** The most patterns that the braces of one glob may expand to. */
 export const MOST_WORDS = 10_000;
-/** The most characters that the words of one expanded glob may have in total. */
+/** The most characters that all the expanded patterns may have together. */
 export const MOST_CHARACTERS = 4_000_000;
 
 const NUMBERS = /^\{([-+]?\d+)\.\.([-+]?\d+)(?:\.\.([-+]?\d+))?\}/;
@@ -35,7 +35,7 @@ function* numbers(from: string, to: string, step: string | undefined): Generator
 
 function* letters(from: string, to: string, step: string | undefined): Generator<string> {
   for (const code of count(from.charCodeAt(0), to.charCodeAt(0), step)) {
-    // A range that spans `Z` and `a` includes punctuation, which must be escaped.
+    // A range such as `{Z..a}` includes punctuation, which must be escaped.
     yield String.fromCharCode(code).replace(/\W/, '\\$&');
   }
 }
@@ -88,10 +88,7 @@ function* wordsOf(text: string): Generator<string> {
   }
 }
 
-/**
- * Returns the distinct words that a text expands to, or `undefined` if they are too many or too
- * long.
- */
+/** Expands the braces in a glob. Returns `undefined` if the result would be too large. */
 export function expandBraces(text: string): string[] | undefined {
   const words: string[] = [];
   let characters = 0;

@@ -24,7 +24,7 @@ function groupByKey(maps: Map<string, Node>[]): Map<string, Node[]> {
 class Node {
   readonly literals = new Map<string, Node>();
   readonly wildcards = new Map<string, Node>();
-  /** The entries of `wildcards` with their compiled tests, as an array for fast iteration. */
+  /** The wildcards that lead from this node, each with its compiled test. */
   readonly tests: { test: NameTest; node: Node }[] = [];
   /**
    * The child node for a `**`. It is reached without consuming a name, because `**` can match zero
@@ -32,7 +32,9 @@ class Node {
    */
   globstar: Node | undefined;
   readonly isGlobstar: boolean;
-  /** Set if a glob ends at this node. It is `'folder'` if the glob matches only folders. */
+  /**
+   * Says whether a glob ends at this node, and whether it then matches anything or only folders.
+   */
   ends: 'anything' | 'folder' | undefined;
   /**
    * The compiled test for the wildcard that leads to this node. It is cached here so that merging
@@ -103,13 +105,13 @@ interface PathTests {
 }
 
 /**
- * The state of matching some patterns at one path. To walk down a tree, call `child` with each name
- * in turn.
+ * Matches patterns against paths, one name at a time. Each `Matcher` belongs to one path, and
+ * `child` returns the matcher for an entry inside it.
  */
 export class Matcher {
-  /** Matches nothing, here or below. */
+  /** A matcher that matches no path. */
   static readonly NONE = new Matcher([]);
-  /** The nodes that the last name has led to. */
+  /** The nodes of the trie that the current path has reached. */
   readonly #nodes: Node[];
   readonly #pathTests: PathTests | undefined;
   #isPassed: boolean | undefined;
@@ -136,8 +138,7 @@ export class Matcher {
   }
 
   /**
-   * Returns a matcher for whatever matches the globs of any of `matchers`, or passes any of
-   * `pathTests`.
+   * Combines matchers into one that matches if any of them does, or if any of `pathTests` passes.
    */
   static anyOf(matchers: Matcher[], pathTests?: PathTests): Matcher {
     const all = matchers.flatMap((matcher) => matcher.#nodes);

@@ -31,8 +31,8 @@ const NAMED_CLASSES: Record<string, string> = {
 };
 
 /**
- * Matches a character class such as `[!a-z]`, and captures its negation mark and its members. A `]`
- * that comes first is a member.
+ * Matches a character class such as `[!a-z]`. Group 1 is the `!` or `^`, and group 2 has the
+ * characters.
  */
 const CLASS = /\[([!^]?)((?:\[:\w+:\]|\\.|.)(?:\[:\w+:\]|\\.|[^\]\\])*?)\]/suy;
 const MEMBER = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu;
@@ -95,7 +95,7 @@ class Reader {
   #readClass(): Token | undefined {
     const start = this.#at;
     const [whole, negation = '', inside = ''] = this.#take(CLASS) ?? [];
-    // In `[!]` the `]` is the first member, and the class is not closed.
+    // `[!]` is not a complete class, because a `]` in first place is an ordinary character.
     if (whole && (negation || !/^[!^]/.test(inside))) {
       return { wildcard: readClass(negation, inside) };
     }

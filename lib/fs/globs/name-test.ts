@@ -32,10 +32,10 @@ function compile(tokens: Token[]): Piece[] {
   return pieces.map((piece) => (typeof piece === 'string' ? compileStretch(piece) : piece));
 }
 
-/** One attempt to match the compiled pieces of a glob part against a name. */
+/** The state for matching one name against one glob segment. */
 class Attempt {
   readonly #name: string;
-  /** The offsets of the boundaries between the name's code points, including both ends. */
+  /** The offset of each character in the name, followed by the name's length. */
   readonly #places = [0];
   readonly #known = new Map<Piece[][], Set<number>[]>();
 

@@ -33,8 +33,8 @@ export const namesIn = (path: string): string[] =>
   path.split('/').filter((name) => name !== '' && name !== '.');
 
 /**
- * Whether a path has syntax that makes it a glob. `[id]` and `(shop)` alone do not: in a path with
- * no other glob syntax, they are plain names.
+ * Whether a path should be read as a glob. Names such as `[id]` and `(shop)` are not enough to make
+ * it one.
  */
 export function hasGlobSyntax(given: string): boolean {
   const path = given.replace(/[^/]+/g, (name) => (isRouteName(name) ? 'name' : name));

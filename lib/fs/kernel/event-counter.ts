@@ -5,7 +5,7 @@ import { Alarm } from '../../core/timers/alarm.js';
  */
 const QUEUE_SIZE = 16_384;
 
-/** No writer fills the queue in fewer milliseconds than this. */
+/** The fewest milliseconds in which a program could fill the kernel's event queue. */
 const SHORTEST_FLOOD = 15;
 
 const busyTime = (): number =>
@@ -16,9 +16,7 @@ export class EventCounter {
   readonly #alarm = new Alarm();
   readonly #onLoss: () => void;
   #count = 0;
-  /**
-   * The event loop's total busy time, in ms, when the kernel's queue was last known to be short.
-   */
+  /** The event loop's total busy time, in ms, at the last check for an overflow. */
   #busyWhenShort = 0;
 
   /** `onLoss` is called when the kernel may have dropped events. */
@@ -27,9 +25,8 @@ export class EventCounter {
   }
 
   /**
-   * Counts an event, and returns whether this turn has had more events than the kernel's queue
-   * holds. If so, a writer is producing events as fast as Node reads them. Node reads until the
-   * queue is empty, so that writer could block the event loop for ever.
+   * Counts an event. Returns `true` if events are arriving as fast as Node can read them, which
+   * would block the event loop for ever.
    */
   count(): boolean {
     this.#count++;

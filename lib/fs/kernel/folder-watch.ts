@@ -33,19 +33,22 @@ export interface WatchHost {
   onOpenOrClose(): void;
 }
 
-/** These codes mean that the path is missing or inaccessible. A later scan tries again. */
+/**
+ * The error codes for a path that is missing or inaccessible. They are ignored, and a later scan
+ * tries again.
+ */
 const PATH_PROBLEMS = new Set([
   ...['ENOENT', 'ENOTDIR', 'ELOOP', 'ENAMETOOLONG'],
   ...['EACCES', 'EPERM', 'ERR_ACCESS_DENIED'],
 ]);
 const UNKNOWN: NameEvent = { touched: false, moved: true };
 /**
- * How many ms a watch stays closed after it floods the event loop or fails. The time doubles, up to
- * `LONGEST_REST`, while the trouble continues.
+ * Milliseconds to pause a watch after a flood of events or a failure. The pause doubles each time,
+ * up to `LONGEST_REST`.
  */
 const SHORTEST_REST = 100;
 const LONGEST_REST = 1000;
-/** A watch that fails this often in quick succession, as on some network shares, is given up. */
+/** After this many failures in a row, as on some network shares, we poll instead. */
 const MOST_FAILURES = 5;
 
 /**
@@ -57,8 +60,8 @@ export function hasRecursiveWatch(): boolean {
 }
 
 /**
- * Expands Windows short (8.3) names, since some versions of Node abort on an event below a short
- * path. If that fails, as it may on a RAM disk, the path is returned unchanged.
+ * On Windows, converts a short (8.3) path to its long form, because Node can crash when it watches
+ * a short one. On a RAM disk that fails, and the path is used as it is.
  */
 function longSpelling(path: string): string {
   return process.platform === 'win32' ? tryOr(() => fs.realpathSync.native(path), path) : path;
@@ -78,7 +81,7 @@ export class FolderWatch {
   readonly #listeners = new Map<string, Set<Listener>>();
   #watcher: FSWatcher | undefined;
   #identity = '';
-  /** An error that the watcher emitted after opening, and that reopening would only repeat. */
+  /** An error that makes this watch unusable, so that it must not be reopened. */
   #refusal: Error | undefined;
   #openedAt = 0;
   #failures = 0;
@@ -95,7 +98,7 @@ export class FolderWatch {
     return this.#watcher !== undefined;
   }
 
-  /** Whether the system refused to start the watch. macOS reports that after `fs.watch` returns. */
+  /** Whether macOS has refused to deliver events for this watch. */
   get wasRefused(): boolean {
     return meansExhausted(this.#refusal);
   }
@@ -163,8 +166,7 @@ export class FolderWatch {
     if (!path || isAbsolute(path) || (isWindows && /~\d/.test(path))) return this.#notifyAll();
 
     const moved = type === 'rename';
-    // An event about the watched folder itself carries the folder's own name, so it looks like an
-    // event about a child with that name.
+    // If the watched folder itself is moved or deleted, the event has the folder's own name.
     const isAboutItself = moved && path === this.#ownName;
     const event = { touched: !isAboutItself, moved };
     for (const listener of this.#listeners.get('') ?? []) listener.onEvent(path, event);

@@ -6,7 +6,7 @@ import { EventCounter } from './event-counter.js';
 import { FolderWatch, type Listener, type WatchHost } from './folder-watch.js';
 import { StreamRestarts } from './stream-restarts.js';
 
-/** How an engine is notified about its kernel watches as a whole. */
+/** The callbacks with which a `WatchEngine` learns of problems with kernel watches. */
 export interface KernelListener {
   /**
    * Called when the system can provide no more watches. The engine's existing subscriptions have
@@ -24,7 +24,8 @@ export interface KernelListener {
 export interface Subscription {
   readonly path: string;
   /**
-   * Whether the watch was already open, and so may deliver events from before this subscription.
+   * Whether the watch was already open for another wait. It may then deliver events from before
+   * this subscription.
    */
   readonly isShared: boolean;
   /**
@@ -41,7 +42,7 @@ const LIMITS: Record<string, string> = {
 };
 
 const NO_EVENTS = 'the system sends no file events, as in a sandbox or with over 4,096 watches';
-/** If the system has no file events, every later wait polls too, so the warning is given once. */
+/** If the system sends no file events at all, we warn only for the first wait. */
 let hasWarnedOfNoEvents = false;
 
 /** The watches of this thread, by path. */
@@ -55,10 +56,7 @@ function rescanAll(): void {
   for (const engine of engines) engine.onEventsLost();
 }
 
-/**
- * Milliseconds of rest for each ms of rescanning, when it is unlikely that events were lost. This
- * limits the rescan to a fifth of a core.
- */
+/** A rescan pauses this many ms for each ms of work, if it is unlikely that events were lost. */
 const REST_IF_UNLIKELY = 4;
 
 const counter = new EventCounter(rescanAll);

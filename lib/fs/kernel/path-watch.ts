@@ -25,7 +25,7 @@ interface WatchedName {
   identity: string | undefined;
 }
 
-/** Resolves one path, and watches the names that decide where it leads, such as its symlinks. */
+/** Watches every entry that affects where one path leads, including the symlinks on the way. */
 export class PathWatch {
   /**
    * Whether this path's kernel watch was already open for another wait. If so, it may still deliver
@@ -45,8 +45,8 @@ export class PathWatch {
   }
 
   /**
-   * Returns the real path that this path leads to now. After opening a new watch it resolves the
-   * path again, so that a change made just before the watch opened is not missed.
+   * Resolves the path, and watches the entries on the way. It repeats this until no new watch was
+   * needed, so that no change is missed.
    */
   follow(): string | undefined {
     for (let walks = 1; ; walks++) {
@@ -64,10 +64,7 @@ export class PathWatch {
     );
   }
 
-  /**
-   * A key that identifies the watched folders. Two `PathWatch` objects with equal keys return the
-   * same answer from `hasMoved`.
-   */
+  /** A string that is equal for two `PathWatch` objects if they watch the same folders. */
   get folders(): string {
     const names = [...this.#names.values()];
     return names

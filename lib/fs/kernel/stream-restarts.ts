@@ -1,6 +1,6 @@
 import { Alarm, now } from '../../core/timers/alarm.js';
 
-/** On macOS a watch is not yet active when `fs.watch` returns. It is active after this many ms. */
+/** Milliseconds until a new watch on macOS starts to deliver events. */
 export const MACOS_START_UP = 100;
 
 /**

@@ -5,7 +5,7 @@ import { changeTimeOf } from '../disk/clock-tick.js';
 import { lstatIfVisible } from '../disk/disk.js';
 import { RuleFile } from './rule-file.js';
 
-/** What one folder adds to the rules. */
+/** The `.gitignore` rules of one folder. */
 interface Level {
   rules: RuleFile | undefined;
   /** Whether the folder has a `.git`. If so, the rules of the folders above do not apply in it. */
@@ -39,9 +39,9 @@ function decide(levels: Map<string, Level>, names: string[], isFolder: boolean):
   return false;
 }
 
-/** What git ignores in one watched folder. */
+/** Decides which paths git ignores in one watched folder. */
 export class GitIgnore {
-  /** When the rules last changed, on the clock of the file system. */
+  /** The time of the last change to a `.gitignore`, according to the file system. */
   changedAt = 0;
   /**
    * Maps a folder's path, relative to the top of the repository, to its rules. Only folders with a
@@ -61,7 +61,7 @@ export class GitIgnore {
   /** The path segments from the top of the repository to the watched folder. */
   #start: string[] | undefined;
   #isRootIgnored = false;
-  /** Outside a repository, the working directory takes the place of the repository's top folder. */
+  /** If there is no repository, `.gitignore` files are read from the working directory down. */
   readonly #workingFolder = pathKey(workingFolder() ?? '');
   readonly #onChange: () => void;
 

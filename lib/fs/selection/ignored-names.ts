@@ -12,7 +12,7 @@ import { GitIgnore } from './gitignore.js';
 import { type GivenPath, isNegated, type Target } from './paths.js';
 import { Selection } from './selection.js';
 
-/** A placeholder for whatever a wildcard matches, used to build sample names. */
+/** A sample character that stands in for a wildcard. */
 const ANY = 'x';
 
 /** Returns a sample name that a part of a glob matches: `.env` for `.env*`, `x.log` for `*.log`. */
@@ -21,7 +21,7 @@ function spelledName(part: string): string | undefined {
   return literalName(part.replace(/\*+$/, '').replaceAll('*', ANY));
 }
 
-/** What git ignores in one folder, as the rules are now. */
+/** Answers whether git ignores certain names in a folder, for warnings at the start of a watch. */
 class Rules {
   readonly #git = new GitIgnore(ignore);
   readonly #root: string;
@@ -98,7 +98,7 @@ function splitTarget({ path, globs }: Target, selection: Selection): [Selection[
     .filter((name) => selection.child(name).reports(false))
     .map((name) => new Selection(below(path, name)));
   if (needsOwnSelection) selections.push(selection);
-  // If git ignores the whole folder, a separate warning says so, and none is needed here.
+  // If git ignores the whole folder, that has its own warning.
   return ignored === undefined || rules.ignoresAll ? [selections] : [selections, ignored];
 }
 
@@ -116,9 +116,7 @@ export function withIgnoredNames(
   return split.flatMap(([each]) => each);
 }
 
-/**
- * Warns about each `include` glob that asks for a name which git ignores in every watched folder.
- */
+/** Warns if an `include` pattern names something that git ignores. */
 export function warnOfIgnoredIncludes(patterns: unknown[], roots: string[]): void {
   const texts = patterns.filter((each): each is string => typeof each === 'string');
   const folders = texts.length === 0 ? [] : roots.map((root) => new Rules(root));

@@ -15,8 +15,8 @@ import type { ChangeOptions } from './watch-options.js';
 type Reach = Pick<ChangeOptions, 'recursive' | 'followSymlinks' | 'gitignore'>;
 
 /**
- * Describes, for a warning, what `test` hides in a watched folder. Returns `undefined` unless that
- * looks like a mistake.
+ * If an `ignore` test seems to hide too much of a watched folder, returns a description for the
+ * warning.
  */
 function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): string | undefined {
   const { root } = selection;

@@ -14,13 +14,13 @@ import { withSlashes } from '../globs/read-glob.js';
 export type PathTest = (path: string) => boolean;
 
 /**
- * Turns a RegExp into a test. If it has a `/` and no literal backslash, it was written for paths
- * with forward slashes, so it is given such paths on Windows too.
+ * Turns a RegExp into a test for paths. On Windows, a RegExp that was written for `/` is given the
+ * path with forward slashes.
  */
 function testOf(pattern: RegExp): PathTest {
   const { source } = pattern;
   const wantsSlashes = source.includes('/') && !/\\(\\|x5c|u005c)/i.test(source);
-  // Unlike `test`, `search` ignores the position that a global RegExp remembers.
+  // Use `search` and not `test`, because `test` would depend on the `lastIndex` of a global RegExp.
   return (path) => (wantsSlashes ? withSlashes(path) : path).search(pattern) >= 0;
 }
 
@@ -62,7 +62,8 @@ function ignoreTestOf(pattern: RegExp, roots: string[]): PathTest {
       `In \`ignore\`, ${String(pattern)} matches all that is in the working folder, so it is tested on paths relative to that. If it is meant for absolute paths, use a function.`,
     );
   }
-  // A RegExp such as /\/\./ expects a separator before each name, even the first.
+  // A RegExp such as /\/\./ needs a separator before the first name, so also try the path with one
+  // added.
   const maySeekSeparator = !pattern.source.startsWith('^');
   return (path) => {
     const relative = restBelow(folder, path);

@@ -18,7 +18,7 @@ export type PathLike = string | URL;
 export interface Target {
   /** The absolute path. For a glob, this is the folder before its first wildcard. */
   path: string;
-  /** The remainder of each glob that starts at `path`. */
+  /** The globs to match below `path`. */
   globs?: Glob[];
 }
 
@@ -28,7 +28,9 @@ export interface GivenPath {
   targets: Target[];
 }
 
-/** Whether a pattern is a negation, which starts with `!`. The extglob `!(a|b)` is not one. */
+/**
+ * Whether a pattern starts with `!`, and so excludes paths. The extglob `!(a|b)` does not count.
+ */
 export const isNegated = (pattern: unknown): pattern is string =>
   typeof pattern === 'string' && /^!(?!\()/.test(pattern);
 
@@ -103,7 +105,7 @@ function readTargets(name: string, text: string, isUrl: boolean): Target[] {
   return [...byPath].map(([path, globs]) => ({ path, globs }));
 }
 
-/** Checks a path, makes it absolute, and splits off its glob. @internal */
+/** Validates a path, makes it absolute, and splits it into a folder and a glob. @internal */
 export function readPath(given: unknown, name = 'path'): GivenPath {
   const text = readPathOrUrl(name, given);
   if (withSlashes(text).startsWith('~/') && !exists('~')) {

@@ -10,7 +10,10 @@ import { type Glob, literalStart, namesIn, readGlob, withSlashes } from '../glob
 import { type PathTest, readPathTest } from './path-tests.js';
 import { isNegated } from './paths.js';
 
-/** A glob or a path, or else a RegExp or a function that gets the absolute path. */
+/**
+ * A pattern for `include` or `ignore`: a glob, a path, or a RegExp or function that is tested on
+ * the absolute path.
+ */
 export type PathPattern = string | RegExp | ((path: string) => unknown);
 
 /** The matchers for the patterns of `include` or `ignore`, at one path. @internal */
@@ -35,8 +38,8 @@ function withDriveKey(glob: Glob): Glob {
 }
 
 /**
- * Makes an absolute pattern relative to `root`, or returns `undefined` if the pattern does not
- * literally start with `root`.
+ * If an absolute pattern starts with `root`, returns the rest of the pattern. Otherwise returns
+ * `undefined`.
  */
 function restAfter(root: string, text: string): string | undefined {
   const folder = withSlashes(root).replace(/\/?$/, '/');
@@ -118,7 +121,8 @@ function readText(name: string, pattern: string, roots: string[]): Matcher[] {
   const matchers = matchersOf(name, text, roots);
   if (meansSomething(matchers)) return matchers;
   if (isAbsolute(text)) {
-    // The pattern may reach the folder through a symlink. On macOS, `/tmp` is `/private/tmp`.
+    // The pattern may name the watched folder through a symlink, as `/tmp` does for `/private/tmp`
+    // on macOS.
     const real = matchersOf(name, withSlashes(realSpelling(text)), roots.map(realSpelling));
     if (meansSomething(real)) return real;
   }

@@ -36,9 +36,9 @@ function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined
   return (root) => Matcher.anyOf([absolute.below(namesOf(root)), anywhere]);
 }
 
-/** What a wait watches. */
+/** The files and folders that a wait watches. */
 interface Selected {
-  /** One for each watched folder. */
+  /** The selection for each watched folder. */
   selections: Selection[];
   /** Whether a folder matches one of the caller's paths that is a glob ending in `/`. */
   isWholeFolder: (path: string) => boolean;

@@ -1,7 +1,7 @@
 import type { Matcher } from '../globs/matcher.js';
 import type { Patterns } from './patterns.js';
 
-/** The matchers for a wait's patterns at one path. Each is absent if the caller did not give it. */
+/** The matchers for a wait's patterns, as they apply to one path. */
 export interface Rules {
   /** The matcher for the watched path, if that path is a glob. */
   glob?: Matcher | undefined;
@@ -89,14 +89,14 @@ export class Selection {
     return !include || (include.wanted.matches(isFolder) && !include.unwanted.matches(isFolder));
   }
 
-  /** Whether this folder could hold anything that is reported, if there were no `ignore`. */
+  /** Whether this folder could contain a selected file, not counting `ignore`. */
   get isWorthEntering(): boolean {
     const { glob, excluded, include } = this.#rules;
     if (glob?.mayMatchInside === false || excluded?.matchesAllInside) return false;
     return !include || (include.wanted.mayMatchInside && !include.unwanted.matchesAllInside);
   }
 
-  /** Whether this folder can hold anything that is reported. */
+  /** Whether this folder must be scanned, because it could contain a selected file. */
   get isEntered(): boolean {
     if (!this.isWorthEntering) return false;
     return !this.isIgnored(true) || this.#rules.ignore?.unwanted.mayMatchInside === true;

@@ -50,16 +50,13 @@ export interface ChangeOptions extends PollOptions {
   stats?: boolean | undefined;
   /** The kinds of change to report. Default: all. */
   types?: readonly FileChange['type'][] | undefined;
-  /**
-   * Report a file change or a deletion only once the path is unchanged for this many ms. Default:
-   * 0.
-   */
+  /** Report a change only after the path has stayed unchanged for this many ms. Default: 0. */
   stableFor?: number | undefined;
   /** A batch closes after this many ms without a change. Default: 25, or 75 on macOS. */
   debounce?: number | undefined;
   /**
-   * The most ms a batch stays open after its first change; never less than `debounce`.
-   * Default: five times `debounce`, and at least 1000.
+   * Deliver a batch at most this many ms after its first change. Default: five times `debounce`,
+   * and at least 1000.
    */
   maxWait?: number | undefined;
   /** Fail with `ERR_WATCH_LIMIT` past this many files and folders. Default: 500,000. */
@@ -68,7 +65,7 @@ export interface ChangeOptions extends PollOptions {
 
 /** How an engine scans its paths. */
 export interface ScanSettings {
-  /** How many levels below a named path are listed. */
+  /** How many levels of folders to scan below the watched path. */
   depth: number;
   gitignore: boolean;
   /** With `'named'`, a symlink is followed only if a glob segment other than `**` matches it. */
@@ -76,13 +73,11 @@ export interface ScanSettings {
   initial: boolean;
   maxEntries: number;
   poll: number | undefined;
-  /**
-   * The minimum delay in ms before a change is delivered. `Infinity` for a wait without batches.
-   */
+  /** The `debounce` option, or `Infinity` for a wait that delivers no batches. */
   debounce: number;
 }
 
-/** When a batch closes, and what it keeps. */
+/** The settings that decide when a batch is delivered, and which changes it has. */
 export interface BatchSettings {
   debounce: number;
   maxWait: number;

@@ -8,7 +8,7 @@ import type { PathWatch } from '../kernel/path-watch.js';
 import type { Selection } from '../selection/selection.js';
 import type { TickTimer } from './tick-timer.js';
 
-/** What is at a path. Anything that is not a folder, a symlink included, counts as a file. */
+/** The kind of a path. Everything that is not a folder counts as a file, including a symlink. */
 export type Kind = 'file' | 'folder';
 
 /**
@@ -68,7 +68,7 @@ export class FileEntry {
     return (this.#mode & fs.constants.S_IFMT) === fs.constants.S_IFLNK;
   }
 
-  /** Whether another entry was made from the same state of the same file. */
+  /** Whether another entry describes the same file with the same size and times. */
   isLike(other: Entry | undefined): boolean {
     if (!(other instanceof FileEntry) || this.#ino !== other.#ino) return false;
     const hasSameTimes = this.#mtimeMs === other.#mtimeMs && this.#ctimeMs === other.#ctimeMs;
@@ -79,14 +79,15 @@ export class FileEntry {
     const { ino, size, mode, mtimeMs, birthtimeMs, ctimeMs, nlink } = stats;
     if (this.#mtimeMs !== mtimeMs || this.#size !== size) return true;
     if (this.#ino !== ino || this.#mode !== mode) return true;
-    // Adding or removing a hard link updates the ctime too, and is no change to this path.
+    // A new or removed hard link changes the ctime, but is not a change to this file.
     if (this.#nlink !== nlink) {
       this.#nlink = nlink;
       this.#ctimeMs = ctimeMs;
       return false;
     }
     if (this.#ctimeMs !== ctimeMs) {
-      // Where a file system keeps no time of birth, Node reports the ctime instead.
+      // A different birth time means a new file, unless the file system has no birth times and Node
+      // reports the ctime instead.
       const isReborn =
         this.#birthtimeMs !== birthtimeMs && (nlink === 1 || birthtimeMs !== ctimeMs);
       return isReborn || reason === 'event' || (reason === 'poll' && nlink === 1);
@@ -123,8 +124,8 @@ export class FolderEntry {
   unlisted = true;
   removed = false;
   /**
-   * Set if the folder existed before it was watched. Only the entries in it that changed at or
-   * after this time are reported.
+   * If set, only the entries that changed since this time are reported, because the folder existed
+   * before it was watched.
    */
   reportSince: number | undefined;
   /**
@@ -143,7 +144,7 @@ export class FolderEntry {
     this.depth = parent ? parent.depth + 1 : -1;
   }
 
-  /** Notes which folder is at this path now. */
+  /** Records the real path and identity of the folder that is at this path now. */
   identify(real: string, stats: Stats): void {
     const identity = identityOf(stats);
     this.device = stats.dev;

@@ -6,7 +6,7 @@ import { changeTimeOf } from '../disk/clock-tick.js';
 import { type Entry, FolderEntry, type Kind, kindOf, type OnChange } from './entries.js';
 import type { Overlaps } from './overlaps.js';
 
-/** What the stores of one engine share. */
+/** The state that all `EntryStore` objects of one wait share. */
 export interface StoreState {
   /** The total number of entries in all the stores. */
   entries: number;

@@ -1,6 +1,5 @@
-// Each path that the caller named has its own snapshot, since symlinks and patterns are resolved
-// from that path. If two of the paths overlap, both snapshots find the same change, in either order
-// and perhaps seconds apart.
+// Each watched path has its own snapshot. If two paths overlap, both snapshots find the same
+// change. This file makes sure that it is reported only once.
 import type { Stats } from 'node:fs';
 import { PathIndex } from '../disk/path-index.js';
 import { type Entry, FileEntry, type Kind, kindOf, type OnChange } from './entries.js';
@@ -27,7 +26,7 @@ const isLink = (entry: Entry | undefined): boolean => entry instanceof FileEntry
  */
 export class Overlaps {
   readonly #roots = new Set<string>();
-  /** The named paths that lie inside another, or are named twice. */
+  /** The watched paths that are inside another watched path, or are listed twice. */
   readonly #inner = new PathIndex<string>();
   readonly #known = new Map<string, Known>();
   readonly #onChange: OnChange;
@@ -44,7 +43,7 @@ export class Overlaps {
     }
   }
 
-  /** Whether a named path contains another, lies inside another, or is named twice. */
+  /** Whether a watched path overlaps any other. */
   includes(root: string): boolean {
     return this.#roots.has(root);
   }

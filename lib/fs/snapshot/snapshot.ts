@@ -18,7 +18,7 @@ import { EntryStore, type StoreState } from './entry-store.js';
 import type { TickTimer } from './tick-timer.js';
 import type { TreeWatches } from './tree-watches.js';
 
-/** What the snapshots of one engine share. */
+/** The state that all `Snapshot` objects of one wait share. */
 export interface SnapshotContext extends StoreState {
   readonly settings: ScanSettings;
   readonly ticks: TickTimer;
@@ -32,7 +32,7 @@ interface Found {
   stats: Stats;
 }
 
-/** Whether the snapshot stores a folder: either it is reported itself, or its contents may be. */
+/** Whether the snapshot needs a folder, because the folder or something in it may be selected. */
 const holdsFolder = (selection: Selection): boolean =>
   selection.reports(true) || selection.isEntered;
 
@@ -80,7 +80,7 @@ export class Snapshot {
   /** Compares the watched root itself with the disk. `real` is the path that it resolves to. */
   compareRoot(real: string | undefined, reason: CheckReason): void {
     const stats = real === undefined ? undefined : lstatIfPresent(real);
-    // A root that exists at the start is reported only if it is a file and `initial` is set.
+    // Do not report what already exists at the start, except for a watched file with `initial`.
     const isOld = this.isFirstScan && (!this.#settings.initial || stats?.isDirectory());
     const { selection } = this.#top;
     const isHeld = stats !== undefined && (stats.isDirectory() || selection.reports(false));
@@ -192,7 +192,7 @@ export class Snapshot {
     yield* this.finishRemovals();
   }
 
-  /** Whether the contents of a folder are a part of the snapshot. */
+  /** Whether a folder's contents are watched. */
   lists({ removed, depth, selection }: FolderEntry): boolean {
     return !removed && depth < this.#settings.depth && selection.isEntered;
   }
@@ -210,8 +210,8 @@ export class Snapshot {
       // Fail if we run out of descriptors in the first scan. Skipping the folder would make its
       // files look new later.
       if (this.isFirstScan && meansExhausted(error)) throw error;
-      // Windows and the privacy settings of macOS deny access with EPERM. After the first scan,
-      // though, EPERM may only mean that the folder is being deleted.
+      // EPERM means denied access on Windows and macOS. After the first scan, it may instead mean
+      // that the folder is being deleted.
       const code = codeOf(error);
       const isForbidden = code === 'EACCES' || (code === 'EPERM' && this.isFirstScan);
       if (folder.depth === 0 && isForbidden) throw error;

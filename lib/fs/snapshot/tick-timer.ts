@@ -6,7 +6,7 @@ import type { Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
 import { COARSE_TICK, hasCoarseTicks, WINDOWS_TICK } from '../disk/clock-tick.js';
 
-/** Tells when all the events that Windows sent during a clock tick have been handled. */
+/** On Windows, tracks the time up to which all file events have been handled. */
 export class TickTimer {
   /** Every event that was sent before this time, as measured by `now()`, has been handled. */
   handledUntil = 0;
@@ -37,7 +37,7 @@ export class TickTimer {
   #advance(): void {
     const ms = Math.min(Math.max(this.#latestEnd - now(), 0), WINDOWS_TICK);
     this.#alarm?.set(ms, () => {
-      // Before it runs the immediate, the event loop reads every event that has been sent by now.
+      // Every event that was sent before this moment is read before the immediate below runs.
       const time = now();
       this.#alarm?.setImmediate(() => this.#catchUp(() => this.#reach(time)));
     });

@@ -98,7 +98,7 @@ export class TreeWatches {
     try {
       return pathWatch.follow();
     } catch {
-      // The link leads through a folder that we may not access.
+      // The symlink leads through a folder that we have no permission to read.
       return undefined;
     }
   }
@@ -123,7 +123,7 @@ export class TreeWatches {
     // write fail with EBUSY, so we hash only in the cases where a read could otherwise be reported
     // as a change.
     if (process.platform === 'win32') return isFirstScan || this.#isHasty || hasCoarseTicks(stats);
-    // On Linux, a watch that was open before may still hold the events of earlier writes.
+    // On Linux, a watch that another wait had opened may still deliver events for earlier writes.
     const source =
       parent.depth < 0 ? this.pathWatch : (parent.links?.get(name) ?? parent.subscription);
     return isFirstScan && source?.isShared === true;

@@ -6,9 +6,9 @@ import { knownAddresses } from './known-addresses.js';
 import { dns } from './modules.js';
 import { failure, isForbidden, mostInformative, NO_ANSWER, type Outcome } from './outcome.js';
 
-/** Stands in for the address when the host name did not resolve. */
+/** The address that is recorded when a host name does not resolve. */
 const UNKNOWN = '';
-/** How many ms the first address gets before the others are tried too. */
+/** Milliseconds to try only the first address, before the others are tried too. */
 const HEAD_START = 100;
 
 /** Where to connect, how often to try, and how to judge the results. */
@@ -49,7 +49,7 @@ export class AttemptLoop {
   readonly #headStart: Alarm;
   readonly #lookupLimit: AttemptLimit;
   readonly #limits = new Map<string, AttemptLimit>();
-  /** The latest attempt for each address, until it has ended or used up its time. */
+  /** The latest attempt for each address, while it is within its time limit. */
   readonly #running = new Map<string, Connection>();
   /** Maps each attempt that has not ended to its address, the oldest attempt first. */
   readonly #open = new Map<Connection, string>();
@@ -71,7 +71,7 @@ export class AttemptLoop {
     this.#startRound();
   }
 
-  /** Describes the most informative recent outcome, for the message of a timeout error. */
+  /** Describes what happened in the latest attempts, for the message of a timeout. */
   get lastSeen(): string {
     return (mostInformative(this.#outcomes.values()) ?? this.#mockOutcome ?? this.#lookupOutcome)
       .text;
@@ -96,7 +96,7 @@ export class AttemptLoop {
   #lookUp(): void {
     let isOver = false;
     const finish = guard(this.#scope, (addresses: string[], outcome: Outcome) => {
-      // A DNS look-up cannot be cancelled, so its answer may arrive after we have given up on it.
+      // A DNS lookup cannot be cancelled, so ignore an answer that comes too late.
       if (isOver || this.#scope.state !== 'pending') return;
       isOver = true;
       this.#lookupLimit.stop();

@@ -7,10 +7,7 @@ import { type Outcome, socketFailure } from './outcome.js';
 
 /** Milliseconds that a server is given to close its side. */
 const CLOSING_GRACE = 50;
-/**
- * The most ms to wait for a destroyed socket's `close` event. A real socket emits it within a turn
- * of the event loop, but a mock's socket may never emit it.
- */
+/** Milliseconds to wait for a socket's `close` event. A mock's socket may never emit it. */
 const LONGEST_CLOSE = 100;
 
 /**
@@ -19,10 +16,7 @@ const LONGEST_CLOSE = 100;
  */
 const SELF_CONNECTION: Outcome = { kind: 'refused', text: 'a socket that connected to itself' };
 
-/**
- * Where an attempt connects to. `address` is `undefined` if the host name did not resolve, in which
- * case only a mock can answer.
- */
+/** The target of an attempt. `address` is `undefined` if the host name did not resolve. */
 export interface Endpoint {
   host: string;
   address: string | undefined;
@@ -89,14 +83,15 @@ export class Connection {
   /** Starts to connect, and calls `onOpen` if a server accepts. A failure to connect ends the attempt. */
   open(onOpen: () => void, connect: Connect = (options) => net().connect(options)): Socket {
     const { host, address } = this.#endpoint;
-    // A mock may forward a request to the network after the attempt is over. Give it a dead socket.
+    // A mock may try to connect after the attempt has ended. Give it a socket that is already
+    // closed.
     if (this.#isEnded) return new (net().Socket)().on('error', ignore).destroy();
     const socket = connect(optionsFor(this.#endpoint));
     this.#socket = socket;
     this.#hooks.onSocket();
     socket.once('close', () => this.#lifetime.resolve());
     socket.on('error', (error) => {
-      // Once the socket is connected, an HTTP request on it reports the errors itself.
+      // After the socket has connected, the HTTP request reports its errors instead.
       if (!this.#isConnected || this.#request === undefined) {
         this.end(socketFailure(error, address ?? host));
       }
@@ -154,6 +149,6 @@ function isConnectedToItself({
   localAddress,
   remoteAddress,
 }: Socket): boolean {
-  // The socket of a mock has no addresses.
+  // A mock's socket has no local port.
   return Boolean(localPort) && localPort === remotePort && localAddress === remoteAddress;
 }

@@ -1,6 +1,6 @@
 import { codeOf } from '../../core/errors.js';
 
-/** Ordered from the most informative to the least. */
+/** The kinds of outcome, from the most informative to the least. */
 const KINDS = ['answered', 'failed', 'silent', 'refused', 'unroutable'] as const;
 
 /** The error codes with which a machine without IPv6 fails to reach an IPv6 address. */
@@ -20,7 +20,7 @@ export interface Outcome {
   lasting?: Error | undefined;
 }
 
-/** The outcome of an attempt that was given up, or is still going on. */
+/** The outcome of an attempt that has had no answer. */
 export const NO_ANSWER: Outcome = { kind: 'silent', text: 'no answer' };
 
 /** Whether Node's permission model forbids the network. */
@@ -41,7 +41,10 @@ export function socketFailure(error: Error, address: string): Outcome {
   return { kind: address.includes(':') && NO_IPV6.includes(text) ? 'unroutable' : kind, text };
 }
 
-/** The most informative outcome: a 503 on one address says more than a refusal on another. */
+/**
+ * Picks the outcome that tells the user most. A status of 503 on one address, for example, is more
+ * useful than a refusal on another.
+ */
 export function mostInformative(outcomes: Iterable<Outcome>): Outcome | undefined {
   return [...outcomes].sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind))[0];
 }

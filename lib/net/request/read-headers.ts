@@ -22,7 +22,7 @@ export function readHeaders(url: URL, input: unknown): RequestHeaders {
 }
 
 function basicAuthorization({ username, password }: URL): string {
-  // Decode byte by byte, since `decodeURIComponent` throws on a password with a bare `%`.
+  // Decode the credentials byte by byte, because `decodeURIComponent` would throw on a lone `%`.
   const bytes = `${username}:${password}`.replace(/%([\da-f]{2})/gi, (_, hex: string) =>
     String.fromCharCode(parseInt(hex, 16)),
   );

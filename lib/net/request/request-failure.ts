@@ -25,8 +25,8 @@ export function wrongScheme(url: URL, error: Error & { rawPacket?: Buffer }): Er
   const isAlert = error.rawPacket?.[0] === 0x15 && error.rawPacket[1] === 0x03;
   if (!(isSecure ? NOT_TLS.test(error.message) : isAlert)) return undefined;
   const advice = isSecure ? 'does not speak TLS. Use http://' : 'speaks TLS. Use https://';
-  // Set no `cause`: the HTTP parser's error holds the received bytes, which may echo the request
-  // and its secrets.
+  // Do not set `cause`, because the parser's error contains the received bytes, which may include
+  // secrets.
   return withCode('EPROTO', new Error(`The server at ${url.host} ${advice}`));
 }
 

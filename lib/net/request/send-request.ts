@@ -10,8 +10,8 @@ import type { RequestHeaders } from './read-headers.js';
 import { requestFailure, untrustedCertificate, wrongScheme } from './request-failure.js';
 
 /**
- * The header size that browsers allow. A long content security policy can exceed Node's default of
- * 16 KiB.
+ * The largest response headers to accept, as in browsers. Node's default of 16 KiB is too small for
+ * some sites.
  */
 const MAX_HEADER_SIZE = 256 * 1024;
 
@@ -62,11 +62,11 @@ export function sendRequest(scope: Scope, connection: Connection, request: Reque
   const client = isSecure ? https() : http();
   let secure: TLSSocket | undefined;
 
-  // A fresh agent has no pooled sockets and no proxy, and can connect to this attempt's address.
+  // Use a new agent, so that no proxy or pooled socket is used.
   const agent = new client.Agent();
   const createConnection = (options: ConnectionOptions): unknown => {
     if (!isSecure) return connection.open(ignore);
-    // The agent took `servername` from the Host header. A TLS server name must not end in a dot.
+    // Remove a trailing dot from the host name, which TLS does not allow.
     const servername = options.servername?.replace(/\.$/, '');
     return connection.open(ignore, (endpoint) => {
       secure = tls().connect({ ...options, ...endpoint, servername } as ConnectionOptions);

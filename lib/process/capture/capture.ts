@@ -5,8 +5,8 @@ import { isLentToChild } from '../pipes/output-pipes.js';
 import { type Audience, StreamFlow } from '../pipes/stream-flow.js';
 
 /**
- * How many bytes of the end of the output are kept when buffering is off. This is enough for an
- * error message, and for a `waitForOutput` that starts late.
+ * How many bytes at the end of the output to keep with `buffer: false`, for error messages and late
+ * readers.
  */
 const TAIL = 64 * 1024;
 
@@ -16,12 +16,15 @@ const reads = shared('reads', () => ({ count: 0 }));
 /** Returns the next sequence number for a chunk. The numbers order the chunks of all streams. */
 export const nextOrder = (): number => ++reads.count;
 
-/** The bytes of a chunk, which is text if someone has set the stream's encoding. */
+/** Converts a chunk to bytes. The chunk is a string if someone has set the stream's encoding. */
 export function bytesOf(data: Buffer | string, stream: Readable): Buffer {
   return Buffer.isBuffer(data) ? data : Buffer.from(data, stream.readableEncoding ?? 'utf8');
 }
 
-/** What a command wrote to one stream: all of it up to a limit, or only its end. */
+/**
+ * Stores what a command writes to one stream. It keeps either all of the output, up to a limit, or
+ * only the end.
+ */
 export class Capture implements SharedCapture {
   isCut = false;
   /** Tracks whether anything else has read the stream. Set by `attach`. */
@@ -44,14 +47,12 @@ export class Capture implements SharedCapture {
     return this.#chunks;
   }
 
-  /**
-   * The chunks for the run's result: the whole output, or an empty array if only the end is kept.
-   */
+  /** The chunks to put in the run's result. With `buffer: false`, there are none. */
   get kept(): readonly Chunk[] {
     return this.#limit === undefined ? [] : this.#chunks;
   }
 
-  /** Reads `stream`, and calls `onOverflow` for what goes past the limit. */
+  /** Starts to capture `stream`. `onOverflow` is called if the output exceeds the limit. */
   attach(stream: Readable, onOverflow: () => void): void {
     captures.set(stream, this);
     this.audience = StreamFlow.of(stream).audience;
@@ -111,7 +112,7 @@ export function joinChunks(chunks: readonly Chunk[]): Buffer {
   return Buffer.concat(chunks.map(({ bytes }) => bytes));
 }
 
-/** The chunks of several streams in the order read, each with the index of its stream. */
+/** Merges the chunks of several streams in the order in which they were read. */
 export function interleave(streams: (readonly Chunk[])[]): (Chunk & { index: number })[] {
   const chunks = streams.flatMap((each, index) => each.map((chunk) => ({ ...chunk, index })));
   return chunks.sort((a, b) => a.order - b.order);

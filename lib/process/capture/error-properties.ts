@@ -6,7 +6,7 @@
  * properties.
  */
 const OPENING = /^( *) {4}(?:at |\.\.\. \d+ ).* \{$/;
-/** The first line of an error, or of its cause. */
+/** Matches the first line of a printed error, including one that is another error's `cause`. */
 const HEADING = /^ *(?:\[?cause\]?: |\w*(?:Error|Exception)(?: \[\w+\])?: |error: )/;
 /** How many headings of nested errors, such as a `cause`, to keep in a shortened list. */
 const KEPT_HEADINGS = 2;
@@ -20,7 +20,7 @@ interface List {
   indent: string;
 }
 
-/** The last list of properties that is not inside another. */
+/** Finds the last top-level list of error properties in `lines`. */
 function lastList(lines: string[]): List | undefined {
   let list: List | undefined;
   for (const [index, line] of lines.entries()) {

@@ -2,12 +2,12 @@
 /* oxlint-disable no-control-regex */
 
 /**
- * Matches every kind of escape sequence in ECMA-48, in 7-bit and 8-bit form, even if truncated. A
- * match never extends past the end of a line, so that a stray byte cannot hide all later output.
+ * Matches any terminal escape sequence, even an incomplete one. A match stops at the end of a line,
+ * so that a stray byte cannot hide later output.
  */
 const SEQUENCE = new RegExp(
   [
-    // A terminated control string. BEL can also terminate an OS command, such as a window title.
+    // A control string with its terminator, such as one that sets the window title.
     /(?:\x1b\]|\x9d)[^\x07\x1b\x9c\x9d\n]*(?:\x07|\x1b\\|\x9c)/,
     /(?:\x1b[PX^_]|[\x90\x98\x9e\x9f])(?:[^\x1b\x90\x98\x9c\x9e\x9f\n]|\x1b[^\\PX^_\n])*(?:\x1b\\|\x9c)/,
     // A control string that has no terminator. Only the 7-bit form is matched, since the 8-bit form
@@ -31,8 +31,8 @@ export function stripEscapes(text: string): string {
 }
 
 /**
- * Returns the escape sequence at the very end of a text, or `''`. The sequence may be incomplete,
- * and continue in the next chunk.
+ * Returns the escape sequence at the end of a text, or `''` if there is none. The sequence may
+ * continue in the next chunk.
  */
 export function lastEscape(text: string): string {
   const last = [...text.matchAll(SEQUENCE)].at(-1);

@@ -15,12 +15,12 @@ export interface Limits {
   bytes: number;
 }
 
-/** Reads the end of a text. */
+/** Returns a `ReadEnd` function for a string. */
 export const endOfText =
   (text: string): ReadEnd =>
   (size) => ({ text: text.slice(-size), isAll: size >= text.length });
 
-/** Reads the end of some bytes. */
+/** Returns a `ReadEnd` function for a source of bytes. */
 export const endOfBytes =
   (tail: (size: number) => Buffer): ReadEnd =>
   (size) => {
@@ -30,9 +30,7 @@ export const endOfBytes =
 
 /** How many bytes to search, at least, for the start of an error's property list. */
 const LONGEST_LIST = 100_000;
-/**
- * The most bytes to read back for an excerpt, even if collapsed stack traces leave room for more.
- */
+/** The most bytes of output to examine for an excerpt. */
 const LONGEST_READ = 4 * 1024 * 1024;
 const INDENT = '  ';
 const indented = (lines: string[]): string => INDENT + lines.join(`\n${INDENT}`);

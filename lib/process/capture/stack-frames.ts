@@ -12,9 +12,12 @@ const SHAPES = [
   // Java and .NET: `Shop.main(Shop.java:1)`, and `Shop.Main(String name) in Shop.cs:line 1`.
   /[\w$/@]+\.[^\s(]*\([^)]*\)(?: in .*:line \d+| ~?\[.*\])?/,
 ];
-/** If an error has properties, Node opens their list at the end of its last frame. */
+/**
+ * Matches a stack frame. The last frame of an error may end in ` {`, where Node starts to list the
+ * error's properties.
+ */
 const FRAME = new RegExp(`^\\s*at (?:${SHAPES.map(({ source }) => source).join('|')})(?: \\{|,)?$`);
-/** Frames of packages, and of the runtimes of Node, Java and .NET. */
+/** Matches a stack frame that is in a package or in the runtime, and not in the user's code. */
 const NOT_THE_USERS =
   /[( ]node:|node_modules|at (?:javax?|jdk|sun|org\.junit|System)\.[^ (]*\(|\((?:<anonymous>|native|index \d+)\)/;
 
@@ -29,8 +32,8 @@ function foldRun(frames: string[]): string[] {
 }
 
 /**
- * Shortens each series of stack frames to the first few from the user's own code, followed by a
- * line that counts the rest.
+ * Shortens each stack trace to the first few frames of the user's code, plus a line that says how
+ * many were left out.
  */
 export function foldFrames(lines: string[]): string[] {
   const folded: string[] = [];

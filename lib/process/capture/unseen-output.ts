@@ -40,8 +40,8 @@ const isBinary = (text: string): boolean =>
   text.includes('\0') || text.includes('\ufffd'.repeat(3));
 
 /**
- * Whether the user has presumably seen a stream's output: either something read the stream, or the
- * error's message contains all of the output.
+ * Whether the user has probably seen a stream's output already, because the script read it or put
+ * all of it in the message.
  */
 function isSeen(error: object, { name, audience }: ShownStream): boolean {
   const output = stringAt(error, name)?.trim();
@@ -70,7 +70,7 @@ export class RunExcerpt implements SharedExcerpt {
       // If the command wrote more while it was being killed, keep the earlier excerpt, which shows
       // where the command was stuck.
       stream.isKept &&= stream.section === later.#streams[index]?.section;
-      // Store a slice of the message, which shares its memory, instead of a second copy.
+      // Store a slice of the message, to avoid a second copy in memory.
       const start = error.message.lastIndexOf(stream.section);
       stream.section = error.message.slice(start, start + stream.section.length);
     }

@@ -26,8 +26,8 @@ function merge(...layers: (Env | undefined)[]): Env {
 /** Returns the `node_modules/.bin` paths of a folder and of each of its ancestors. */
 function localBins(folder: string): string[] {
   const above = dirname(folder) === folder ? [] : localBins(dirname(folder));
-  // Skip a folder whose path contains the PATH delimiter. It cannot be quoted, so PATH would split
-  // it into pieces that name other folders.
+  // Skip a folder whose path contains `:` (or `;` on Windows), since PATH has no way to escape
+  // that.
   return folder.includes(delimiter) ? above : [join(folder, 'node_modules', '.bin'), ...above];
 }
 
@@ -78,7 +78,7 @@ export function lacksPath(env: Env | undefined): boolean {
   return Boolean(env) && process.platform !== 'win32' && env?.['PATH'] === undefined;
 }
 
-/** Whether this process can see a file of that name in a folder of the child's PATH. */
+/** Whether a file with this name exists in any folder of the child's PATH. */
 export function isOnPath(name: string, { cwd = '', env = process.env }: SpawnOptions): boolean {
   const folders = (env['PATH'] ?? DEFAULT_PATH).split(delimiter);
   return folders.some((folder) => fs.existsSync(resolve(String(cwd), folder, name)));

@@ -22,7 +22,7 @@ function unblockOnFirstRead(stdin: NodeJS.ReadStream): void {
   };
 }
 
-/** Opens those of the script's own streams that a child is about to inherit. */
+/** Opens the script's stdin, stdout and stderr, if the child is about to inherit them. */
 export function openInheritedStreams(stdio: unknown[]): void {
   const inherits = (fd: number): boolean =>
     stdio[fd] === 'inherit' ||

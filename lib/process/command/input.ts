@@ -17,7 +17,7 @@ import type { RunResult } from '../process-error.js';
 import { runRecords } from '../targets/run-record.js';
 import type { InputStream } from './stdio.js';
 
-/** The run that reads an input. */
+/** The run that receives an input. */
 type Consumer = CompletionSource<RunResult<string | Buffer>>;
 
 /** A validated input: a function that writes the data to a run's stdin, or to another pipe. */
@@ -26,7 +26,7 @@ export type Input = (consumer: Consumer, stdin: Writable) => void;
 const isData = (value: unknown): value is string | Uint8Array =>
   typeof value === 'string' || util.types.isUint8Array(value);
 
-/** The message shows only the type, since the value may be a secret. */
+/** Creates the error for a bad input. It shows only the type, since the value may be a secret. */
 function inputError(name: string, requirement: string, value: unknown): TypeError {
   const message = `${name} must be ${requirement}. Received type ${typeof value}`;
   return withCode('ERR_INVALID_ARG_TYPE', new TypeError(message));
@@ -47,8 +47,8 @@ function checkIsWhole(name: string, stream: Readable | undefined): void {
 }
 
 /**
- * Copies a stream to `stdin`. If the stream is another run's output, this first writes what that
- * run has already captured. Returns a function that closes `stdin`.
+ * Copies a stream to a child's stdin, starting with any output that another run has already
+ * captured from it. Returns a function that closes stdin.
  */
 function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): () => void {
   const capture = Capture.of(stream);
@@ -74,8 +74,7 @@ function writeStream(consumer: Consumer, stream: Readable, stdin: Writable, keep
   });
   const release = (): void => {
     stream.pause();
-    // Keep the script's own stdin open, since it may be read again. Destroy any other stream, or it
-    // would hold its file descriptor for ever.
+    // Destroy the input stream, so that its file is closed. The script's own stdin is left open.
     if ((stream as { fd?: unknown }).fd !== 0) stream.on('error', ignore).destroy();
   };
   consumer.defer(release);

@@ -65,7 +65,7 @@ function findFile(command: string, { cwd = '', env = process.env }: SpawnOptions
   });
 }
 
-/** The program in a script's `#!` line, by its bare name, and that program's arguments. */
+/** Reads a script's `#!` line, and returns the interpreter's name followed by its arguments. */
 function interpreterOf(file: string): string[] {
   const head = Buffer.alloc(256);
   const descriptor = fs.openSync(file, 'r');

@@ -22,7 +22,7 @@ import { lacksPath, readEnvironment, withColours } from './environment.js';
 import { type Input, readInputStream, readInput } from './input.js';
 import { isPipe, readStdio, type Stdio } from './stdio.js';
 
-/** The options of `run`: those of `spawn` and `terminate`, and these. */
+/** The options of `run`. It also takes those of `spawn` and `terminate`. */
 export interface RunOptions
   extends Omit<SpawnOptions, keyof WaitOptions | 'killSignal'>, WaitOptions, KillOptions {
   /** Data for stdin. Pass another run to make a pipeline. Default: none, and stdin is closed. */
@@ -32,7 +32,7 @@ export interface RunOptions
     | AsyncIterable<string | Uint8Array>
     | CancellablePromise<RunResult<unknown>>
     | undefined;
-  /** Overrides the first entry of `stdio`. A stream that has no file descriptor is piped. */
+  /** The command's stdin. It overrides the first entry of `stdio`. */
   stdin?: Extract<StdioOptions, unknown[]>[number];
   /** Overrides the second entry of `stdio`. `['pipe', 'inherit']` shows and keeps the output. */
   stdout?: RunOptions['stdin'] | readonly ['pipe', 'inherit'] | readonly ['inherit', 'pipe'];
@@ -42,7 +42,7 @@ export interface RunOptions
   prefix?: string | undefined;
   /** The form of the output. Default: `'utf8'`. */
   encoding?: 'utf8' | 'buffer' | undefined;
-  /** Add `all`, stdout and stderr in the order read, to the result and errors. Default: `false`. */
+  /** Add the property `all` to the result, with stdout and stderr combined. Default: `false`. */
   all?: boolean | undefined;
   /** Take one `\n` or `\r\n` off the end of the output. Default: `false`. */
   stripFinalNewline?: boolean | undefined;
@@ -53,7 +53,8 @@ export interface RunOptions
   /** The most bytes to keep of each stream. Default: 100 MiB. */
   maxBuffer?: number | undefined;
   /**
-   * Milliseconds to keep reading after the exit if a descendant holds a pipe open. Default: 250.
+   * Milliseconds to keep reading the output of background processes after the command exits.
+   * Default: 250.
    */
   drainFor?: number | undefined;
   /** Look first in `node_modules/.bin` of `cwd` and its parents. Default: `false`. */

@@ -35,7 +35,7 @@ function matchAt(pattern: RegExp, text: string, index: number): string {
 
 /** A simple check for a command that we cannot parse. It detects only a newline at the end. */
 function plainEndingOf(command: string): 'newline' | undefined {
-  // Replace each escaped backslash with a letter, so that it is not mistaken for an escape.
+  // Replace each `\\` with a letter, so that only real escapes remain.
   const plain = command.replaceAll('\\\\', 'x');
   const code = plain.trimEnd();
   const blank = plain.slice(code.length);

@@ -9,14 +9,14 @@ type Entry = Extract<StdioOptions, unknown[]>[number];
 
 const NAMES = ['stdin', 'stdout', 'stderr'] as const;
 const MODES: unknown[] = ['pipe', 'overlapped', 'ignore', 'inherit', 'ipc'];
-/** The handles that `spawn` can give to a child. */
+/** The kinds of native handle that `spawn` can pass directly to a child. */
 const HANDLES: unknown[] = ['Pipe', 'TTY', 'TCP', 'UDP'];
 
 type StdioSettings = Partial<
   Record<'stdio' | 'input' | 'prefix' | (typeof NAMES)[number], unknown>
 >;
 
-/** A stream that is written to one of a child's pipes. */
+/** A stream whose data is to be written to a child. */
 export interface InputStream {
   index: number;
   /** The name of the option that the stream was passed in, for error messages. */
@@ -24,7 +24,10 @@ export interface InputStream {
   stream: Readable;
 }
 
-/** Where a child's streams lead. */
+/**
+ * The parsed `stdio` of a run: what to pass to `spawn`, and which streams awaitkit must connect
+ * itself.
+ */
 export interface Stdio {
   /** The `stdio` array to pass to `spawn`. */
   entries: Entry[];
@@ -32,7 +35,7 @@ export interface Stdio {
   inputStreams: InputStream[];
 }
 
-/** Whether an entry gives this process a pipe. */
+/** Whether an entry of `stdio` creates a pipe between this process and the child. */
 export const isPipe = (entry: unknown): boolean => entry === 'pipe' || entry === 'overlapped';
 
 const isSet = (value: unknown): boolean => value !== undefined && value !== null;
@@ -47,7 +50,10 @@ function isShownAndKept(entry: unknown): boolean {
   );
 }
 
-/** The properties that tell whether a stream can be replaced by its bare file descriptor. */
+/**
+ * The properties of a stream that decide whether the child can be given its file descriptor
+ * directly.
+ */
 interface StreamState extends Partial<Record<'start' | 'end' | 'fd' | 'connecting', unknown>> {
   _handle?: object;
   readableLength?: number;
@@ -79,10 +85,7 @@ function checkEntry(name: string, entry: unknown, isOutput: boolean): void {
   );
 }
 
-/**
- * Records a stream that has to be connected to the child through a pipe. For an index above 2, the
- * direction depends on whether the stream is readable or writable.
- */
+/** Records a stream that must be connected to the child through a pipe. */
 function addStream(
   { routes, inputStreams }: Stdio,
   index: number,

@@ -5,12 +5,15 @@ import { StreamFlow } from '../pipes/stream-flow.js';
 
 type Chunk = Buffer | string;
 
-/** Where a `Forwarder` writes, and what. */
+/** The options of a `Forwarder`. */
 export interface ForwardOptions {
   to: () => Writable;
-  /** Returns what to write for a chunk, or `undefined` to skip it. A throw rejects the scope. */
+  /** Converts a chunk before it is written. It returns `undefined` to skip the chunk. */
   convert?: ((chunk: Chunk) => Chunk | undefined) | undefined;
-  /** After a write has failed, `'hold'` pauses the source and `'drop'` discards its data. */
+  /**
+   * What to do with the source once a write has failed: pause it (`'hold'`), or discard its data
+   * (`'drop'`).
+   */
   whenBroken: 'hold' | 'drop';
   onBroken?: (error: unknown) => void;
 }
@@ -47,7 +50,7 @@ export class Forwarder {
     this.write(convert ? convert(chunk) : chunk);
   };
 
-  /** Writes a chunk as it is. */
+  /** Writes a chunk without converting it. */
   write(chunk: Chunk | undefined): void {
     if (chunk === undefined || this.#isBroken) return;
     const to = this.#options.to();

@@ -1,8 +1,11 @@
 import { TextStyle } from './text-style.js';
 
-/** Once an unfinished line reaches this many bytes, it is printed and continues on a new line. */
+/** The most bytes of an unfinished line to hold back. A longer line is printed in parts. */
 const LONGEST_LINE = 1024 * 1024;
-/** The bytes of a UTF-8 character that may be incomplete. */
+/**
+ * Matches a multi-byte UTF-8 character at the end of a chunk, whose remaining bytes may be in the
+ * next chunk.
+ */
 const LAST_CHARACTER = /[\xc0-\xff][\x80-\xbf]{0,3}$/;
 
 /**

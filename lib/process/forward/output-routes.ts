@@ -18,11 +18,11 @@ import { ownOutput } from './own-output.js';
  */
 const LONGEST_LAST_WRITE = 500;
 
-/** Where one of a child's pipes is written to. */
+/** Describes where one output pipe of a child is forwarded to. */
 export interface Route {
   /** The pipe's index in `stdio`. */
   index: number;
-  /** The target. If absent, the output goes to the script's own stdout or stderr, by `index`. */
+  /** The stream to write to. By default it is the script's own stdout or stderr. */
   stream?: Writable;
   prefix?: string | undefined;
 }
@@ -55,7 +55,7 @@ export class OutputRoutes {
     });
   }
 
-  /** Forwards a chunk that was read from `pipe` synchronously, while the script is exiting. */
+  /** Forwards a chunk that was read synchronously while the script is exiting. */
   take(pipe: Readable, chunk: Buffer): void {
     for (const route of this.#routes) if (route.pipe === pipe) route.forwarder.take(chunk);
   }
@@ -109,8 +109,8 @@ export class OutputRoutes {
       const problem = `The stream for ${nameOfPipe(index)} was closed before all had been written`;
       forwarder.break(withCode('ERR_STREAM_PREMATURE_CLOSE', new Error(problem)));
     });
-    // Write an empty chunk, so that the run fails if the file cannot be opened, even if there is no
-    // output.
+    // If the stream is a file that is still opening, write an empty chunk to it. A failure to open
+    // the file then rejects the run, even if the command prints nothing.
     if ((stream as { pending?: unknown }).pending === true) forwarder.write(Buffer.alloc(0));
     return { pipe, forwarder, isAwaited: true };
   }

@@ -8,7 +8,10 @@ const ZERO = 0x30;
 const COLON = 0x3a;
 const SEMICOLON = 0x3b;
 
-/** Each row is one text attribute: the SGR code that turns it off, then the codes that set it. */
+/**
+ * The text attributes, such as bold or a colour. Each row has the code that turns the attribute
+ * off, followed by the codes that turn it on.
+ */
 const ATTRIBUTES: [off: number, ...on: number[]][] = [
   [22, 1, 2],
   [23, 3],
@@ -41,7 +44,9 @@ function listEffects(): { sets: Int8Array; clears: Int16Array } {
 
 const EFFECTS = /* @__PURE__ */ listEffects();
 
-/** The index of the first byte from `start` on that is below "0" or above `last`. */
+/**
+ * Skips digits and separators up to the byte `last`, and returns the index of the first other byte.
+ */
 function skip(bytes: Buffer, start: number, last: number): number {
   let at = start;
   while (at < bytes.length && (bytes[at] as number) >= ZERO && (bytes[at] as number) <= last) at++;
@@ -70,7 +75,7 @@ export class TextStyle {
   #changed = 0;
   readonly #starts = new Uint32Array(ATTRIBUTES.length);
   readonly #ends = new Uint32Array(ATTRIBUTES.length);
-  /** For each attribute that a line has left on, the text of the code that set it. */
+  /** The escape codes that turned on each active attribute. */
   readonly #written: string[] = ATTRIBUTES.map(() => '');
 
   /** The escape sequence that turns on all the active attributes. */

@@ -1,6 +1,6 @@
 /**
- * `scripts/build.ts` replaces this name with the guardian's source code, so that the guardian needs
- * no file on disk, even when awaitkit is inside a user's bundle.
+ * The build replaces this constant with the guardian's source code. The guardian then needs no file
+ * of its own, even in a user's bundle.
  */
 declare const BUNDLED_GUARDIAN: string;
 

@@ -1,6 +1,6 @@
-// The guardian is one helper process, shared by all runs of this thread. It kills their process
-// trees when its stdin pipe closes. The OS closes that pipe even when no exit hook can run: on
-// SIGKILL, when memory runs out, or when a worker is terminated.
+// The guardian is a helper process that kills the script's commands if the script dies without
+// cleaning up, as on SIGKILL. It notices that because its stdin closes. All runs of a thread share
+// one guardian.
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { ignore } from '../../core/cancellable-promise.js';
@@ -88,7 +88,8 @@ export function startGuardian(): void {
   try {
     const args = ['-c', WAITING_SHELL, 'awaitkit-guardian', nodePath(), listing];
     const helper = childProcess().spawn('/bin/sh', args, {
-      // Give the guardian its own session, so that a signal to the script's group misses it.
+      // Detach the guardian, so that Ctrl-C and other signals to the script's process group do not
+      // kill it.
       detached: true,
       stdio: ['pipe', 'ignore', 'ignore'],
       cwd: '/',
@@ -104,7 +105,7 @@ export function startGuardian(): void {
     (helper.stdin as Socket).unref();
     guardian = helper;
   } catch {
-    // The next long-running command tries to start the guardian again.
+    // The guardian could not start. The next long run will try again.
   }
 }
 

@@ -10,7 +10,8 @@ import type { TreeState } from './tree-state.js';
 
 const PAUSE = 20;
 
-// /proc and ps write start times differently, so use the same source as the script did.
+// List processes in the same way as the script did, because /proc and `ps` format start times
+// differently.
 const platform = process.argv.at(-1) === ps.listing ? ps : linux;
 const table = platform.list();
 

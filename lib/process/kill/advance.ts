@@ -4,10 +4,7 @@ import { now } from '../../core/timers/alarm.js';
 import type { Platform, ProcessTable } from '../platform/platform.js';
 import type { Termination } from './termination.js';
 
-/**
- * The most ms to block the event loop while waiting for processes to stop after SIGSTOP. They
- * usually stop within microseconds.
- */
+/** The most ms to wait for processes to pause after SIGSTOP. */
 const LONGEST_FREEZE = 500;
 /**
  * Milliseconds to wait for a process to exit after SIGKILL. One that is stuck in the kernel may
@@ -48,7 +45,7 @@ export function advance(
       each.choose((table ??= platform.list()), withGroups && pass === 0);
     unfinished = unfinished.filter((each) => !containFailure(each, () => choose(each)));
   }
-  // Act even on a termination that has failed, so that no process is left suspended by SIGSTOP.
+  // Call `act` even after a failure, because it also resumes the processes that were paused.
   for (const each of active) containFailure(each, () => each.act(isExiting));
   for (const each of active) each.endRound();
 }

@@ -27,7 +27,7 @@ export type KillSettings = Pick<KillOptions, 'grace'> & {
 
 const DEFAULTS: KillSettings = { killSignal: 'SIGTERM', forceAfter: 5000, tree: true };
 
-/** The signals of Linux and macOS that Node does not know on Windows. */
+/** The names of the signals that exist on Linux or macOS, but not on Windows. */
 const POSIX_ONLY =
   /^SIG(ALRM|BUS|CHLD|CONT|INFO|IO|IOT|PIPE|POLL|PROF|PWR|QUIT|STKFLT|STOP|SYS|TRAP|TSTP|TTIN|TTOU|URG|USR[12]|VTALRM|XCPU|XFSZ)$/;
 
@@ -53,7 +53,10 @@ export function readKillOptions(options: KillOptions, defaults = DEFAULTS): Kill
   return { killSignal, forceAfter, grace, tree };
 }
 
-/** How long a parent gets to pass the signal on, and a child to act on a Ctrl-C. */
+/**
+ * Returns the grace period in ms. During it, awaitkit lets a parent forward the signal to its
+ * children, and lets processes react to Ctrl-C.
+ */
 export function graceOf({ forceAfter, grace }: KillSettings): number {
   const byDefault = Math.min(forceAfter - Math.min(forceAfter / 2, 2500), 60_000);
   return Math.min(grace ?? byDefault, forceAfter);

@@ -73,7 +73,7 @@ export class PosixTermination extends Termination {
       this.#send(member, this.#isForcing ? 'SIGKILL' : this.settings.killSignal);
       member.signalled = true;
     }
-    // Resume children before parents, so that no shell wakes up to find its job stopped.
+    // Resume children before their parents, so that a shell never sees its child paused.
     if (!this.#isForcing && this.settings.tree) {
       // Some parents, such as runuser, pause themselves when their child is paused. They must be
       // resumed too.
@@ -114,7 +114,7 @@ export class PosixTermination extends Termination {
   #isStuckShell(entry: ProcessEntry, parent: Member, table: ProcessTable): boolean {
     const { killSignal } = this.settings;
     const isSigint = killSignal === 'SIGINT' || killSignal === os().constants.signals.SIGINT;
-    // A script with a trap, such as an entrypoint, forwards signals itself.
+    // A shell script that traps SIGTERM is assumed to forward signals itself.
     if (!isSigint || entry.catchesTerm) return false;
     if (!table.isShell(entry) || !table.isScriptRunner(parent.entry)) return false;
     if (this.#hasSignal(parent)) return true;

@@ -3,25 +3,22 @@ import type { ProcessEntry, ProcessTable } from '../platform/platform.js';
 /** The root process of a tree, and what is already known about the tree. */
 export interface Root {
   pid: number;
-  /**
-   * Whether the root leads its own process group. The group's id is `pid`, and it stays valid after
-   * the root has exited.
-   */
+  /** Whether the root process has its own process group, whose id is `pid`. */
   detached?: boolean | undefined;
   /** On Windows, whether the root is detached from the script's console and so gets no Ctrl-C. */
   isOffConsole?: boolean;
   /**
-   * Set only for a child of this process. Returns whether the child has been reaped, after which
-   * its pid may belong to an unrelated process.
+   * Returns whether the root has exited, after which its pid may be reused. It is set only for our
+   * own children.
    */
   isReaped?: () => boolean;
   /**
    * The processes of the tree, if the guardian is continuing a termination that the script began.
    */
   members?: KnownMember[] | undefined;
-  /** Descendants that were seen before, and that may have lost their parents since. */
+  /** The descendants that earlier scans found. Their parents may have exited since then. */
   seen?: Seen | undefined;
-  /** Whether the descendants of an `ssh` are left out. */
+  /** Whether to leave the descendants of an `ssh` process running. */
   sparesBelowSsh?: boolean;
 }
 
@@ -38,13 +35,13 @@ export interface Seen {
 export type KnownMember = Pick<ProcessEntry, 'pid' | 'started'> &
   Pick<Member, 'signalled' | 'isLate'>;
 
-/** A process of a tree, and what has been done to it. */
+/** One process of a tree, with the signals that it has been sent. */
 export interface Member {
   entry: ProcessEntry;
   signalled: boolean;
   /**
-   * Whether the process first appeared after its parent was signalled. If so, it may be doing part
-   * of the parent's shutdown work.
+   * Whether the process started after its parent was signalled. It may then be a clean-up command,
+   * and is left alone.
    */
   readonly isLate: boolean;
   /** Whether the process was a descendant of an `ssh` process when it was first seen. */
@@ -72,9 +69,12 @@ export function findKnown(
   return entry?.started === started ? entry : undefined;
 }
 
-/** A process and the descendants seen so far. They stay members when their parent dies. */
+/**
+ * Tracks a process and its descendants. A descendant stays in the tree even after its parent has
+ * exited.
+ */
 export class ProcessTree {
-  /** Parents come before their children. */
+  /** The processes of the tree by pid, with parents before their children. */
   readonly members = new Map<number, Member>();
   readonly #descend: boolean;
   readonly #sparesBelowSsh: boolean;

@@ -3,7 +3,7 @@ import type { ProcessTable } from '../platform/platform.js';
 import { graceOf, type KillSettings } from './kill-options.js';
 import type { KnownMember } from './process-tree.js';
 
-/** The times of a termination, on the clock of `now()`. */
+/** The deadlines for killing a tree, as values of `now()`. */
 export interface Schedule {
   /** When the remaining processes are killed with SIGKILL. */
   deadline: number;
@@ -19,8 +19,8 @@ export interface Schedule {
 }
 
 /**
- * The killing of one process tree. It proceeds in rounds, each of which scans the tree and sends
- * signals, so that either timers or a blocking exit hook can drive it.
+ * Kills one process tree, in rounds. Each round scans the tree and sends the signals that are due.
+ * Rounds are run by a timer, or by a blocking loop when the script exits.
  */
 export abstract class Termination {
   /** The pid of its root. */
@@ -51,7 +51,7 @@ export abstract class Termination {
     return this.#failure;
   }
 
-  /** Whether all its processes have exited, or it has failed. */
+  /** Whether all processes of the tree have exited, or killing them has failed. */
   get isOver(): boolean {
     return this.failure !== undefined || this.isGone;
   }
@@ -85,7 +85,7 @@ export abstract class Termination {
     this.schedule.ctrlCGraceEnd = Math.min(time + graceOf(this.settings), this.#latestGraceEnd);
   }
 
-  /** Merges in a second request to kill the tree, and keeps the stricter of each setting. */
+  /** Applies a second request to kill the tree. The earlier deadline of the two requests wins. */
   hasten(request: KillSettings): void {
     const isKill = request.killSignal === 'SIGKILL' || request.killSignal === 9;
     if (isKill) this.force();
@@ -105,7 +105,10 @@ export abstract class Termination {
     schedule.ctrlCGraceEnd = Math.min(schedule.ctrlCGraceEnd, this.#latestGraceEnd);
   }
 
-  /** Scans the tree, and selects the processes to signal. It is called until it returns `true`. */
+  /**
+   * Scans the tree, and selects the processes to signal. The caller repeats this until it returns
+   * `true`.
+   */
   abstract choose(table: ProcessTable, withGroup: boolean): boolean;
 
   /**

@@ -11,7 +11,10 @@ import type { KillSettings } from './kill-options.js';
 import type { Root } from './process-tree.js';
 import { Termination } from './termination.js';
 
-/** Windows has no gentle signal, so a tree is killed at once, unless it has just received a Ctrl-C. */
+/**
+ * Kills a process tree on Windows, which has no graceful signal. The tree is killed at once, except
+ * during the grace period after Ctrl-C.
+ */
 export class WindowsTermination extends Termination {
   readonly #root: Root;
   #isAlive = true;

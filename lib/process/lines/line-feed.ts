@@ -13,8 +13,8 @@ const LONGEST_LINE = 16 * 1024 * 1024;
 const HIGH_WATER_MARK = 256 * 1024;
 
 /**
- * Returns the output that a run has already captured from a stream. If the capture has dropped the
- * start of the output, its first line may be incomplete and is left out.
+ * Returns the output that a run has captured so far. If the start of the output was dropped, the
+ * incomplete first line is left out.
  */
 function earlierChunks(stream: Readable, returnEndsLine: boolean): readonly Chunk[] {
   const capture = Capture.of(stream);

@@ -19,10 +19,7 @@ const OVERLAP = 1024;
  * tiny blocks.
  */
 const BLOCK_COST = 64;
-/**
- * The minimum number of recent characters kept for error messages. It is larger than a message
- * needs, because stack frames are collapsed before the text is shown.
- */
+/** How many recent characters to keep for error messages. */
 const RECENT = 16 * 1024;
 const BYTE_ORDER_MARK = /^\ufeff/;
 

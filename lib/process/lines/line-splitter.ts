@@ -24,7 +24,8 @@ export class LineSplitter {
   split(next: string): string {
     const text = this.#returnEndsLine ? this.#endAtReturns(next) : next;
     const cut = text.lastIndexOf('\n') + 1;
-    // `unfinished` is only appended to, never searched, so that a long line takes linear time.
+    // Search only the new text for newlines, so that a very long line is not searched again and
+    // again.
     const lines = cut > 0 ? this.unfinished + text.slice(0, cut) : '';
     this.unfinished = cut > 0 ? text.slice(cut) : this.unfinished + text;
     return lines.includes('\r') ? lines.replaceAll('\r\n', '\n') : lines;
@@ -38,8 +39,8 @@ export class LineSplitter {
   }
 
   /**
-   * Converts `\r` and `\r\n` to `\n`. If the previous chunk ended in `\r`, that line has already
-   * ended, so a `\n` at the start of this chunk is dropped.
+   * Converts `\r` and `\r\n` to `\n`. A `\r\n` can be split across two chunks, and still counts as
+   * one line ending.
    */
   #endAtReturns(next: string): string {
     if (next === '') return next;

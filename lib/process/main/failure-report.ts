@@ -27,8 +27,8 @@ const messageIn = (stack = ''): string =>
   stack.replace(/^\w*: /, '').replace(/(?:\n {4}at .*)+$/, '');
 
 /**
- * Returns a copy of a run's error without `stdout`, `stderr` and `all`. If the script has removed
- * text from the message, the copy's stack does not have that text either.
+ * Copies a run's error without its output, so that printing the copy cannot reveal text that the
+ * script removed from the message.
  */
 function withoutOutput(error: Error, excerpt: string): Error {
   const { name, message, stack } = error;
@@ -52,8 +52,8 @@ function framesOf({ message, stack }: Error, excerpt = ''): string[] {
 }
 
 /**
- * Prints a run's timeout error. If there is no further output to show, the error is passed to
- * `console.error` as an object, so that a logger that patches the console gets its fields.
+ * Prints a run's timeout. It passes the error object itself to `console.error` if possible, so that
+ * a logger gets its fields.
  */
 function printTimeout(error: Error, excerpt: SharedExcerpt, share: number): void {
   // If the script has edited the message, drop the output properties. A logger would print them,

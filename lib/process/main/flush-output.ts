@@ -1,6 +1,6 @@
 import { ignore } from '../../core/cancellable-promise.js';
 
-/** Calls back once stdout and stderr have taken all that was written; at once if they have. */
+/** Calls back when stdout and stderr have written all of their queued data. */
 export function flushOutput(callback: () => void): void {
   const { stdout, stderr } = process;
   const full = [stdout, stderr].filter((stream) => stream.writableLength > 0 && stream.writable);

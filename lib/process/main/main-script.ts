@@ -18,7 +18,7 @@ const KNOWN_OPTIONS = { caller: 'runMain', own: ['grace'] };
 
 /** If clean-up takes this many ms after Ctrl-C, a hint tells the user what is happening. */
 const HINT_AFTER = 1000;
-/** Milliseconds to wait for stdout and stderr to flush, once the clean-up has been cut short. */
+/** Milliseconds to wait for stdout and stderr to be flushed after a forced stop. */
 const LAST_FLUSH = 500;
 
 /** Node's own exit code for a top-level `await` that never settles. */
@@ -27,7 +27,9 @@ const UNSETTLED = 13;
 /** Why a script stops. */
 type Cause = { signal: NodeJS.Signals } | { error: unknown; exitCode: number };
 
-/** One call of `runMain`, from the start of its job until that returns or the process ends. */
+/**
+ * Manages one call of `runMain`: it runs the job, and stops the script after a signal or an error.
+ */
 export class MainScript<T> {
   /**
    * `#result` and `#limits` are created before waits are tracked, so that a shutdown does not
@@ -94,8 +96,8 @@ export class MainScript<T> {
       this.#controller.signal.throwIfAborted();
       const value = await job(this.#controller.signal);
       this.#limits.resolve();
-      // Resolve one turn of the event loop later. By then Node has reported any rejection that the
-      // job left unhandled.
+      // Wait one turn of the event loop before resolving, so that an unhandled rejection from the
+      // job still stops the script.
       new Alarm().setImmediate(() => {
         if (this.#cause === undefined) this.#result.resolve(value);
       });
@@ -126,10 +128,7 @@ export class MainScript<T> {
     this.#stop({ error: outcome.reason, exitCode: 1 });
   }
 
-  /**
-   * Called when the event loop is empty. The job is then awaiting something that can no longer
-   * happen, such as the answer to a prompt whose input has ended.
-   */
+  /** Called when the event loop has nothing left to do. The job can then never finish. */
   readonly #onLoopEmpty = (): void => {
     if (this.#cause) return this.#finish(false);
     const message = `The job of runMain() cannot finish, since nothing is left to settle what it awaits${this.#tracker.describe()}`;
@@ -168,7 +167,7 @@ export class MainScript<T> {
     this.#cause = cause;
     this.#abortReasons.push(reason);
     this.#limits.resolve();
-    // Set the exit code now, in case the job calls `process.exit()` without one.
+    // Set the exit code now, in case a `finally` block calls `process.exit()` with no argument.
     if ('error' in cause) mainRealm().process.exitCode = cause.exitCode;
     this.#deadline.setAfterIo(this.#grace, () => this.#onDeadline());
     this.#tracker.whenEmpty(() => this.#finishIfIdle());

@@ -22,7 +22,7 @@ function packageOf(frame: string): string | undefined {
  */
 const siteOfListening = (): CallSite => captureSite(Reflect.get(mainRealm().process, 'emit'));
 
-/** Notes which packages start to listen for SIGINT and SIGTERM while `scope` lasts. */
+/** Records which packages add listeners for SIGINT and SIGTERM while `runMain` runs. */
 export class SignalNotice {
   // The stack of the `runMain` call. It is formatted only if a signal comes, because that can be
   // slow.
@@ -58,7 +58,10 @@ export class SignalNotice {
     );
   }
 
-  /** The package that has added a listener, if the user may not know of it. */
+  /**
+   * Returns the name of the package that added a listener, or `undefined` if it was the user's own
+   * code.
+   */
   #packageOf(listener: object): string | undefined {
     const site = this.#listenerSites.get(listener);
     if (site === undefined) return undefined;

@@ -7,8 +7,8 @@ import { cleanupOf } from '../../core/wait-state.js';
 type Wait = CancellablePromise<unknown>;
 
 /**
- * The cancellations that remain to be done while the script is stopping. Both lists are sorted by
- * sequence number, highest first.
+ * The work that is left while the script stops. Both lists are sorted from the newest to the
+ * oldest.
  */
 interface Stop {
   reason: unknown;
@@ -123,7 +123,10 @@ export class WaitTracker implements SharedTracker {
     this.#cancelUnheld();
   }
 
-  /** Returns the waits that belong to another pending wait, which lists and cancels them itself. */
+  /**
+   * Returns the waits that belong to another wait, such as the inputs of a `race`. Their owner
+   * cancels them.
+   */
   #ownedParts(): unknown[] {
     const owners = [...this.#waits.keys()].filter((wait) => cleanupOf(wait) === undefined);
     return owners.flatMap((owner) => this.#parts.get(owner)?.() ?? []);

@@ -17,8 +17,8 @@ export const DRAIN_FOR = 250;
 const KERNEL_BUFFER = 512 * 1024;
 
 /**
- * Returns a function that tells whether all the output of an exited child has been read from
- * `pipe`. Call that function once per turn of the event loop.
+ * Returns a function that says whether `pipe` has been read to the end of what the child wrote.
+ * Call it once in each turn of the event loop.
  */
 function progressOf(pipe: Socket): () => boolean {
   const limit = pipe.bytesRead + KERNEL_BUFFER;

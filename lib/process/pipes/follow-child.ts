@@ -37,7 +37,7 @@ function followFailedSpawn(scope: Scope, child: ChildProcess): void {
 /** The signals that a terminal or a supervisor sends to a whole process group. */
 const GROUP_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'];
 
-/** How a process on Windows reports Ctrl-C. */
+/** The exit code of a Windows process that Ctrl-C has killed. */
 const STATUS_CONTROL_C_EXIT = 0xc000013a;
 
 /**

@@ -12,7 +12,7 @@ export function isLentToChild(stream: Readable): boolean {
 
 /** Returns a child's output pipes that are still open and were not given to another child. */
 export function openPipes(child: ChildProcess): Readable[] {
-  // After EMFILE there is no `stdio` at all.
+  // If the spawn failed with EMFILE, `child.stdio` is undefined.
   const streams = (child.stdio?.slice(1) ?? []) as (Readable | null | undefined)[];
   return streams.filter(
     (stream): stream is Readable => !!stream && !stream.destroyed && !isLentToChild(stream),

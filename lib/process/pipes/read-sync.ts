@@ -9,7 +9,7 @@ const MOST_READS = 64;
  * exiting, when the event loop no longer runs.
  */
 export function readSync(pipe: Readable, onData: (chunk: Buffer) => void): void {
-  // Node has no public API for the descriptor. It is non-blocking, and Windows has none.
+  // Node has no public API for a pipe's file descriptor. On Windows there is none.
   const fd = (pipe as { _handle?: { fd?: number } })._handle?.fd ?? -1;
   const buffer = Buffer.allocUnsafeSlow(65_536);
   try {
@@ -17,6 +17,6 @@ export function readSync(pipe: Readable, onData: (chunk: Buffer) => void): void 
       onData(Buffer.from(buffer.subarray(0, size)));
     }
   } catch {
-    // EAGAIN: there is no more for now.
+    // The read has failed with EAGAIN, which means that the pipe is empty.
   }
 }

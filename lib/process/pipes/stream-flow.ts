@@ -105,7 +105,8 @@ export class StreamFlow {
     this.audience.hasReader = true;
     scope.defer(() => setFull(false));
     subscribe(scope, stream, 'data', ([chunk]) => {
-      // Node resumes a child's pipes when it exits, whoever had paused them.
+      // Node resumes a child's pipes when the child exits, so pause again if the reader is still
+      // full.
       if (isHeld) setFull(true);
       onData(chunk as Buffer | string);
     });

@@ -20,7 +20,7 @@ function limitError(child: ChildProcess, pipe: Readable): Error {
 export function relieveUnreadPipes(child: ChildProcess): void {
   for (const pipe of openPipes(child).filter(isUnread)) {
     if (pipe.readableLength > UNREAD_LIMIT) throw limitError(child, pipe);
-    // Bun starts to fill a pipe's buffer only when it is asked to.
+    // On Bun, a pipe is not read until `read` has been called once.
     if (pipe.readableLength === 0) pipe.read(0);
     if (pipe.readableLength < pipe.readableHighWaterMark) continue;
     // Asking for more bytes than are buffered raises the stream's buffer limit, without reading

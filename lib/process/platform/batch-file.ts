@@ -13,7 +13,8 @@ let lastUncFolder: string | undefined;
  * from starting a variable name.
  */
 export function quoteForCmd(text: string): string {
-  // The program that finally receives the text expects backslashes before a quote to be doubled.
+  // Double the backslashes before a quote, as Windows programs expect when they parse their
+  // arguments.
   const doubled = text.replace(/(\\*)("|$)/g, '$1$1$2$2');
   return `"${doubled.replaceAll('%', '%%cd:~,%')}"`;
 }
@@ -27,7 +28,7 @@ export function batchArguments(file: string, args: string[]): string[] {
     if (/[\r\n]/.test(arg)) {
       throw invalidValue(`args[${index}]`, `one line, since cmd.exe has to run ${file}`, arg);
     }
-    // A batch file receives the quotes as part of `%1`, so a plain word is left unquoted.
+    // Leave a plain word unquoted, because a batch file would see the quotes as part of `%1`.
     return /^[\w#$*+./:?@\\-]+$/.test(arg) ? arg : quoteForCmd(arg);
   });
   const line = [quoteForCmd(file), ...words].join(' ');

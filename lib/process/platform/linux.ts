@@ -39,7 +39,8 @@ function parseStat(pid: number, text: string | undefined): ProcessEntry[] {
   // proc(5), the first field after the name is number 3.
   const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
   const field = (number: number): string => String(fields[number - 3]);
-  // A process whose main thread has ended shows as a zombie while its other threads go on.
+  // A process is listed as a zombie once its main thread has ended, even if other threads are still
+  // running.
   if ('ZX'.includes(field(3)) && Number(field(20)) <= 1) return [];
   return [
     {
@@ -73,7 +74,8 @@ function readChildren(pid: number): ProcessEntry[] {
 
 function readEntry(pid: number): ProcessEntry | undefined {
   const text = readText(`/proc/${pid}/stat`);
-  // With `hidepid`, /proc leaves out other users' processes. In some sandboxes it has none at all.
+  // If /proc has no entry, the process may still exist. `hidepid` hides other users' processes, and
+  // some sandboxes hide all of them.
   if (text !== undefined) return parseStat(pid, text)[0];
   if (pid === process.pid) warnOfNoList('/proc is empty');
   return opaqueEntry(pid);

@@ -1,6 +1,6 @@
 import { codeOf } from '../../core/errors.js';
 
-/** A live process. A zombie is not one. */
+/** A running process. Zombies are not listed. */
 export interface ProcessEntry {
   pid: number;
   parent: number;
@@ -9,12 +9,15 @@ export interface ProcessEntry {
   started: string;
   /** The name of its program, as the system lists it. */
   name: string;
-  /** Whether it is on a CPU or queued for one, and so may be in the middle of a fork. */
+  /**
+   * Whether the process is running on a CPU, or is ready to. It could then be about to start a
+   * child.
+   */
   running: boolean;
   stopped: boolean;
   /** Whether the process has a handler for SIGTERM. Absent if the system does not report that. */
   catchesTerm?: boolean;
-  /** Whether it was started `detached`, so that its process group holds only its descendants. */
+  /** Whether the process was started with `detached`, and so has its own process group. */
   leadsSession: boolean;
 }
 
@@ -27,15 +30,18 @@ export interface ProcessTable {
   isScriptRunner(entry: ProcessEntry): boolean;
 }
 
-/** How an operating system lists its processes. `list` is synchronous, to work during exit. */
+/**
+ * The way in which an operating system lists processes. `list` is synchronous, so that it can be
+ * used while the script exits.
+ */
 export interface Platform {
   /** How the processes are listed. It is absent on Windows, where they cannot be listed. */
   readonly listing?: 'proc' | 'ps';
   /** Lists the processes. If a pid is given as `only`, the table may omit all other processes. */
   readonly list: (only?: number) => ProcessTable;
   /**
-   * Lists all processes without blocking; provided only if `list` is slow. `done` receives
-   * `undefined` if the listing fails. Returns a function that cancels the listing.
+   * Lists all processes asynchronously, and returns a function that cancels the listing. `done`
+   * gets `undefined` on failure.
    */
   readonly listInBackground?: (done: (table: ProcessTable | undefined) => void) => () => void;
 }

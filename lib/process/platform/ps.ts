@@ -26,7 +26,7 @@ const OPTIONS = {
   env: { LC_ALL: 'C', TZ: 'UTC' },
   maxBuffer: Infinity,
 } as const;
-/** How often to try `ps`. It runs in the script's process group, so a Ctrl-C kills it too. */
+/** How many times to try `ps`, which Ctrl-C can kill before it has finished. */
 const MOST_TRIES = 10;
 /**
  * The error codes that mean that `ps` is forbidden, as in a sandbox. Other errors may be temporary.
@@ -74,7 +74,7 @@ function runPs(args: string[], tries = 1): string {
   return stdout;
 }
 
-/** macOS and the other systems that have `ps` and no Linux `/proc`. */
+/** Lists processes with `ps`, on macOS and other systems that have no `/proc`. */
 export const ps: Platform = {
   listing: 'ps',
 

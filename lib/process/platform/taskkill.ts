@@ -1,4 +1,5 @@
-// On Windows only `taskkill` finds a process's descendants, and it takes a good part of a second.
+// Kills process trees on Windows with `taskkill`, since Node cannot list a process's descendants
+// there.
 import type { ChildProcess } from 'node:child_process';
 import { codeOf } from '../../core/errors.js';
 import { childProcess } from '../../core/host/builtins.js';
@@ -41,7 +42,8 @@ export interface Outcome {
 export function killTrees(pids: number[], done: (outcome: Outcome) => void): void {
   if (pids.length === 0) return done({ succeeded: true });
   runSystemProgram('taskkill.exe', argumentsFor(pids), (error) => {
-    // If taskkill did start, `error.code` is its numeric exit code, which `codeOf` ignores.
+    // `codeOf` returns a code only if taskkill could not start. After a failed run, `error.code` is
+    // a number.
     const couldNotStart = codeOf(error) !== undefined;
     done({ succeeded: !error, error: couldNotStart ? (error as Error) : undefined });
   });

@@ -22,7 +22,7 @@ export function isOffConsole({ detached, windowsHide, stdio }: SpawnOptions): bo
   return Boolean(detached) || (windowsHide === true && [stdio].flat().every(isOwn));
 }
 
-/** All that Node can tell of a process on Windows is whether it exists. */
+/** The platform for Windows, where we can only check whether a pid exists. */
 export const windows: Platform = {
   list: opaqueTable,
 };

@@ -44,7 +44,7 @@ export class Execution {
     this.#settings = settings;
     this.#owned = new OwnedChild(settings);
     this.#output = new RunOutput(settings.output);
-    // With a shell, the command is already written as one would type it.
+    // With `shell`, the command is already shell code, so it is not quoted.
     const typed = spawn.shell ? command : commandLine([command]);
     this.command = `${typed} ${commandLine(args)}`.trimEnd();
   }
@@ -54,7 +54,7 @@ export class Execution {
     return this.#owned.started;
   }
 
-  /** Kills the tree for `terminate`. */
+  /** Kills the command and its descendants. It implements `terminate(run)`. */
   readonly terminate = (scope: Scope, options: KillOptions, onGone: () => void): void =>
     this.#owned.terminateWith(scope, options, onGone);
 
@@ -76,8 +76,8 @@ export class Execution {
     followChild(source, child, () => this.#owned.whenForwarded(conclude), drainFor);
     if (child.pid !== undefined) this.#read(child);
     for (const [index, input] of inputs) {
-      // A spawn that ran out of file descriptors has no pipes. The input then gets a dummy stream,
-      // so that it is still cleaned up.
+      // If the spawn failed for lack of descriptors, there is no pipe. Use a dummy stream, so that
+      // the input is still closed.
       const pipe = child.stdio?.[index] as Writable | undefined;
       input(source, pipe ?? new (streams().Writable)({ write: ignore }));
     }
@@ -108,8 +108,7 @@ export class Execution {
       rejectOnUnhandledError(this.#source, stream);
       if (forcesColours) markColoured(stream);
     }
-    // Output piped to a caller's stream is left out of the result, just as it would be if the child
-    // wrote directly to that stream's file descriptor.
+    // Do not keep output that goes to one of the caller's streams.
     for (const { index, stream } of routes) {
       if (stream) Capture.of(child.stdio[index])?.stopKeeping();
     }

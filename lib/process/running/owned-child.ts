@@ -54,7 +54,7 @@ export class OwnedChild implements OwnedRun {
     if (cleanup) joinExitHook(this);
     const child = spawnCommand(this.#settings);
     this.#child = child;
-    // A child need not read its input: EPIPE is no error.
+    // Ignore EPIPE, since a child may exit without reading its input.
     for (const index of new Set([0, ...inputs.keys()])) child.stdio?.[index]?.on('error', ignore);
     if (child.pid === undefined) return child;
     const isReaped = (): boolean => hasExited(child);
@@ -84,7 +84,7 @@ export class OwnedChild implements OwnedRun {
     else callback();
   }
 
-  /** Kills the tree for `terminate`, whose options override those of the run. */
+  /** Kills the process tree, with the options of `terminate` in place of the run's own. */
   terminateWith(scope: Scope, options: KillOptions, onGone: () => void): void {
     const { tree, started: child } = this;
     const kill = readKillOptions(options, this.#settings.kill);
@@ -120,7 +120,7 @@ export class OwnedChild implements OwnedRun {
       const termination = tree?.terminate(how);
       if (child && termination) await awaitExit(child, termination);
     } catch (error) {
-      // The tree cannot be listed, perhaps because of EMFILE. The child itself can still be killed.
+      // If the tree cannot be listed, as after EMFILE, at least kill the child itself.
       if (child?.pid !== undefined && !hasExited(child)) sendSignal(child.pid, 'SIGKILL');
       throw error;
     } finally {

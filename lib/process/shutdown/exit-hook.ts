@@ -15,9 +15,11 @@ const SIGNALS: NodeJS.Signals[] =
   process.platform === 'win32'
     ? ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK']
     : ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT', 'SIGUSR2'];
-/** After a second Ctrl-C within this many ms, the commands are killed with SIGKILL. */
+/** A second Ctrl-C within this many ms kills the commands at once, with SIGKILL. */
 const IMPATIENCE = 5000;
-/** Marks the listeners of every copy of awaitkit, in any realm. */
+/**
+ * A symbol that marks awaitkit's signal listeners, so that other installed copies recognise them.
+ */
 const OURS = Symbol.for('awaitkit.exitHook');
 
 /** The callbacks through which `runMain` is told about signals. */
@@ -45,7 +47,7 @@ const forced = shared('forcedAt', () => ({ at: -Infinity }));
 const justHandled = new Set<unknown>();
 const listening = new Set<string>();
 
-/** Jest gives its tests a copy of `process` that receives no signals. */
+/** Returns the real `process`. Under Jest, the global one is a copy that receives no signals. */
 const host = (): NodeJS.Process => mainRealm().process;
 
 const isIdle = (): boolean => runs.size === 0 && main === undefined;
@@ -94,7 +96,7 @@ export function endScript(signal: NodeJS.Signals, isUrgent: boolean): void {
   // attached. One of them may end the process.
   (host() as EventEmitter).emit(signal, signal, os().constants.signals[signal]);
   if (host().listenerCount(signal) > 0) return;
-  // Windows cannot raise SIGHUP.
+  // Windows cannot send SIGHUP, so use SIGINT there.
   process.kill(process.pid, process.platform === 'win32' ? 'SIGINT' : signal);
   // The kernel does not deliver a signal to process 1 unless it has a handler, so exit explicitly.
   if (isInit()) host().exit(exitCodeFor(signal));

@@ -6,7 +6,7 @@ import { GUARD_TERMINATION_AFTER, type OwnedTree } from './owned-tree.js';
 import { echoingSignals } from './received-signals.js';
 import { interruptibly, remindLauncher } from './terminal.js';
 
-/** A run, as the exit hook sees it. */
+/** The part of a run that the exit hook needs. */
 export interface OwnedRun {
   /** Absent if no child was started. */
   readonly tree: OwnedTree | undefined;

@@ -23,12 +23,15 @@ const GUARD_AFTER = 1000;
  */
 export const GUARD_TERMINATION_AFTER = 250;
 
-/** Exit hooks may never run in a worker, or in a script that is already exiting. */
+/**
+ * Whether to start the guardian at once, because no exit hook will run. That is so in a worker, and
+ * while the script is already exiting.
+ */
 function needsGuardianAtOnce(): boolean {
   return !isMainThread() || Reflect.get(process, '_exiting') === true;
 }
 
-/** The root of a tree that is a child of this process. */
+/** The root process of a run, which is a direct child of this process. */
 type ChildRoot = Required<Pick<Root, 'pid' | 'detached' | 'isOffConsole' | 'isReaped'>>;
 
 /** The processes of one run: its child, and the descendants that scans have found. */
@@ -66,7 +69,7 @@ export class OwnedTree implements GuardedTree {
     return count('failed') > count('tolerated');
   }
 
-  /** Forgets a termination that was stopped half-way. */
+  /** Forgets the current termination, after `terminate` has been cancelled. */
   abandonTermination(): void {
     this.#termination = undefined;
   }
@@ -109,7 +112,7 @@ export class OwnedTree implements GuardedTree {
       this.#seen.refresh(table, false);
       this.#scriptGroup ??= table.get(process.pid)?.group;
     } catch {
-      // The scan has failed, perhaps with EMFILE. The previous result stays.
+      // The scan has failed, perhaps with EMFILE. Keep the result of the previous scan.
     }
     updateGuardian(this);
   }

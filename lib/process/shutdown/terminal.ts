@@ -2,14 +2,14 @@
 // so once a signal listener has been added.
 import { mainRealm } from '../../core/host/realms.js';
 
-/** Whether this is the main thread. Only it receives signals, and may change their handlers. */
+/** Whether this is the main thread, which is the only one that receives signals. */
 export function isMainThread(): boolean {
   return process.getBuiltinModule('node:worker_threads').isMainThread;
 }
 
 let atTerminal: boolean | undefined;
 
-/** Whether this thread could leave a terminal in raw mode. */
+/** Whether stdin is a terminal, which we may have to restore before exiting. */
 export function hasTerminal(): boolean {
   return (atTerminal ??= isMainThread() && process.getBuiltinModule('node:tty').isatty(0));
 }

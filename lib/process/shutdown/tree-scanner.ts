@@ -14,10 +14,7 @@ const PACES = {
   proc: { share: 1 / 4, shortest: 20, longest: 1000 },
   ps: { share: 1 / 2, shortest: 250, longest: 5000 },
 };
-/**
- * Scanning blocks the event loop for about `SLICE` ms at most, and then pauses for up to
- * `LONGEST_REST` ms.
- */
+/** Milliseconds for which scanning may block the event loop before it pauses. */
 const SLICE = 10;
 const LONGEST_REST = 50;
 /** Milliseconds to pause for each millisecond spent scanning, however many trees there are. */
@@ -69,9 +66,7 @@ function wake(): void {
   else scanEach(due, list);
 }
 
-/**
- * Scans the due trees one by one. Used with /proc, where a scan reads only one tree's processes.
- */
+/** Scans each tree that is due, using /proc. */
 function scanEach(due: Tree[], list: Platform['list']): void {
   const started = now();
   for (const tree of due) {
@@ -83,7 +78,7 @@ function scanEach(due: Tree[], list: Platform['list']): void {
   sleep();
 }
 
-/** Scans all trees from a single `ps` listing, except for trees that start while `ps` runs. */
+/** Scans all trees with one call of `ps`. */
 function scanAll(listInBackground: NonNullable<Platform['listInBackground']>): void {
   const started = now();
   const listed = [...trees.keys()];
@@ -103,7 +98,7 @@ function scanAll(listInBackground: NonNullable<Platform['listInBackground']>): v
   });
 }
 
-/** Scans a tree now and then, until `stopScanning`. */
+/** Starts to scan a tree periodically, until `stopScanning` is called. */
 export function startScanning(tree: Tree): void {
   const kind = currentPlatform().listing;
   if (kind === undefined) return;

@@ -11,7 +11,7 @@ export interface RunEnding {
    * - `'failed'`: the command exited by itself, and the run rejected.
    */
   how: 'stopped' | 'succeeded' | 'tolerated' | 'failed';
-  /** Whether the script has just received a signal, which may have gone to its whole process group. */
+  /** Whether the script has just received a signal, such as Ctrl-C. */
   isAfterSignal: boolean;
   cleanup: boolean;
   detached: boolean;
@@ -57,7 +57,7 @@ function killsOrphans({ how, isAfterSignal }: RunEnding): boolean {
 export function whoIsKilled(ending: RunEnding, root: number, seen: Descendant[]): Verdict {
   const { how, cleanup, detached, tree } = ending;
   const verdict: Verdict = { killsGroup: false, killed: [], sparesBelowSsh: false };
-  // Without `cleanup`, a command that exits by itself may leave a daemon on purpose.
+  // With `cleanup: false`, a command that exits by itself may have started a daemon on purpose.
   if (!tree || (!cleanup && how !== 'stopped')) return verdict;
   verdict.killsGroup = detached;
   if (!killsOrphans(ending)) return verdict;

@@ -10,7 +10,7 @@ export function commandLine(words: readonly string[]): string {
 
 const LONGEST_SHOWN = 300;
 
-/** A command line in backticks, cut short if it would bury the rest of its message. */
+/** Formats a command line for an error message, and shortens a very long one. */
 export function showCommand(line: string): string {
   const more = line.length - LONGEST_SHOWN;
   return more > 50

@@ -1,7 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { os } from '../../core/host/builtins.js';
 
-/** How a process ended. Both fields are `null` where that cannot be known. */
+/** How a process ended. Both fields are `null` if that is unknown. */
 export interface ExitStatus {
   /** Its exit code, or `null` if a signal killed it. */
   exitCode: number | null;
@@ -9,7 +9,7 @@ export interface ExitStatus {
   signal: NodeJS.Signals | null;
 }
 
-/** How a child ended, if it has. */
+/** Returns a child's exit code and signal. Both are `null` while it is running. */
 export function statusOf(child: ChildProcess | undefined): ExitStatus {
   return { exitCode: child?.exitCode ?? null, signal: child?.signalCode ?? null };
 }

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { isWorkingFolder } from '../../core/host/working-folder.js';
 import { tryOr } from '../../core/values/foreign-values.js';
 
-/** Where a command runs, for its errors. */
+/** The working folder of a command, as its errors report it. */
 export interface RunPlace {
   /**
    * The absolute path of the command's working folder. It is `undefined` if the script's own folder
@@ -16,7 +16,7 @@ export interface RunPlace {
   suffix: string;
 }
 
-/** Returns where a command would run if it started now with `given` as its `cwd` option. */
+/** Resolves the `cwd` option of a run against the script's current working folder. */
 export function placeOf(given: string | URL | undefined): RunPlace {
   const text = String(given ?? '');
   const cwd = tryOr(() => resolve(text), undefined);

@@ -1,4 +1,7 @@
-/** The state transitions of a `WaitHandle`. Its state is one 64-bit word that threads share. */
+/**
+ * The rules for changing the state of a `WaitHandle`. The state is one 64-bit integer in shared
+ * memory.
+ */
 export interface ResetEvent {
   isSet(word: bigint): boolean;
   /** `set`, `reset`, `enter` and `leave` each take the current word and return the new word. */

@@ -1,7 +1,7 @@
 import { invalidValue } from '../../core/arguments/checks.js';
 import { autoReset, manualReset, type ResetEvent } from './reset-event.js';
 
-// A handle's buffer has three 64-bit cells.
+// The indexes of the three 64-bit integers in a handle's buffer.
 const KIND = 0;
 const ID = 1;
 const WORD = 2;
@@ -62,7 +62,7 @@ export class SharedWord {
     Atomics.notify(this.#cells, WORD);
   }
 
-  /** Resolves on the next `wakeAll`, or at once if the word is no longer `seen`. */
+  /** Resolves on the next `wakeAll`. It resolves at once if the state no longer equals `seen`. */
   sleep(seen: bigint): Promise<unknown> {
     const { value } = (Atomics as unknown as AsyncAtomics).waitAsync(this.#cells, WORD, seen);
     return Promise.resolve(value);

@@ -12,7 +12,7 @@ interface Waiter {
 
 const queues = shared('waitHandles', () => new Map());
 
-/** This thread's waits on one handle, oldest first. The queue exists only while it has waits. */
+/** The queue of this thread's waits on one handle, oldest first. */
 export class WaitQueue implements SharedWaitQueue {
   readonly #word: SharedWord;
   readonly #waiters = new Set<Waiter>();
