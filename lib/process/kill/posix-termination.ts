@@ -1,6 +1,7 @@
 import { os } from '../../core/host/builtins.js';
 import { now } from '../../core/timers/alarm.js';
 import { type ProcessEntry, type ProcessTable, sendSignal } from '../platform/platform.js';
+import { isScriptRunner, isShell } from '../platform/program-kinds.js';
 import { graceOf, type KillSettings } from './kill-options.js';
 import { type KnownMember, knownOf, type Member, ProcessTree, type Root } from './process-tree.js';
 import { type Schedule, Termination } from './termination.js';
@@ -98,7 +99,7 @@ export class PosixTermination extends Termination {
     if (parent === undefined || parent.refusal) return true;
     if (isLate) return false;
     if (!isInGrace) return true;
-    if (this.#hasSignal(parent) && table.isShell(parent.entry)) return true;
+    if (this.#hasSignal(parent) && isShell(parent.entry, table)) return true;
     return this.#isStuckShell(entry, parent, table);
   }
 
@@ -116,7 +117,7 @@ export class PosixTermination extends Termination {
     const isSigint = killSignal === 'SIGINT' || killSignal === os().constants.signals.SIGINT;
     // A shell script that traps SIGTERM is assumed to forward signals itself.
     if (!isSigint || entry.catchesTerm) return false;
-    if (!table.isShell(entry) || !table.isScriptRunner(parent.entry)) return false;
+    if (!isShell(entry, table) || !isScriptRunner(parent.entry, table)) return false;
     if (this.#hasSignal(parent)) return true;
     // If a launcher started npm, give it a quarter of the grace period to forward the signal.
     const hasHadTime = now() >= this.schedule.graceEnd - 0.75 * graceOf(this.settings);
@@ -130,7 +131,7 @@ export class PosixTermination extends Termination {
   #mayHaveSignal(member: Member, table: ProcessTable): boolean {
     if (member.signalled) return true;
     const parent = this.#tree.members.get(member.entry.parent);
-    if (parent === undefined || member.isLate || table.isShell(parent.entry)) return false;
+    if (parent === undefined || member.isLate || isShell(parent.entry, table)) return false;
     return this.#mayHaveSignal(parent, table);
   }
 

@@ -1,9 +1,4 @@
-import {
-  isScriptRunnerName,
-  isShellName,
-  type ProcessEntry,
-  type ProcessTable,
-} from './platform.js';
+import type { ProcessEntry, ProcessTable } from './platform.js';
 
 function indexBy(
   entries: ProcessEntry[],
@@ -25,7 +20,5 @@ export function fullTable(entries: ProcessEntry[]): ProcessTable {
     get: (pid) => byPid(pid)[0],
     childrenOf: indexBy(entries, 'parent'),
     groupOf: indexBy(entries, 'group'),
-    isShell: ({ name }) => isShellName(name),
-    isScriptRunner: ({ name }) => isScriptRunnerName(name),
   };
 }

@@ -1,14 +1,7 @@
 import { codeOf } from '../../core/errors.js';
 import { fs } from '../../core/host/builtins.js';
 import { fullTable } from './full-table.js';
-import {
-  isScriptRunnerName,
-  isShellName,
-  opaqueEntry,
-  type Platform,
-  type ProcessEntry,
-  type ProcessTable,
-} from './platform.js';
+import { opaqueEntry, type Platform, type ProcessEntry, type ProcessTable } from './platform.js';
 import { warnOfNoList } from './unlisted.js';
 
 const GONE_OR_HIDDEN = new Set(['ENOENT', 'ESRCH', 'EACCES', 'EPERM', 'ERR_ACCESS_DENIED']);
@@ -17,7 +10,7 @@ const GONE_OR_HIDDEN = new Set(['ENOENT', 'ESRCH', 'EACCES', 'EPERM', 'ERR_ACCES
  * Calls `read`, and returns `undefined` if the process has exited or is hidden from us. Any other
  * error, such as EMFILE, is rethrown so that it is not mistaken for an exit.
  */
-function unlessGone<T>(read: () => T): T | undefined {
+export function unlessGone<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch (error) {
@@ -30,7 +23,8 @@ function unlessGone<T>(read: () => T): T | undefined {
   }
 }
 
-const readText = (path: string): string | undefined =>
+/** Reads a file in /proc. Returns `undefined` if its process has exited or is hidden from us. */
+export const readText = (path: string): string | undefined =>
   unlessGone(() => fs.readFileSync(path, 'latin1'));
 
 function parseStat(pid: number, text: string | undefined): ProcessEntry[] {
@@ -81,25 +75,6 @@ function readEntry(pid: number): ProcessEntry | undefined {
   return opaqueEntry(pid);
 }
 
-/**
- * Whether a process is a shell. The executable is checked too, because a shell script is listed
- * under its own name.
- */
-function isShell({ pid, name }: ProcessEntry): boolean {
-  return (
-    isShellName(name) || isShellName(unlessGone(() => fs.readlinkSync(`/proc/${pid}/exe`)) ?? '')
-  );
-}
-
-/**
- * Whether a process is npm or pnpm. npm sets its process title, but pnpm is listed as Node, with
- * pnpm's script as the first argument.
- */
-function isScriptRunner({ pid, name }: ProcessEntry): boolean {
-  const [, script = ''] = readText(`/proc/${pid}/cmdline`)?.split('\0') ?? [];
-  return isScriptRunnerName(name) || isScriptRunnerName(script);
-}
-
 /** Kernels built without CONFIG_PROC_CHILDREN have no lists of children. */
 const hasLists = (): boolean =>
   unlessGone(() => fs.existsSync('/proc/thread-self/children')) === true;
@@ -112,6 +87,7 @@ export const linux: Platform = {
     let listed: boolean | undefined;
     const everything = (): ProcessTable => (full ??= fullTable(readAll()));
     return {
+      listing: 'proc',
       get: readEntry,
       childrenOf(pid) {
         listed ??= hasLists();
@@ -120,8 +96,6 @@ export const linux: Platform = {
           : everything().childrenOf(pid);
       },
       groupOf: (id) => everything().groupOf(id),
-      isShell,
-      isScriptRunner,
     };
   },
 };

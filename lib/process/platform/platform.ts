@@ -23,11 +23,11 @@ export interface ProcessEntry {
 
 /** A snapshot of the system's processes, which is read lazily. */
 export interface ProcessTable {
+  /** Set if the table is read from /proc, where more details of each process can be found. */
+  readonly listing?: 'proc';
   get(pid: number): ProcessEntry | undefined;
   childrenOf(pid: number): ProcessEntry[];
   groupOf(id: number): ProcessEntry[];
-  isShell(entry: ProcessEntry): boolean;
-  isScriptRunner(entry: ProcessEntry): boolean;
 }
 
 /**
@@ -44,16 +44,6 @@ export interface Platform {
    * gets `undefined` on failure.
    */
   readonly listInBackground?: (done: (table: ProcessTable | undefined) => void) => () => void;
-}
-
-/** Whether a program's name or path is that of a shell. Shells do not forward signals. */
-export function isShellName(name: string): boolean {
-  return /(^|\/)-?((a|ba|da|k|mk|z|c|tc|fi)?sh|busybox)$/.test(name);
-}
-
-/** Whether a program, by its title or path, is npm or pnpm. They run a package's script in a shell. */
-export function isScriptRunnerName(name: string): boolean {
-  return /^npm( |$)|(^|\/)pnpm(\.[cm]?js)?$/.test(name);
 }
 
 /** Sends a signal. Returns the error if that fails, unless the process had already exited. */

@@ -1,14 +1,8 @@
 import { ignore } from '../../core/cancellable-promise.js';
 import { codeOf } from '../../core/errors.js';
 import { childProcess } from '../../core/host/builtins.js';
-import { tryOr } from '../../core/values/foreign-values.js';
 import { fullTable } from './full-table.js';
-import {
-  isScriptRunnerName,
-  type Platform,
-  type ProcessEntry,
-  type ProcessTable,
-} from './platform.js';
+import type { Platform, ProcessTable } from './platform.js';
 import { opaqueTableWithGroups, warnOfNoList } from './unlisted.js';
 
 const COLUMNS = ['pid', 'ppid', 'pgid', 'stat', 'lstart', 'comm'].flatMap((name) => [
@@ -44,17 +38,7 @@ function parse(stdout: string): ProcessTable {
     stopped: String(state).startsWith('T'),
     leadsSession: String(state).includes('s'),
   }));
-  return { ...fullTable(entries), isScriptRunner };
-}
-
-/**
- * Whether a process is npm or pnpm. npm sets its process title, but pnpm is listed as Node, and
- * only its arguments show the path of pnpm's script.
- */
-function isScriptRunner({ pid, name }: ProcessEntry): boolean {
-  if (!/(^|\/)node$/.test(name)) return isScriptRunnerName(name);
-  const words = tryOr(() => runPs(['-ww', '-o', 'args=', '-p', String(pid)]), '').split(/\s/);
-  return words.some((word) => word.includes('/') && isScriptRunnerName(word));
+  return fullTable(entries);
 }
 
 /** Returns a fallback table if `error` means that `ps` can never run, or else `undefined`. */
@@ -65,7 +49,8 @@ function tableAfter(error: unknown): ProcessTable | undefined {
   return opaqueTableWithGroups();
 }
 
-function runPs(args: string[], tries = 1): string {
+/** Runs `ps` synchronously, and returns its output. */
+export function runPs(args: string[], tries = 1): string {
   const { error, signal, stdout, stderr } = childProcess().spawnSync(PS, args, OPTIONS);
   if (error) throw error;
   if (signal && tries < MOST_TRIES) return runPs(args, tries + 1);
