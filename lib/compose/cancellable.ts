@@ -2,6 +2,7 @@ import { invalidType } from '../core/arguments/checks.js';
 import type { CancellablePromise } from '../core/cancellable-promise.js';
 import { isThenable } from '../core/values/thenables.js';
 import { type InputOptions, startOwningWait } from './inputs.js';
+import { Grace } from './tasks/grace.js';
 
 /** The options of `cancellable`. */
 export interface CancellableOptions extends InputOptions {
@@ -31,7 +32,7 @@ export function cancellable<T>(
   return startOwningWait<T>(KNOWN_OPTIONS, label, started, options, (source, inputs) => {
     inputs.onValue = (value) => source.resolve(value as T);
     inputs.onError = source.reject;
-    inputs.group.allowGrace('The job of cancellable()', options?.grace, 0);
+    inputs.group.grace = new Grace('The job of cancellable()', options?.grace, 0);
     if (isThenable(input)) return;
     if (typeof input !== 'function') throw invalidType('input', 'a thenable or a function', input);
     inputs.addJob(input);

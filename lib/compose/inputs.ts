@@ -52,7 +52,7 @@ export class Inputs<T> implements Refund {
   addJob(job: (signal: AbortSignal) => unknown): void {
     // Do not compare with `>`. If `job` is an RPC proxy, its `length` is a proxy too, and `>` would
     // throw.
-    if (job.length !== 0) this.group.noteSignalTaken();
+    if (job.length !== 0) this.group.isSignalTaken = true;
     this.add(job(this.group.signal), true);
   }
 

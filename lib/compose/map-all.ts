@@ -5,7 +5,7 @@ import { createSource, startWait } from '../core/start-wait.js';
 import { NO_OPTIONS, type WaitOptions } from '../core/wait-options.js';
 import { ItemSource } from './pool/item-source.js';
 import { Pool } from './pool/pool.js';
-import { DEFAULT_GRACE } from './tasks/aborted-jobs.js';
+import { DEFAULT_GRACE } from './tasks/grace.js';
 
 /** The options of `mapAll`. */
 export interface MapOptions extends WaitOptions {

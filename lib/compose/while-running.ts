@@ -8,7 +8,7 @@ import { EXIT_LAG } from '../core/timers/exit-lags.js';
 import type { WaitOptions } from '../core/wait-options.js';
 import { Inputs } from './inputs.js';
 import { Services } from './services.js';
-import { DEFAULT_GRACE } from './tasks/aborted-jobs.js';
+import { DEFAULT_GRACE, Grace } from './tasks/grace.js';
 
 /** The options of `whileRunning`. */
 export interface WhileRunningOptions extends WaitOptions {
@@ -91,7 +91,7 @@ export function whileRunning(
   const start = (): void => {
     services.check();
     checkFunction('job', job);
-    group.allowGrace('The job of whileRunning()', options?.grace, DEFAULT_GRACE);
+    group.grace = new Grace('The job of whileRunning()', options?.grace, DEFAULT_GRACE);
     inputs.addJob(job);
   };
   const label = (): string => `the job of whileRunning${group.describe()}`;

@@ -111,10 +111,10 @@ describe('installed outside the checkout', () => {
   it('a bundle of one function has no guardian, and little else', async () => {
     const { at, run } = await newProject(await tarball());
     for (const [name, most] of Object.entries({
-      race: 21_000,
-      mapAll: 23_000,
+      race: 20_000,
+      mapAll: 22_000,
       terminate: 30_000,
-      waitForExit: 28_000,
+      waitForExit: 27_000,
       waitForOutput: 36_000,
     })) {
       write(at('one.mjs'), `import { ${name} } from 'awaitkit'; console.log(${name});`);

@@ -1,7 +1,7 @@
 import type { CompletionSource } from '../../core/completion-source.js';
 import { isThenable } from '../../core/values/thenables.js';
 import { Failures } from '../failures.js';
-import { DEFAULT_GRACE } from '../tasks/aborted-jobs.js';
+import { DEFAULT_GRACE, Grace } from '../tasks/grace.js';
 import { errorOfTask } from '../tasks/task-error.js';
 import { TaskGroup } from '../tasks/task-group.js';
 import type { ItemSource } from './item-source.js';
@@ -60,7 +60,11 @@ export class Pool {
     this.#concurrency = settings.concurrency;
     this.#failures = settings.aggregate ? new Failures() : undefined;
     this.#group = new TaskGroup(source);
-    this.#group.allowGrace('A call of the mapper of mapAll()', settings.grace, DEFAULT_GRACE);
+    this.#group.grace = new Grace(
+      'A call of the mapper of mapAll()',
+      settings.grace,
+      DEFAULT_GRACE,
+    );
     this.#signal = this.#group.signal;
     source.defer(() => this.#group.stop());
   }
@@ -125,7 +129,7 @@ export class Pool {
     // be sent to a worker.
     return {
       get signal() {
-        group.noteSignalTaken();
+        group.isSignalTaken = true;
         return signal;
       },
       set signal(value) {

@@ -6,19 +6,10 @@ import { hasMethod } from '../../core/values/foreign-values.js';
 import { awaitAtMost } from './await-at-most.js';
 import type { Task } from './task-list.js';
 
-/** The default `grace` of `whileRunning` and `mapAll`, in milliseconds. */
-export const DEFAULT_GRACE = 5000;
-
-/** The time that jobs get to finish after their signal has aborted. */
-export interface Grace {
-  ms: number;
-  /** How a warning names a job, such as "The job of whileRunning()". */
-  subject: string;
-}
-
 /** Decides how `AbortedJobs` treats the jobs. */
 interface Following {
-  grace: Grace;
+  /** How long to wait for the jobs, and how a warning names a job. */
+  grace: { ms: number; subject: string };
   /**
    * Whether `runMain` must let new waits run while the aborted jobs finish. Those waits are then
    * assumed to belong to the jobs' `finally` blocks.

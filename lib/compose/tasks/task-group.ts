@@ -1,16 +1,11 @@
-import { checkDuration } from '../../core/arguments/checks.js';
-import {
-  abort,
-  createController,
-  isInUse,
-  waitsOn,
-} from '../../core/cleanup/abort-subscription.js';
+import { abort, createController, waitsOn } from '../../core/cleanup/abort-subscription.js';
 import { listPending } from '../../core/diagnostics/label.js';
-import { abortAfter, isCausedByAbort } from '../../core/errors.js';
+import { abortAfter } from '../../core/errors.js';
 import { mainScope } from '../../core/main-scope.js';
-import { cleanupOf, wasCancelled } from '../../core/wait-state.js';
-import { AbortedJobs, type Grace } from './aborted-jobs.js';
+import { cleanupOf } from '../../core/wait-state.js';
+import type { AbortedJobs } from './aborted-jobs.js';
 import { cancelInput, type Owner } from './cancel-input.js';
+import type { Grace } from './grace.js';
 import { type Task, TaskList } from './task-list.js';
 
 /** Returns the reason with which to abort the jobs, or `undefined` if the wait has succeeded. */
@@ -24,13 +19,17 @@ function reasonIfFailed({ state, outcome }: Owner): unknown {
  * The tasks that belong to one wait, such as `mapAll`, and the abort signal that they are given.
  */
 export class TaskGroup {
+  /** How long `stop` waits for the jobs to finish. If this is not set, `stop` does not wait. */
+  grace: Grace | undefined;
+  /**
+   * Whether any job has a `signal` parameter, or has read `signal` from its context. Such a job is
+   * expected to stop when the signal aborts.
+   */
+  isSignalTaken = false;
   readonly #owner: Owner;
   readonly #cancelsTasks: boolean;
   readonly #tasks = new TaskList();
   #controller: AbortController | undefined;
-  #grace: Grace | undefined;
-  #isGraceGiven = false;
-  #isSignalTaken = false;
   /** The jobs that `stop` is waiting for, if it waits for any. */
   #abortedJobs: AbortedJobs | undefined;
 
@@ -50,28 +49,9 @@ export class TaskGroup {
     return this.#controller.signal;
   }
 
-  /** Whether any job has received its signal, either as a parameter or by reading `signal`. */
-  get isSignalTaken(): boolean {
-    return this.#isSignalTaken;
-  }
-
   /** How many tasks are pending. */
   get size(): number {
     return this.#tasks.size;
-  }
-
-  /** Sets how long `stop` waits for the jobs to finish, so that their `finally` blocks can run. */
-  allowGrace(subject: string, given: number | undefined, byDefault: number): void {
-    if (given !== undefined) checkDuration('options.grace', given);
-    this.#grace = { subject, ms: given ?? byDefault };
-    this.#isGraceGiven = given !== undefined;
-  }
-
-  /**
-   * Records that a job has a signal parameter or has read `signal`, and so should stop on abort.
-   */
-  noteSignalTaken(): void {
-    this.#isSignalTaken = true;
   }
 
   /** Adds a pending task. Call `delete` when it settles. */
@@ -108,40 +88,21 @@ export class TaskGroup {
   stop(reason?: unknown): Promise<unknown> | undefined {
     if (this.#controller) reason ??= reasonIfFailed(this.#owner);
     const inputs = this.#tasks.inputs();
-    if (reason !== undefined) this.#followJobs(reason);
+    if (reason !== undefined && this.#controller) {
+      this.#abortedJobs = this.grace?.follow(this.#tasks.toArray(), this, this.#owner, reason);
+    }
     const aborted = reason === undefined ? undefined : this.abort(reason);
     const cancelled = inputs.map((input) => this.#cancel(input));
     const slow = [aborted, ...cancelled].filter((cleanup) => cleanup !== undefined);
     const jobs = this.#abortedJobs;
     // Start the grace period only once the job's waits have cleaned up. Until then the job cannot
     // run its `finally` blocks.
-    if (jobs && this.#grace?.ms) return Promise.all(slow).then(() => jobs.waitFor());
+    if (jobs && this.grace?.ms) return Promise.all(slow).then(() => jobs.waitFor());
     return slow.length > 0 ? Promise.all(slow) : undefined;
   }
 
   #waitsOnSignal(): unknown[] {
     return this.#controller ? waitsOn(this.#controller.signal) : [];
-  }
-
-  #followJobs(reason: unknown): void {
-    const grace = this.#grace;
-    if (grace === undefined || this.#controller === undefined) return;
-    const isAwaited = grace.ms > 0 && (this.#isSignalTaken || this.#isGraceGiven);
-    const isSignalInUse = isInUse(this.#controller.signal);
-    // Only two things can stop a job early: its signal, or `runMain` cancelling all of its waits.
-    const stopsAtOnce = isSignalInUse || mainScope.tracker?.isStopping === true;
-    if (!isAwaited && !stopsAtOnce) return;
-    // Protect new waits from `runMain` only if they are likely to be the job's clean-up. If the job
-    // ignores its signal, the script may continue beside it, and new waits may be the script's own.
-    const holdsCancels = grace.ms > 0 && (stopsAtOnce || !wasCancelled(this.#owner.promise));
-    const failure = (this.#owner.outcome as PromiseRejectedResult).reason as unknown;
-    const isExpected = (error: unknown): boolean =>
-      isCausedByAbort(error, reason) || isCausedByAbort(error, failure);
-    // During a shutdown, do not wait for another library's promise unless the job can be stopped.
-    // `runMain` cannot cancel such a promise.
-    const includesThenables = isAwaited || isSignalInUse;
-    const following = { grace, holdsCancels, includesThenables, isExpected };
-    this.#abortedJobs = new AbortedJobs(this.#tasks.toArray(), following);
   }
 
   #cancel(input: unknown): Promise<unknown> | undefined {

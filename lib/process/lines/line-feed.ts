@@ -8,9 +8,12 @@ import { Capture, interleave, joinChunks } from '../capture/capture.js';
 import { StreamFlow } from '../pipes/stream-flow.js';
 import { LineSplitter } from './line-splitter.js';
 
-const LONGEST_LINE = 16 * 1024 * 1024;
+// These sizes are written as plain numbers, because a bundler keeps a product such as `16 * 1024`
+// even if nothing uses it.
+/** The longest line that is allowed, in characters (16 MiB of ASCII text). */
+const LONGEST_LINE = 16_777_216;
 /** The streams are paused once this many characters are waiting to be read. */
-const HIGH_WATER_MARK = 256 * 1024;
+const HIGH_WATER_MARK = 262_144;
 
 /**
  * Returns the output that a run has captured so far. If the start of the output was dropped, the
