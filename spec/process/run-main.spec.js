@@ -25,6 +25,11 @@ describe('runMain', () => {
     expect(await runMain(async () => 'again')).to.equal('again');
   });
 
+  it('reads no unrelated property of its options', async () => {
+    const options = Object.defineProperty({}, 'database', { get: expect.fail, enumerable: true });
+    expect(await runMain(() => 'done', options)).to.equal('done');
+  });
+
   it('rejects a second call while it runs', async () => {
     const error = await runMain(() => rejection(runMain(expect.fail)));
     expect(error).to.include({ code: 'ERR_INVALID_STATE' });

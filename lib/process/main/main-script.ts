@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from '../../core/arguments/unknown-options.js';
 import { ignore, markHandled } from '../../core/cancellable-promise.js';
 import { createController } from '../../core/cleanup/abort-subscription.js';
 import type { CompletionSource } from '../../core/completion-source.js';
@@ -58,10 +59,11 @@ export class MainScript<T> {
   /** Throws on a bad `timeout` or `signal`. */
   constructor(grace: number, limits: WaitOptions) {
     checkWaitOptions(limits);
+    warnOfUnknownOptions(KNOWN_OPTIONS, limits);
     // Do not let the timeout keep the process alive. A job that can never finish is then reported
     // at once.
     const { signal, timeout, label } = limits;
-    const options = { ...limits, signal, timeout, label, [unrefTimeout]: true };
+    const options = { signal, timeout, label, [unrefTimeout]: true };
     const describe = (): string => `the job of runMain${this.#tracker.describe()}`;
     this.#limits = openSource(KNOWN_OPTIONS, describe, options);
     markHandled(this.#limits.promise);
