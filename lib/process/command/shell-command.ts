@@ -2,6 +2,7 @@
 // checked. After a newline, the arguments would run as a separate command. Inside a comment or an
 // unclosed quote, their own quoting would not protect them.
 import { invalidValue } from '../../core/arguments/checks.js';
+import { quote } from '../targets/command-line.js';
 
 const ADVICE = {
   newline: 'end in a newline. Remove it, or end with ";" if the arguments are the next command',
@@ -71,13 +72,9 @@ function badEndingOf(command: string, shell: string | true): keyof typeof ADVICE
   return last === '\n' ? 'newline' : undefined;
 }
 
-/**
- * Wraps a word in single quotes, and escapes any single quote in it. For fish, it also escapes
- * backslashes.
- */
-function quote(word: string, shell: string | true): string {
-  const special = /\bfish$/.test(String(shell)) ? /['\\]/g : /'/g;
-  return `'${word.replace(special, "'\\$&'")}'`;
+/** Quotes a word for `shell`. Unlike POSIX shells, fish reads backslashes inside single quotes. */
+function quoteFor(shell: string | true, word: string): string {
+  return /\bfish$/.test(String(shell)) ? `'${word.replace(/['\\]/g, '\\$&')}'` : quote(word);
 }
 
 /**
@@ -86,7 +83,7 @@ function quote(word: string, shell: string | true): string {
  */
 export function withArguments(command: string, args: string[], shell: string | true): string {
   const ending = args.length > 0 ? badEndingOf(command, shell) : undefined;
-  if (ending === undefined) return [command, ...args.map((arg) => quote(arg, shell))].join(' ');
+  if (ending === undefined) return [command, ...args.map((arg) => quoteFor(shell, arg))].join(' ');
   const requirement = `shell code that arguments can follow, or one could run as code. So it may not ${ADVICE[ending]}`;
   throw invalidValue('command', requirement, command);
 }
