@@ -132,6 +132,7 @@ function readUnwanted(path: string, name: string): Target[] {
  * inner target to match the outer one, so that every file has one path.
  */
 function spellAlike(targets: Target[]): void {
+  if (process.platform !== 'win32') return;
   const index = new PathIndex<string>();
   for (const { path } of targets) index.add(path, path);
   for (const target of targets) {
