@@ -17,8 +17,9 @@ const KNOWN_OPTIONS = {
 } as const;
 
 /**
- * Makes one call of a callback API, and resolves with its result. Rejects with the callback's
- * error, with what `start` throws, and with the rejection of a promise that it returns.
+ * Calls `start` with a callback, and resolves with the result that is passed to that callback.
+ * Rejects if the callback is given an error, if `start` throws, or if `start` returns a promise
+ * that rejects.
  *
  * @example
  * const fd = await fromCallback<number>((done) => fs.open(path, done), {

@@ -13,9 +13,10 @@ import type { Promisified, PromisifyOptions } from './types/promisified-types.js
 const KNOWN_OPTIONS = { caller: 'promisify', own: CALLBACK_OPTIONS };
 
 /**
- * Turns a callback function, or a method bound to its object, into one that returns cancellable
- * promises, with the same results as `util.promisify`. `options` apply to each call. Bad arguments
- * throw; a call rejects with the callback's error or what the function throws.
+ * Converts a function that takes a callback into a function that returns a cancellable promise. To
+ * convert a method, pass its object and its name. The results are the same as with
+ * `util.promisify`, and `options` apply to every call. Throws if an argument is invalid. The
+ * promise rejects if the callback is given an error, or if the original function throws.
  *
  * @example
  * const lookup = promisify(dns.lookup, { timeout: 2000 });

@@ -36,8 +36,8 @@ export class Inputs<T> implements Refund {
   readonly #source: CompletionSource<T>;
   readonly #areOwned: boolean;
   /**
-   * The refunds (see `Refund`) of the inputs whose results this wait has used. If this wait then
-   * loses an outer race, they return those results to their iterators.
+   * An input such as `iterator.next()` takes a value out of an iterator. If this wait later loses
+   * an outer race, that value must be put back. Each `Refund` here puts back one such value.
    */
   readonly #refunds: Refund[] = [];
 
@@ -50,8 +50,8 @@ export class Inputs<T> implements Refund {
 
   /** Calls a job with this wait's signal, and adds its result as an input. */
   addJob(job: (signal: AbortSignal) => unknown): void {
-    // Do not compare with `>`. If `job` is an RPC proxy, its `length` is a proxy too, and `>` would
-    // throw.
+    // Test `length` with `!==` and not with `>`. The job may be a Proxy, as in RPC libraries. Its
+    // `length` is then an object, on which `>` would throw.
     if (job.length !== 0) this.group.isSignalTaken = true;
     this.add(job(this.group.signal), true);
   }

@@ -11,11 +11,15 @@ import { DEFAULT_GRACE } from './tasks/grace.js';
 export interface MapOptions extends WaitOptions {
   /** The most calls of the mapper that are under way at once. Default: `Infinity`. */
   concurrency?: number | undefined;
-  /** Go through every item, then reject with one `AggregateError`. Default: `false`. */
+  /**
+   * If `true`, a failed call of the mapper does not stop the others. At the end, all failures are
+   * reported in one `AggregateError`. Default: `false`.
+   */
   aggregate?: boolean | undefined;
   /**
-   * Ms to wait for running calls after the signal aborts. Ignores fake timers. Default: 5000 if any
-   * call has read `signal`.
+   * How many milliseconds to wait for running calls of the mapper after they have been aborted.
+   * Fake timers do not affect it. Default: 5000. Unless you set it, a mapper that does not use its
+   * `signal` is not waited for.
    */
   grace?: number | undefined;
 }
@@ -31,9 +35,10 @@ const KNOWN_OPTIONS = {
 };
 
 /**
- * Resolves with the results of `mapper` in the order of the items, with at most `concurrency` calls under way.
- * After a failure, cancel or timeout nothing more starts: the signal aborts, the waits that the mapper
- * returned are cancelled and the items are closed. It rejects once the calls under way have finished.
+ * Calls `mapper` for each item, with at most `concurrency` calls running at once. Resolves with the
+ * results, in the order of the items. After a failure, a cancellation or a timeout, no more calls
+ * start. The mapper's signal then aborts, the waits that the mapper returned are cancelled, and the
+ * iterator of `items` is closed. `mapAll` rejects once the running calls have finished.
  *
  * @example
  * await mapAll(['a.test.js', 'b.test.js'], (file) => run('mocha', [file]), { concurrency: 4 });

@@ -50,8 +50,9 @@ export class Services {
     this.#collection.check();
     const index = values.findIndex((value) => !isThenable(value));
     if (index < 0) return;
-    // A ChildProcess or a Server would be mistaken for a record of services. So name the object
-    // itself in the error.
+    // If the user passed an instance of a class, such as a ChildProcess, its properties were
+    // mistaken for named services. In that case, the error should blame the whole argument and not
+    // one of its properties.
     if (keys && classNameOf(this.#given as object) !== 'Object') {
       throw invalidType('services', ACCEPTED, this.#given);
     }
@@ -87,7 +88,8 @@ export class Services {
     const subject = label === undefined ? '' : `. The service was a wait for ${label}`;
     const message = `The service${name} ended before the job did${subject}`;
     const error = new Error(message);
-    // The `cause` of a run has all of its output. Define it so that Node does not print that.
+    // If the service is a command, `result` holds all of its output. Define `cause` as a getter, so
+    // that Node does not print that output along with the error.
     addLongProperties(error, { cause: result });
     return withCode('ERR_SERVICE_ENDED', error);
   }

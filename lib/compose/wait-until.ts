@@ -63,7 +63,9 @@ export function waitUntil<T>(
         },
       );
     };
-    // Timers and promises carry the caller's AsyncLocalStorage context from one call to the next.
+    // Calls the probe once, and handles its answer or its error. There is no need to bind the
+    // caller's AsyncLocalStorage context here, because each call is started by a timer that
+    // inherits it.
     const callProbe = (): void => {
       try {
         const answer = probe(signal);

@@ -13,8 +13,9 @@ import { DEFAULT_GRACE, Grace } from './tasks/grace.js';
 /** The options of `whileRunning`. */
 export interface WhileRunningOptions extends WaitOptions {
   /**
-   * Ms to wait for the job to finish after its signal aborts. Ignores fake timers. Default: 5000 if
-   * the job has a signal parameter.
+   * How many milliseconds to wait for the job to finish after its signal aborts. Fake timers do not
+   * affect it. Default: 5000. Unless you set it, a job that does not take its signal is not waited
+   * for.
    */
   grace?: number | undefined;
 }
@@ -34,10 +35,10 @@ function reasonForAnyOutcome({ state, outcome }: CompletionSource<unknown>): unk
 const KNOWN_OPTIONS = { caller: 'whileRunning', own: ['grace'] };
 
 /**
- * Runs `job(signal)` while some services keep running, and resolves with its result. Whatever the
- * outcome, the signal aborts, the job finishes, and then the services are cancelled one by one,
- * last first. Rejects if the job or a service does, and with `ERR_SERVICE_ENDED` if a service
- * fulfils first.
+ * Runs `job(signal)` while some services keep running, and resolves with the job's result. However
+ * the job ends, its signal aborts and the job is given time to finish. The services are then
+ * cancelled one at a time, in reverse order. Rejects if the job or a service fails. If a service
+ * ends without an error before the job does, it rejects with `ERR_SERVICE_ENDED`.
  *
  * @example
  * await whileRunning(run('vite', ['--port', 3000]), async (signal) => {

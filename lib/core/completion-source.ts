@@ -50,8 +50,9 @@ export class CompletionSource<T = void> {
   readonly promise: CancellablePromise<T>;
 
   /**
-   * Whether awaitkit created this source, and not the user. A shutdown by `runMain` lets the
-   * clean-ups of a user's source finish, and never changes its result.
+   * Whether awaitkit created this source, and not the user. When `runMain` shuts the script down,
+   * it may turn the result of one of awaitkit's sources into a cancellation. It never does that to
+   * a user's source, and it lets that source's clean-ups finish.
    */
   readonly #isOurs: boolean;
   #state: State = 'pending';
@@ -75,7 +76,9 @@ export class CompletionSource<T = void> {
 
   constructor(
     options: WaitOptions & {
-      /** What a timeout names: "Timed out after 5 ms waiting for LABEL". */
+      /**
+       * Describes the wait in the message of a timeout: "Timed out after 5 ms waiting for LABEL".
+       */
       label?: string | undefined;
     } = NO_OPTIONS,
   ) {
@@ -104,8 +107,8 @@ export class CompletionSource<T = void> {
   }
 
   /**
-   * Aborts when the source is cancelled. Other waits on this signal clean up before `promise`
-   * settles.
+   * A signal that aborts when this source is cancelled. If you pass the signal to other waits,
+   * `promise` does not settle until they have cleaned up.
    */
   get signal(): AbortSignal {
     if (this.#controller === undefined) {
@@ -116,16 +119,17 @@ export class CompletionSource<T = void> {
   }
 
   /**
-   * Resolves the wait, and returns `false` if it has already been decided. Given a promise, it
-   * follows that promise. You can pass it as a callback.
+   * Resolves the wait with a value, or with the outcome of a promise. Returns `false` if the source
+   * has already been resolved, rejected or cancelled. This function is bound, so you can pass it as
+   * a callback.
    */
   get resolve(): (value: T | PromiseLike<T>) => boolean {
     return (this.#boundResolve ??= this.#resolve.bind(this));
   }
 
   /**
-   * Rejects the wait, and returns `false` if it has already been decided. You can pass it as a
-   * callback.
+   * Rejects the wait. Returns `false` if the source has already been resolved, rejected or
+   * cancelled. This function is bound, so you can pass it as a callback.
    */
   get reject(): (error: unknown) => boolean {
     return (this.#boundReject ??= this.#reject.bind(this));
@@ -254,8 +258,8 @@ export class CompletionSource<T = void> {
   #cleanUp(cleanups: Cleanup): void {
     const teardown = (this.#teardown = new Teardown());
     this.#cleanups = undefined;
-    // The `runMain` of awaitkit 0.4, if that is also installed, needs to be told of every clean-up.
-    // Later versions need only the user's.
+    // If awaitkit 0.4 is also installed and its `runMain` is running, it must be told of every
+    // clean-up. Later versions of `runMain` are told only of clean-ups that the user wrote.
     if (hasOlderTracker()) mainScope.tracker?.noteCleanup(this.promise);
     teardown.runAll(cleanups);
     if (!teardown.isAsync) return this.#deliver();
@@ -268,8 +272,9 @@ export class CompletionSource<T = void> {
   }
 
   /**
-   * Cancels this wait after all, if the script began to shut down while the wait was cleaning up.
-   * With a result, the script would go on to its next step.
+   * Turns this wait's success into a cancellation, if the script began to shut down while the wait
+   * was cleaning up. If the wait resolved, the script would go on to its next step in spite of the
+   * shutdown.
    */
   #yieldToStop(): void {
     const reason = mainScope.tracker?.stopReasonFor?.(this.promise);
@@ -303,8 +308,9 @@ export class CompletionSource<T = void> {
     if (this.#borrowsReason || !lacksCaller(error)) return undefined;
     const site = siteOf(this.promise);
     if (site) addCaller(error, site);
-    // If this wait is an input of `race` or `all`, leave it to that outer wait to add the caller's
-    // stack frames.
+    // If the error still lacks the caller's stack frames, return it so that they are added on
+    // delivery. The exception is an input of `race` or `all`, because the outer wait adds the
+    // frames.
     return lacksCaller(error) && !isObserved(this.promise) ? error : undefined;
   }
 

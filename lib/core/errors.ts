@@ -103,8 +103,9 @@ export function isAbortError(error: unknown): boolean {
 const DEEPEST_CAUSE = 5;
 
 /**
- * Whether an abort comes from a timeout during the shutdown of `runMain`. Node reports
- * `AbortSignal.timeout` as an `AbortError`, but here it means that a clean-up has failed.
+ * Whether the `cause` of an `AbortError` is a timeout that expired while `runMain` was shutting
+ * down. Node throws such an error for `AbortSignal.timeout`. It shows that a clean-up took too
+ * long, so it must be reported and not ignored like other aborts.
  */
 function isTeardownTimeout(cause: unknown): boolean {
   return mainScope.tracker?.isStopping === true && stringAt(cause, 'name') === 'TimeoutError';

@@ -7,12 +7,14 @@ import { fail } from './scope.js';
 import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
 
 /**
- * The option names for internal waits. Those are never given options, so the name is never shown.
+ * A placeholder `KnownOptions` for internal waits. Internal waits take no options, so they never
+ * cause a warning that would show this `caller`.
  */
 const OF_A_PART = { caller: 'a part' };
 
 /**
- * Creates a source for an adapter of awaitkit. Pass it to `startWait`, which applies the options.
+ * Creates a source for one of awaitkit's own functions. Pass it to `startWait`, which applies the
+ * options.
  */
 export function createSource<T>(): CompletionSource<T> {
   return new CompletionSource<T>(OURS);
@@ -40,9 +42,10 @@ export function openPart(label: Label): CompletionSource {
 }
 
 /**
- * Starts a wait. It applies `signal`, `timeout` and `label`, warns of misspelt options, and calls
- * `start`. `start` is skipped if the signal has already aborted. Any error rejects the wait. Pass
- * your own `source` if it needs clean-ups even then.
+ * Starts a wait. It applies `signal`, `timeout` and `label`, warns of misspelt options, and then
+ * calls `start` unless the signal has already aborted. Any error rejects the wait. If some
+ * clean-ups must run even when `start` is never called, register them on a source and pass that as
+ * `source`.
  */
 export function startWait<T>(
   known: KnownOptions,

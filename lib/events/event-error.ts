@@ -30,8 +30,9 @@ function describeArgument(value: unknown): string {
 }
 
 /**
- * The error for one of `rejectionEvents` whose payload is not an `Error`. Its `cause` is
- * `payload.error` if that is an error, and otherwise the payload.
+ * The error with which a wait rejects when an event in `rejectionEvents` is emitted without an
+ * `Error` as its first argument. `cause` is that first argument, or the argument's `error` property
+ * if it holds an error.
  *
  * @example
  * await waitForEvent(socket, 'open', { rejectionEvents: ['close'] })

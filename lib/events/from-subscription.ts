@@ -51,8 +51,9 @@ function toCleanup(teardown: unknown): () => unknown {
 const KNOWN_OPTIONS = { caller: 'fromSubscription', own: ['filter'] };
 
 /**
- * Resolves with the first value of a store, observable or editor-style event, and unsubscribes.
- * Rejects with what is passed to `fail`, and with what `subscribe` or `filter` throws.
+ * Resolves with the first value from a source that you subscribe to, such as a store or an
+ * observable, and then unsubscribes. Rejects if `subscribe` or `filter` throws, or if the source
+ * reports an error through the second argument of `subscribe`.
  *
  * @example
  * const price = await fromSubscription<number>((next, error) => prices.subscribe({ next, error }));

@@ -14,8 +14,9 @@ import { checkPid, childOf, describeTarget, hasExited } from './targets/process-
 import { runRecords } from './targets/run-record.js';
 
 /**
- * Kills a process tree. If an earlier call is already killing it, this speeds up that call and
- * waits for it, since the earlier call may know of more processes.
+ * Kills a process tree. Other terminations of the same tree may be under way, and may know of
+ * processes that a new scan would miss. So we also bring their deadlines forward to ours, and wait
+ * for them.
  */
 function killTree(source: CompletionSource, root: Root, settings: KillSettings): void {
   const terminations = terminationsOf(root.pid);

@@ -35,8 +35,9 @@ function followRun(source: CompletionSource<ExitStatus>, run: SharedRun): void {
       run.passFailure(source);
       return;
     }
-    // The exit status already tells the caller about a plain failure, so mark the run's rejection
-    // as handled. Other errors, such as a timeout, stay unhandled.
+    // If the run failed only because the command exited with an error or a signal, the exit status
+    // already tells the caller so. Mark the run's rejection as handled in that case. Other errors,
+    // such as a timeout, stay unhandled.
     const error: unknown = run.failure?.reason;
     const isPlainFailure = (): boolean => error instanceof ProcessError && error.code === undefined;
     if (tryOr(isPlainFailure, false)) markHandled(run.promise);

@@ -106,9 +106,9 @@ const recentOf = (stream: Readable | null | undefined): string =>
   stream ? LineReader.of(stream).recent : '';
 
 /**
- * Returns a function that reads the end of a stream, for an error message. A run's `Capture` holds
- * more text than the line reader does, so it is used if it is up to date. It is not after
- * `maxBuffer` or `setEncoding`.
+ * Returns a function that reads the end of a stream, for an error message. We prefer the run's
+ * `Capture`, which holds more text than the line reader. But the capture can be out of date after
+ * `maxBuffer` or `setEncoding`, so we first check that both end in the same text.
  */
 function endOf(stream: Readable | null | undefined): ReadEnd {
   const recent = recentOf(stream);

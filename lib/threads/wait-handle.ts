@@ -27,9 +27,9 @@ function bufferFor(from: unknown): SharedArrayBuffer {
 }
 
 /**
- * A flag that threads share. `set` releases every wait, even if `reset` follows at once, and the
- * flag stays set until `reset`. With `autoReset`, each `set` of an unset handle releases exactly
- * one wait. Bad arguments throw.
+ * A flag that threads can share and wait for. Calling `set()` releases all pending waits, and the
+ * handle stays set until you call `reset()`. With `autoReset`, each `set()` releases only one wait.
+ * Invalid arguments throw.
  *
  * @example
  * const stop = new WaitHandle();
@@ -59,8 +59,8 @@ export class WaitHandle {
   }
 
   /**
-   * Releases all waits. With `autoReset`, it releases only one. If none is pending, the next wait
-   * is released.
+   * Sets the handle, which releases all pending waits. With `autoReset`, it releases just one wait:
+   * a pending one if there is any, and otherwise the next wait to start.
    */
   set(): void {
     this.#release('set');
@@ -85,7 +85,9 @@ export class WaitHandle {
   /** Blocks this thread until the handle is set, and returns `false` if `timeout` ms pass first. */
   waitSync(
     options: {
-      /** The most real milliseconds to block for. Default: `Infinity`. */
+      /**
+       * How many milliseconds to block at most. Fake timers do not affect it. Default: `Infinity`.
+       */
       timeout?: number | undefined;
     } = NO_OPTIONS,
   ): boolean {

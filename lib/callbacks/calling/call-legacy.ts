@@ -92,8 +92,9 @@ export function createDone(source: CompletionSource<unknown>, convention: Conven
 }
 
 /**
- * Handles the return value of a callback-style function. It may be needed for `onCancel`, and may
- * be a promise or an emitter that reports an error.
+ * Examines `handle`, the value that a callback-style function returned. If the wait is cancelled,
+ * the value is passed to `onCancel`. If the value is a promise that rejects, or an emitter that
+ * emits `error`, the wait rejects.
  */
 export function trackHandle(
   source: CompletionSource<unknown>,

@@ -15,10 +15,11 @@ export const OLD_CALLBACK_HINT =
   '. Its last argument is a function: if that is an old-style callback, call the original function instead';
 
 /**
- * Milliseconds to wait for the callback after a function's promise has resolved, before we warn. We
- * wait longer if the function declares a callback parameter.
+ * Some functions return a promise and never call their callback. Once such a promise has resolved,
+ * we wait this many milliseconds for the callback, and then warn that it is missing.
  */
 const GRACE = 100;
+/** The longer time that we wait if the function declares a parameter for the callback. */
 const GRACE_IF_DECLARED = 2000;
 
 const warned = new WeakSet<object>();

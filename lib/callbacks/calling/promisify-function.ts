@@ -23,11 +23,12 @@ import {
 import type { CallbackOptions } from './callback-options.js';
 import { expectCallback, hintFor, OLD_CALLBACK_HINT } from './missing-callback.js';
 
-/** The type of any function that can be called. */
+/** A function whose `this`, arguments and result are all unknown. */
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
 /**
- * Makes one call. If the function is called with a callback, returns the function's return value.
+ * Calls the wrapped function once, and settles `source` with the outcome. If the wrapped function
+ * was given a callback, its own return value is returned.
  */
 type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => unknown;
 
@@ -52,8 +53,8 @@ function resultNamesOf(fn: object | null): string[] | undefined {
 }
 
 /**
- * Calls `fn` with `args` and then `done`. The cases for one and two arguments avoid copying the
- * array, which is faster.
+ * Calls `fn` with `args`, and passes `done` as one more argument at the end. The special cases for
+ * one and two arguments are faster, because they do not spread the array.
  */
 function callWith(fn: Callable, receiver: unknown, args: unknown[], done: Done): unknown {
   if (args.length === 1) return fn.call(receiver, args[0], done);

@@ -127,9 +127,10 @@ type Variadics<List, Multi, ErrorFirst> = List extends [{ args: infer A }, ...in
   : unknown;
 
 /**
- * Adds the overloads that have a rest parameter after the fixed ones, so that TypeScript tries them
- * last. The last fixed overload is then repeated, because `Parameters` and `call` use only the
- * final overload. `& object` stops TypeScript from removing that duplicate.
+ * Combines two sets of overloads: `Fixed` has those with a fixed number of parameters, and
+ * `Variadic` has those with a rest parameter. `Fixed` comes first, so that TypeScript tries it
+ * first. One overload of `Fixed` is repeated at the end, because `Parameters` and `call` see only
+ * the final overload. Without `& object`, TypeScript would remove the repeat as a duplicate.
  */
 type WithVariadics<Fixed, Variadic> = unknown extends Variadic
   ? Fixed
@@ -171,8 +172,9 @@ type FromCallbacks<List, Multi, ErrorFirst, Built = unknown, Loose = unknown> = 
   : Built & Loose;
 
 /**
- * Applies `FromCallbacks` to each member of `List` separately. In generic code `List` can be a
- * union, and the function would otherwise not be callable.
+ * Builds the promisified type from a list of overloads. In generic code, `List` can be a union of
+ * several lists. Each list in the union is converted separately, because TypeScript would otherwise
+ * find the result not callable.
  */
 type FromOverloads<List, Multi, ErrorFirst> = List extends unknown
   ? WithVariadics<FromCallbacks<List, Multi, ErrorFirst>, Variadics<List, Multi, ErrorFirst>>

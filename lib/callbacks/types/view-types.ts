@@ -45,9 +45,9 @@ type Selected<T, K, F, Include, Exclude> =
           : 'yes';
 
 /**
- * The type of one method in the view. If the method takes no callback, its type is `unknown`, as a
- * reminder to `exclude` it. If a RegExp might exclude the method, we assume that a method with a
- * callback is promisified.
+ * The type of one method in the result of `promisifyAll`. `Selection` says whether the method is
+ * promisified, and is `'maybe'` if that depends on a RegExp. A selected method that takes no
+ * callback gets the type `unknown`, which reminds the user to `exclude` it.
  */
 type Adapted<F, Selection, Multi, ErrorFirst> = Selection extends 'no'
   ? F

@@ -2,7 +2,9 @@ import { util } from '../../core/host/builtins.js';
 import type { Callable } from '../calling/promisify-function.js';
 import type { Members } from './members.js';
 
-/** Whether a value is a Jest or Vitest spy. Both install their spies by plain assignment. */
+/**
+ * Whether a value is a Jest or Vitest spy. Both libraries mark their spies with `_isMockFunction`.
+ */
 const isSpy = (value: unknown): boolean =>
   typeof value === 'function' && '_isMockFunction' in value;
 
@@ -23,8 +25,8 @@ function makeStandIn(object: object, main: Callable | undefined): object {
  * forwards everything else to `object`.
  */
 export function createView(object: object, members: Members, main?: Callable): object {
-  // Test mocks are stored on the Proxy's target and not on the original object, so that they affect
-  // only the view.
+  // When a test mocks a method on the Proxy, the mock is stored in `stubs`, so that the original
+  // object is not changed. `stubs` also serves as the Proxy's target.
   const stubs = makeStandIn(object, main);
   const isStubbed = (key: PropertyKey): boolean => Object.hasOwn(stubs, key);
 

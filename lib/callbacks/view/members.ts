@@ -17,8 +17,9 @@ export class Members {
   readonly #options: CallbackOptions;
   readonly #shown = new Map<PropertyKey, { original: Callable; result: Callable }>();
   /**
-   * Maps each promisified function to its original. When a test restores a promisified function
-   * after mocking it, we put the original back.
+   * Maps each promisified function to the callback-style function that it wraps. A test may assign
+   * a promisified function back to the view, in order to remove a mock. The original object must
+   * then get its callback-style function back.
    */
   readonly #originals = new WeakMap<object, { key: PropertyKey; original: Callable }>();
 
@@ -30,8 +31,8 @@ export class Members {
 
   read(key: PropertyKey): unknown {
     const value: unknown = Reflect.get(this.#object, key);
-    // If the module is itself a function, its `call`, `apply` and `bind` must use the promisified
-    // version.
+    // Return `call`, `apply` and `bind` unchanged. The module may itself be a function, and these
+    // methods then call the view, which is already promisified.
     if (typeof value !== 'function' || isCallMethod(key, value)) return value;
     const original = value as Callable;
     if (this.#shown.get(key)?.original !== original) {

@@ -10,7 +10,7 @@ export type Patterns = readonly (string | RegExp)[];
 /** Decides which methods of the original object `promisifyAll` promisifies. */
 export interface Selection {
   isPromisified(key: PropertyKey, fn: Callable): boolean;
-  /** Whether a method would be promisified if its name did not end in `Stream`. */
+  /** Whether a method is left unpromisified only because its name ends in `Stream`. */
   isTakenForStream(key: PropertyKey): boolean;
 }
 

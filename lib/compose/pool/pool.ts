@@ -134,8 +134,8 @@ export class Pool {
       },
       set signal(value) {
         const plain = { value, writable: true, enumerable: true, configurable: true };
-        // `this` may inherit from the context, so define the property on `this`. If `this` is
-        // sealed, that fails, and the getter returns the new value instead.
+        // Make the assignment behave as it would for a plain property. If the object is sealed, the
+        // property cannot be redefined, so store the value for the getter to return.
         if (!Reflect.defineProperty(this, 'signal', plain)) signal = value;
       },
       index,

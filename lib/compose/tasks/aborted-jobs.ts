@@ -6,16 +6,19 @@ import { hasMethod } from '../../core/values/foreign-values.js';
 import { awaitAtMost } from './await-at-most.js';
 import type { Task } from './task-list.js';
 
-/** Decides how `AbortedJobs` treats the jobs. */
+/** The settings of `AbortedJobs`. */
 interface Following {
   /** How long to wait for the jobs, and how a warning names a job. */
   grace: { ms: number; subject: string };
   /**
-   * Whether `runMain` must let new waits run while the aborted jobs finish. Those waits are then
-   * assumed to belong to the jobs' `finally` blocks.
+   * Whether to protect new waits while the aborted jobs finish. `runMain` normally cancels pending
+   * waits during a shutdown, but new ones probably belong to the jobs' `finally` blocks.
    */
   holdsCancels: boolean;
-  /** Whether to also wait for promises from other libraries, such as execa. */
+  /**
+   * Whether to wait for a job that returned a thenable of another library, such as execa. Jobs that
+   * returned a native promise are always waited for.
+   */
   includesThenables: boolean;
   /** Whether an error is a known result of the abort, and so needs no warning. */
   isExpected: (error: unknown) => boolean;
@@ -37,8 +40,8 @@ export class AbortedJobs {
   }
 
   /**
-   * Adds the promise that a job has returned. A promise that has a `cancel` method is left out,
-   * because it is cancelled and not awaited.
+   * Starts to wait for the promise that a job has returned. A promise with a `cancel` method is
+   * skipped, because the task group will cancel it instead.
    */
   add({ input, promise }: Task): void {
     const isNative = util.types.isPromise(input);

@@ -11,7 +11,10 @@ export interface KnownOptions {
   caller: string;
   own?: readonly string[];
   foreign?: Readonly<Record<string, string>>;
-  /** If set, the function does not take `signal`, `timeout` and `label`, as every wait does. */
+  /**
+   * Every wait accepts `signal`, `timeout` and `label`. Set this for a function that is not a wait,
+   * and so does not accept them.
+   */
   isNoWait?: true;
   /** If set, the user's `label` replaces the wait's default description instead of prefixing it. */
   labelReplaces?: true;

@@ -12,9 +12,9 @@ type ListenerOptions = Parameters<AbortSignal['addEventListener']>[2];
 let unstoppable: ListenerOptions;
 
 /**
- * Returns the private listener option with which Node's `addAbortListener` ignores
- * `stopImmediatePropagation()`. We obtain the option once and reuse it, because `addAbortListener`
- * itself is slow.
+ * Returns listener options that protect a listener from `stopImmediatePropagation()`. Node's
+ * `addAbortListener` uses a private option for that purpose, but it is slow. So we call it once on
+ * a dummy signal, and keep the option for our own listeners.
  */
 function borrowOptions(): ListenerOptions {
   const { signal } = new AbortController();

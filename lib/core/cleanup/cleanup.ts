@@ -1,8 +1,8 @@
-/** Lets a clean-up step register a callback with the `Teardown` that is running it. */
+/** The part of a `Teardown` that is visible to the clean-up steps that it runs. */
 export interface TeardownHooks {
   /**
-   * Lets a step learn that the teardown is asynchronous. `addSlow` then receives a promise that
-   * resolves when all steps have finished.
+   * A step sets this if it wants to know when the whole clean-up is over. If any step is
+   * asynchronous, `addSlow` is called with a promise that resolves once all steps have finished.
    */
   onSlow: { addSlow(finished: Promise<unknown>): void } | undefined;
 }

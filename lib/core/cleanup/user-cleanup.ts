@@ -15,8 +15,8 @@ export function holdCancels(): () => void {
 }
 
 /**
- * Calls a user's clean-up hook. While an async hook is running, `runMain` does not cancel the waits
- * that started after it.
+ * Calls a user's clean-up hook. If the hook is async, `runMain` does not cancel any wait that is
+ * started while the hook is running.
  */
 export function runUserCleanup(hook: () => unknown): unknown {
   const { tracker } = mainScope;

@@ -11,7 +11,10 @@ export interface CallSite {
 const OWN_DEPTH = 20;
 
 const lacking = new WeakSet<object>();
-/** The marked errors that user code created. Their stacks are extended, and not replaced. */
+/**
+ * The errors in `lacking` (those without the caller's stack frames) that user code created. Such an
+ * error keeps its own frames, and the caller's frames are appended.
+ */
 const foreign = new WeakSet<object>();
 
 /** Calls `make` with `Error.stackTraceLimit` temporarily set to `frames`. */

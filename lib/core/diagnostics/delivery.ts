@@ -5,8 +5,8 @@ const sites = new WeakMap<object, CallSite>();
 let queued = 0;
 
 /**
- * Records the stack at which a wait is created. This is slow, so it is used only for slow waits and
- * for debugging.
+ * Records the stack at which a wait is created. Capturing a stack is expensive, so this is called
+ * only when debugging, and for waits that cost much more anyway, such as running a command.
  */
 export function noteSite(promise: object): void {
   sites.set(promise, captureSite());
@@ -26,10 +26,10 @@ export function isQueueing(): boolean {
 }
 
 /**
- * Calls `deliver` in the next microtask, after adding the awaiting async functions to the stack of
- * `error`. V8 can find those functions only while the wait's promise is pending, and only from a
- * promise chain that leads to it. So we build such a chain by passing `fulfil`, the promise's
- * resolve function, to `then`.
+ * Calls `deliver` in the next microtask. Before that, it adds the async functions that await the
+ * wait to the stack of `error`. V8 finds those functions by following a promise chain, from the
+ * current microtask to the wait's pending promise. To give V8 such a chain, we pass `fulfil`, the
+ * resolve function of that promise, to `then`.
  */
 export function deliverLater(
   deliver: () => void,

@@ -25,7 +25,10 @@ export function listPending(waits: Iterable<unknown>): string {
   return labels.map((label) => `\n- still waiting for ${label.replaceAll('\n', '\n  ')}`).join('');
 }
 
-/** Prefixes a wait's description with the user's `label`. Ignores a name that is not a string. */
+/**
+ * Puts `name`, which the user gave as `options.label`, in front of a wait's description. If `name`
+ * is empty or is not a string, the description is returned unchanged.
+ */
 export function withName(name: unknown, label: Label): Label {
   if (typeof name !== 'string' || name === '') return label;
   return () => `${name}: ${textOf(label)}`;

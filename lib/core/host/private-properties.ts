@@ -6,8 +6,8 @@ export function privateKey(object: object, name: string): symbol | undefined {
 }
 
 /**
- * Reads a property that Node stores under a private symbol. The property may exist with the value
- * `undefined`, so test its value.
+ * Reads a property that Node stores under a private symbol. Returns `undefined` if the object has
+ * no such symbol, or if Node has not set the property.
  */
 export function privateValue(object: object, name: string): unknown {
   const key = privateKey(object, name);

@@ -80,7 +80,10 @@ export interface Block {
   readonly text: string;
   /** A sequence number that increases with each block that arrives. */
   readonly order: number;
-  /** How many characters at the start of `text` have been passed by earlier matches. */
+  /**
+   * How many characters at the start of `text` were consumed by earlier matches. Later searches
+   * skip them.
+   */
   used: number;
 }
 
@@ -89,7 +92,7 @@ export interface Block {
  * ended.
  */
 export interface SharedLineReader {
-  /** The lines after the last match. */
+  /** The blocks of complete lines that have arrived since the last match. */
   readonly blocks: readonly Block[];
   /**
    * The listeners to call when more output arrives. Each receives the new complete lines, and the
@@ -111,8 +114,8 @@ export interface SharedLineReader {
 export interface SharedExcerpt {
   readonly text: string;
   /**
-   * Returns `report` with a longer excerpt of the output in place of the short one from the error's
-   * message. `share`, from 0 to 1, scales the excerpt's maximum length.
+   * Takes `report`, the text to print for `error`, and replaces the excerpt in it with a longer
+   * one. `share` is the fraction of the maximum excerpt length that may be used, from 0 to 1.
    */
   expand(error: object, report: string, share: number): string;
 }
@@ -151,7 +154,8 @@ export interface SharedTracker {
   readonly isStopping: boolean;
   add(wait: object): void;
   /**
-   * Records that a wait has begun to clean up. Until it has settled, new waits are not cancelled.
+   * Records that a wait has begun to clean up. The clean-up may start new waits, so `runMain` does
+   * not cancel new waits until this one has settled.
    */
   noteCleanup(wait: object): void;
   /** Stops tracking a wait. It is called when the wait's promise settles. */
@@ -173,7 +177,10 @@ export interface SharedTracker {
   stopReasonFor?(wait: object): unknown;
 }
 
-/** Everything that is shared, by name. */
+/**
+ * The state that all installed copies of awaitkit share. Each property name is a key that can be
+ * passed to `shared()`.
+ */
 export interface Protocol {
   /** The promises of waits that `cancel`, dispose or a signal has ended. */
   cancelled: WeakSet<object>;
@@ -198,7 +205,7 @@ export interface Protocol {
    * in awaitkit 0.2.
    */
   flows: WeakMap<Readable, { flow: boolean | null; readers: number }>;
-  /** Since 0.4. The tracker is present while `runMain` is running. */
+  /** Holds the tracker while `runMain` is running. This entry was added in awaitkit 0.4. */
   main: { tracker: SharedTracker | undefined };
   /** Maps a run's error to the excerpt of output in its message. Since 0.6. */
   excerpts: WeakMap<object, SharedExcerpt>;

@@ -119,8 +119,8 @@ export class FeedIterator<T> implements EventIterator<T> {
     this.cancel = lifetime.cancel;
     this.#name = options?.label;
     this.#readLabel = withName(this.#name, () => `the next value of ${describe()}`);
-    // Keep a stack trace from being added to the error of `lifetime` here. The error should show
-    // the code that awaits the read which receives it.
+    // Mark the promise as observed, so that its error does not get a stack trace yet. The stack
+    // trace is added later, and shows the code that was reading from the iterator.
     observe(lifetime.promise, ignore, ignore);
     if (lifetime.state !== 'pending') return;
     lifetime.defer(this.#serve);

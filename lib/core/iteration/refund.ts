@@ -13,14 +13,18 @@ const REFUND = Symbol.for('awaitkit.refund');
 type Refundable = { [REFUND]?: Refund | undefined };
 
 /**
- * Attaches a refund to a wait. It is used if the wait's result is discarded, as after a lost race.
+ * Attaches a `Refund` to a wait. If the wait's result is discarded, as after a lost race, the
+ * `Refund` gives that result back to where it came from.
  */
 export function offerRefund<P extends object>(wait: P, refund: Refund): P {
   (wait as Refundable)[REFUND] = refund;
   return wait;
 }
 
-/** Removes and returns a wait's refund, if it has one, so that the refund is used only once. */
+/**
+ * Removes and returns the `Refund` that `offerRefund` attached to a wait, if any. Removing it
+ * ensures that the wait's result is given back only once.
+ */
 export function takeRefund(wait: unknown): Refund | undefined {
   if (!util.types.isPromise(wait)) return undefined;
   const refund = (wait as Refundable)[REFUND];

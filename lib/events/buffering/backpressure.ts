@@ -43,8 +43,9 @@ export class Backpressure {
   }
 
   /**
-   * How many events were buffered when the emitter had just been paused, including the rest of the
-   * chunk that it was emitting.
+   * The size that the buffer reached just after we paused the emitter. An emitter that parses a
+   * chunk of input may emit the rest of that chunk's events despite the pause, and this count
+   * includes them.
    */
   get overshoot(): number {
     return this.#overshoot;
@@ -72,8 +73,8 @@ export class Backpressure {
     if (this.#finishing) this.#overshoot = buffered;
     const emitter = this.#emitter;
     if (hold === this.#holding) {
-      // Pause the emitter again if other code has resumed it. Node does that to a child's pipes
-      // when the child exits.
+      // Pause the emitter again if other code has resumed it. For example, Node resumes a child's
+      // pipes when the child exits.
       if (hold && isPaused(emitter) === false) this.#pause();
       return;
     }

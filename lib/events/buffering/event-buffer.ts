@@ -22,8 +22,8 @@ export interface BufferOptions {
    */
   highWaterMark?: number | undefined;
   /**
-   * The most events to buffer before `overflow` applies. Default: 100,000. A paused emitter may
-   * exceed the default to finish its chunk.
+   * The most events to buffer before `overflow` applies. Default: 100,000. If you do not set it,
+   * the buffer may also hold the extra events that an emitter sends immediately after it is paused.
    */
   maxBuffered?: number | undefined;
   /** What to do when the buffer is full. Default: `'error'`, which throws `ERR_BUFFER_OVERFLOW`. */
@@ -39,8 +39,8 @@ function readBufferSizes(options: BufferOptions): { highWaterMark: number; maxBu
   if (highWaterMark !== undefined) checkCount('options.highWaterMark', highWaterMark, 1);
   if (maxBuffered !== undefined) checkCount('options.maxBuffered', maxBuffered, 1);
   const sizes = { highWaterMark: highWaterMark ?? 256, maxBuffered: maxBuffered ?? MAX_BUFFERED };
-  // If `overflow` drops events, keep the defaults. The user may prefer to lose events than to pause
-  // the emitter.
+  // Make no adjustment if the sizes are already consistent, or if `overflow` drops events. A user
+  // who chose to drop events may not want the emitter to be paused at all.
   if (overflow !== 'error' || sizes.highWaterMark <= sizes.maxBuffered) return sizes;
   if (highWaterMark === undefined) {
     return { ...sizes, highWaterMark: Math.ceil(sizes.maxBuffered / 2) };
@@ -66,13 +66,13 @@ export class EventBuffer implements Feed<unknown> {
   /** The number of buffered events at which to pause an emitter that has other listeners. */
   readonly #latePause: number;
   /**
-   * How many events may be buffered beyond `maxBuffered`, so that a paused emitter can finish its
-   * chunk.
+   * How many events may be buffered beyond `maxBuffered`. This room is needed because some
+   * emitters, such as readline, emit the rest of their current input after they are paused.
    */
   #spareRoom: number;
   /**
-   * Detects whether the emitter has other listeners. It is `undefined` if they cannot affect when
-   * we pause.
+   * Detects whether the emitter has other listeners, in which case we pause it later than usual. It
+   * is `undefined` if that rule does not apply, as when the user has set `highWaterMark`.
    */
   readonly #others: OtherListeners | undefined;
   #backpressure: Backpressure | undefined;

@@ -3,8 +3,8 @@ import { addListener, type Emitter, type EventName, removeListener } from '../li
 import { countListeners } from '../listening/subscribe.js';
 
 /**
- * Whether an emitter is a Node stream. Any reader may pause a stream, so its other listeners need
- * no special care.
+ * Whether an emitter is a Node stream. The listeners of a stream expect it to be paused at times,
+ * so we can pause it without checking for them.
  */
 const isNodeStream = (emitter: Emitter): boolean =>
   hasMethod(emitter, 'pipe') && hasMethod(emitter, 'read');
@@ -21,8 +21,8 @@ export class OtherListeners {
   #isWatching = false;
 
   /**
-   * Creates a detector, or returns `undefined` for a stream. After `watch(true)`, it calls
-   * `onAdded` whenever other code adds a listener for one of `names`.
+   * Creates a detector, or returns `undefined` for a stream. Once `watch(true)` has been called,
+   * the detector calls `onAdded` whenever other code adds a listener for one of `names`.
    */
   static of(
     emitter: Emitter,
@@ -43,8 +43,9 @@ export class OtherListeners {
   }
 
   /**
-   * Starts or stops listening for `newListener`. That is needed while the emitter is paused, since
-   * no other event would make us check.
+   * Starts or stops listening for `newListener`. We normally check for other listeners as each
+   * event arrives. A paused emitter sends no events, so `newListener` is then the only way to
+   * notice one.
    */
   watch(isWanted: boolean): void {
     if (isWanted === this.#isWatching) return;

@@ -12,8 +12,8 @@ export interface EventOptions<T = unknown, Multi extends boolean = boolean> exte
   /** Returns whether an event counts. It may be async, and events are still checked in order. */
   filter?: ((value: T) => unknown) | undefined;
   /**
-   * Events that reject the wait. Default: `['error']`. An `error` with no other listener always
-   * rejects, except with `[]`.
+   * The events that reject the wait. Default: `['error']`. Even if this list leaves out `error`, an
+   * `error` event that has no other listener rejects the wait. Pass an empty list to turn that off.
    */
   rejectionEvents?: readonly EventName[] | undefined;
 }

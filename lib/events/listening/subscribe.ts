@@ -47,9 +47,9 @@ class Subscriber implements Cleanup {
 }
 
 /**
- * One listener that several waits share. This avoids MaxListeners warnings, and the slow removal of
- * listeners from a long list. To save memory, the object also serves as the clean-up step of its
- * first wait.
+ * One listener that several waits share. Sharing avoids MaxListeners warnings, and the slow removal
+ * of listeners from a long list. The class implements `Cleanup`, so that the first wait needs no
+ * separate object to unsubscribe with.
  */
 class SharedListener implements Cleanup {
   earlier: Cleanup | undefined;
@@ -86,9 +86,10 @@ class SharedListener implements Cleanup {
     this.#size++;
     const { emitter, name, listener: previous } = this;
     if (!emitsToCopy(emitter)) return subscriber;
-    // Replace the listener, so that an emit in progress does not reach the new wait. Add the new
-    // listener before removing the old one if possible. Some emitters release a resource, such as
-    // an IPC channel, when their last listener is removed.
+    // Replace our listener with a new function. An emit that is in progress still calls the old
+    // function, and so does not reach the new wait. If there is room, add the new function before
+    // removing the old one, because some emitters close a resource when their last listener is
+    // removed.
     this.listener = this.#makeListener(subscriber.position);
     if (!hasRoom) removeListener(emitter, name, previous);
     this.#arriving = subscriber;
@@ -154,8 +155,9 @@ function addSubscriber(emitter: Emitter, name: EventName, receiver: Receiver): C
   const limit = listenerLimitOf(emitter);
   const hasRoom = listeners.length < limit;
   const isLast = latest.listener === listeners[listeners.length - 1];
-  // Add a new listener only while we use less than half of the emitter's limit. After that, we give
-  // up the exact order of calls to avoid a MaxListeners warning.
+  // If other code has added a listener after ours, add a separate listener, so that all listeners
+  // are called in the order they were added. Once we use half of the emitter's limit, share a
+  // listener anyway, to avoid a MaxListeners warning.
   if (!isLast && hasRoom && ours + 1 <= Math.min(limit / 2, MOST_LISTENERS)) {
     return new SharedListener(emitter, name, receiver);
   }

@@ -46,8 +46,9 @@ function countPipes(emitter: EventEmitter): number {
 }
 
 /**
- * A fake wait that keeps our `error` listener attached for one more microtask. Without any
- * listener, a pipe would throw the error.
+ * A fake wait that keeps our `error` listener attached for one more microtask. When a stream fails,
+ * the listener that `pipe()` added emits the error again, and that would throw if our listener were
+ * already gone.
  */
 const BRIEF_WAIT: Rejectable = {
   reject: ignore,
@@ -74,8 +75,9 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     else whenUnpiped(reject);
   };
   /**
-   * An emitter can have one `error` listener besides ours that may come from `pipe`, and so would
-   * not handle the error. This calls `reject` if the stream is then unpiped, which proves that.
+   * Calls `reject` if the other `error` listener turns out to belong to `pipe()`, which does not
+   * handle errors. We recognise such a listener because it unpipes the stream when it receives the
+   * error.
    */
   const whenUnpiped = (reject: () => void): void => {
     const hasOnceListener = emitter.rawListeners?.('error').some((each) => 'listener' in each);
@@ -83,7 +85,9 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     emitter.on('unpipe', onUnpipe);
     BRIEF_WAIT.defer(() => {
       emitter.removeListener('unpipe', onUnpipe);
-      // A destroyed stream may not emit `unpipe`.
+      // A destroyed stream may not emit `unpipe`. So also reject if the other listener has removed
+      // itself, as that of `pipe()` does. A user's `once` listener would do the same, but it
+      // handles the error.
       if (!hasOnceListener && emitter.listenerCount('error') <= 1) reject();
     });
   };
@@ -125,8 +129,8 @@ export function throwsUnhandledErrors(value: unknown): value is EventEmitter {
  */
 export function rejectOnUnhandledError(scope: Rejectable, emitter: EventEmitter): void {
   const known = errorListeners.get(emitter) ?? createListener(emitter);
-  // Add our listener first in the list, so that it still sees a user's `once` listener. Add it
-  // again if other code has removed all listeners.
+  // Put our listener first, so that it runs while a user's `once` listener is still registered and
+  // can be counted. Also add our listener again if other code has removed all listeners.
   if (known.scopes.size === 0 || emitter.listenerCount('error') === 0) {
     emitter.prependListener('error', known.listener);
   }
@@ -140,9 +144,8 @@ export function rejectOnUnhandledError(scope: Rejectable, emitter: EventEmitter)
 }
 
 /**
- * Whether an `error` event could crash the process during this wait, because the wait does not
- * listen for it. This is `false` for `rejectionEvents: []`, with which the caller asks for no
- * `error` listener.
+ * Whether the wait needs an extra `error` listener, because it does not listen for `error` and an
+ * unhandled one would crash the process. A caller can opt out with `rejectionEvents: []`.
  */
 export function missesErrors(
   emitter: unknown,

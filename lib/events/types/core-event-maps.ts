@@ -50,7 +50,10 @@ type WritableMap = stream.WritableEventMap;
 /** @ts-ignore */
 type FSWatcherMap = fs.FSWatcherEventMap;
 
-/** Pairs each class with its event map. A subclass must come before its base class. */
+/**
+ * The event maps that `Lookup` searches, in order. The map of a subclass must come before that of
+ * its base class.
+ */
 type Table = [
   ChildProcessMap,
   WorkerMap,

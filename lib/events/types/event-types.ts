@@ -25,8 +25,9 @@ type OrUnknown<A> = [A] extends [never] ? unknown[] : A;
 // The types in this section handle emitters with one overload of `on` for each event, such as ws.
 
 /**
- * Maps the event names of one overload to their arguments. A generic overload gives no usable
- * types, so its events are looked up in `CoreEventMap` instead.
+ * Maps the event names of one overload of `on` to their arguments. An overload such as `on<K
+ * extends keyof Events>(name: K, ...)` loses the link between each name and its arguments. For such
+ * an overload, the arguments are looked up in `CoreEventMap` instead.
  */
 type ByName<Name, Args extends unknown[]> = string extends Name
   ? never
@@ -143,8 +144,9 @@ export type EventsOf<E> = E extends { on: infer On; off: unknown }
 type Telling = `on${string}` | `${'add' | 'remove'}${string}Listener` | 'off' | 'listeners';
 
 /**
- * The type of an `emitter` parameter that also works for `this` and for type parameters. It makes
- * TypeScript infer `E` from their constraint.
+ * The type of an `emitter` parameter. The argument may be `this`, or may have a generic type such
+ * as `T extends Socket`. Inferring `E` through a mapped type makes TypeScript use the underlying
+ * class, here `Socket`, so that the event types can still be found.
  */
 export type EmitterLike<E> =
   | ({ [K in keyof E & (Telling | '~events' | 'use' | 'timeout' | '_onclose')]: E[K] } & {

@@ -30,8 +30,9 @@ export interface BatcherHooks extends Pick<QueueHooks, 'work' | 'recheck'> {
 export class Batcher implements Feed<FileChange[]> {
   readonly #changes = new Map<string, NetChange>();
   /**
-   * The changes of each folder that `stableFor` has released as a whole. They are stored apart from
-   * `#changes`, so that they can be held back again if the folder changes.
+   * With `stableFor`, the changes inside a folder can be held back together until the whole folder
+   * is quiet. This map has those changes once they are ready for the next batch. They are kept out
+   * of `#changes`, so that they can be withdrawn if the folder changes again.
    */
   readonly #folders = new Map<string, Map<string, NetChange>>();
   readonly #alarm: Alarm;
@@ -84,8 +85,8 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   /**
-   * Notes that a folder was created or deleted, although `include` leaves the folder itself out.
-   * `stableFor` may still have to hold back its contents as a whole.
+   * Notes that a folder was created or deleted which is not itself reported, because of `include`.
+   * With `stableFor`, the changes inside that folder may still have to be held back together.
    */
   noteUnreportedFolder(path: string, exists: boolean): void {
     const queue = this.#stableFiles;

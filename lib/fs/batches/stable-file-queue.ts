@@ -55,9 +55,10 @@ export class StableFileQueue {
     this.#quiet.touch(folder ?? path);
   }
 
-  /** Removes and returns the change that is being held for a path. */
+  /** Removes and returns the change that is being held back for a path. */
   take(path: string): NetChange | undefined {
-    // Look among the single changes first, since this one may be older than the folder's group.
+    // Look in `#singles` first. The change may have been stored there before `keepTogether` was
+    // called for its folder.
     const changes = this.#changesOf(this.#singles.has(path) ? undefined : this.#folderOf(path));
     const change = changes.get(path);
     changes.delete(path);
@@ -65,15 +66,16 @@ export class StableFileQueue {
   }
 
   /**
-   * Stops holding a folder as a whole. It is called once the folder has been delivered in a batch.
+   * Undoes `keepTogether` for a folder. It is called once the folder's changes have been delivered
+   * in a batch.
    */
   forgetFolder(folder: string): void {
     this.#folders.delete(folder);
   }
 
   /**
-   * Stops holding a folder as a whole, if nothing in it has changed. Such a folder will never be in
-   * a batch, so nothing else would forget it.
+   * Undoes `keepTogether` for a folder in which nothing has changed. Such a folder never appears in
+   * a batch, so its entry would otherwise stay for ever.
    */
   forgetIfUnchanged(folder: string): void {
     if (this.#folders.get(folder)?.size === 0) this.forgetFolder(folder);

@@ -23,8 +23,9 @@ export function namesBelow(folder: string, path: string): string[] {
 }
 
 /**
- * Makes a path absolute. Unlike `path.resolve`, it removes a `..` only after a real folder, because
- * `link/..` and `missing/..` mean something else to the system.
+ * Makes a path absolute. Unlike `path.resolve`, it simplifies `name/..` only if `name` is a real
+ * folder. If `name` is a symlink, `..` leads to the parent of the link's target. If `name` is
+ * missing, the path does not exist.
  */
 export function absolutePath(path: string): string {
   if (sep !== '/' || !/(^|\/)\.\.(\/|$)/.test(path)) return resolve(path);

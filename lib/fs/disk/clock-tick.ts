@@ -4,7 +4,10 @@ import type { Stats } from 'node:fs';
 import { fs } from '../../core/host/builtins.js';
 import { wallClock } from '../../core/timers/wall-clock.js';
 
-/** Tick lengths in ms. A tick lasts up to 10 ms on Linux, 16 ms on Windows, and 2 s on FAT. */
+/**
+ * Upper bounds, in ms, for the length of a tick. A tick lasts up to 10 ms on Linux, 16 ms on
+ * Windows, and 2 s on FAT. `FINE_TICK` covers the first two, with a margin.
+ */
 const FINE_TICK = 25;
 export const WINDOWS_TICK = 16;
 export const COARSE_TICK: number = 2000 + FINE_TICK;

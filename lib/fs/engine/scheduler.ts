@@ -8,8 +8,9 @@ export const SLICE = 10;
 /** The most milliseconds in one slice of a background rescan. */
 const BACKGROUND_SLICE = 4;
 /**
- * The pause after a slice is proportional to the slice's duration, up to this many ms of duration.
- * Without a cap, suspending the process would cause a very long pause.
+ * After a slice of work, we pause for a time that is proportional to the slice's duration. A slice
+ * counts as lasting at most this many ms. Otherwise a process that was suspended in the middle of a
+ * slice would pause for a very long time.
  */
 const LONGEST_CHARGE = 6;
 

@@ -20,8 +20,8 @@ import { SlicedWork } from './scheduler.js';
 export interface EngineListener {
   onChange?: OnChange;
   /**
-   * Called when a folder is created or deleted that is not itself selected, but may contain
-   * selected files.
+   * Called when a folder is created or deleted, if the user's patterns leave out the folder itself
+   * but may include files inside it.
    */
   onUnreportedFolder?: StoreState['onUnreportedFolder'];
   /** Called after each check of the disk, whether or not anything had changed. */
@@ -69,8 +69,9 @@ export class WatchEngine {
   readonly #rescan: Rescan;
   readonly #isPolling: boolean;
   /**
-   * A cache that makes it quick to check thousands of paths for a moved parent folder. Paths with
-   * the same parent folders are represented by just one of them.
+   * One sample from each group of watched paths that share the same parent folders. To detect a
+   * moved parent, we check only these samples and not thousands of paths. The samples are chosen
+   * again whenever the kernel's `newPathWatches` counter changes.
    */
   #samples: { newPathWatches: number; paths: NamedPath[] } | undefined;
   #leavePathChecks = ignore;
@@ -211,8 +212,9 @@ export class WatchEngine {
   }
 
   *#handleEvents(): Generator<void> {
-    // No event reports that a distant parent folder has moved. Check for that now, so that the move
-    // is in the same batch as this event.
+    // The kernel sends no event when a folder far above a watched path is moved. If any watched
+    // path has a pending event, check the others for such a move now, so that all of the changes
+    // arrive in one batch.
     if (this.#paths.length > 1 && [...this.#pending].some(({ hasPathEvent }) => hasPathEvent)) {
       this.#checkMovedPaths();
     }

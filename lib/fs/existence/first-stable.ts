@@ -41,8 +41,8 @@ export class FirstStable {
         this.#quiet.forget(path);
         continue;
       }
-      // Rescan after the stat, in case the file has just changed without an event. That would
-      // restart its timer.
+      // The file may have just changed without an event, so rescan before we call it stable. If the
+      // rescan finds a change, the file's timer restarts and `isDue` becomes false.
       this.#engine?.compareAll(() => {
         if (this.#quiet.isDue(path)) this.#onStable(path, stats);
         else done();

@@ -150,7 +150,10 @@ export class Matcher {
     return new Matcher(nodes, pathTests?.tests.length ? pathTests : undefined);
   }
 
-  /** The matcher for a name in this folder. */
+  /**
+   * Each matcher stands for one path. This returns the matcher for the file or folder called `name`
+   * inside that path.
+   */
   child(name: string): Matcher {
     if (this.#nodes.length === 0 && this.#pathTests === undefined) return this;
     const nodes: Node[] = [];

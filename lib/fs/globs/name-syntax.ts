@@ -95,7 +95,9 @@ class Reader {
   #readClass(): Token | undefined {
     const start = this.#at;
     const [whole, negation = '', inside = ''] = this.#take(CLASS) ?? [];
-    // `[!]` is not a complete class, because a `]` in first place is an ordinary character.
+    // In `[!]`, the `!` negates the class and the `]` is its first member, so the class is never
+    // closed. `CLASS` matches that text anyway, with `!` as the only member, so rule that match
+    // out.
     if (whole && (negation || !/^[!^]/.test(inside))) {
       return { wildcard: readClass(negation, inside) };
     }

@@ -14,8 +14,8 @@ export interface Glob {
   /** Whether the glob ends in `/`, and so matches only folders. */
   isFolder: boolean;
   /**
-   * Whether this glob matches the original text literally, for a file whose name really contains
-   * braces.
+   * Whether this glob is the user's text with all of its glob syntax escaped. We add such a glob so
+   * that `{a,b}.txt` also matches a file that has exactly that name.
    */
   isSpelling?: boolean;
 }

@@ -16,7 +16,7 @@ export class EventCounter {
   readonly #alarm = new Alarm();
   readonly #onLoss: () => void;
   #count = 0;
-  /** The event loop's total busy time, in ms, at the last check for an overflow. */
+  /** The event loop's total busy time, in ms, when `mayHaveOverflowed` was last called. */
   #busyWhenShort = 0;
 
   /** `onLoss` is called when the kernel may have dropped events. */
@@ -35,9 +35,9 @@ export class EventCounter {
   }
 
   /**
-   * Whether the event loop was blocked for long enough that the kernel's queue may have overflowed.
-   * This covers overflows that `count` cannot see, because the watch that caused them has been
-   * closed.
+   * Whether the event loop has been busy for long enough that the kernel's queue could have filled
+   * up. Call it after closing a watch. Node discards the queued events of a closed watch, so
+   * `count` cannot notice an overflow that they caused.
    */
   mayHaveOverflowed(): boolean {
     const before = this.#busyWhenShort;

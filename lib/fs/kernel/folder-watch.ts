@@ -20,8 +20,8 @@ export interface Listener {
   /** If set, the listener receives events only for this name. Default: all names. */
   readonly name?: string | undefined;
   /**
-   * In a recursive watch, `name` is a relative path. If `name` is `undefined`, anything may have
-   * changed.
+   * Called for each event. The `name` argument is the entry that changed, or its relative path in a
+   * recursive watch. That argument is `undefined` if anything may have changed.
    */
   onEvent(name: string | undefined, event: NameEvent): void;
 }
@@ -61,7 +61,7 @@ export function hasRecursiveWatch(): boolean {
 
 /**
  * On Windows, converts a short (8.3) path to its long form, because Node can crash when it watches
- * a short one. On a RAM disk that fails, and the path is used as it is.
+ * a short path. If the conversion fails, as it does on a RAM disk, the path is used as it is.
  */
 function longSpelling(path: string): string {
   return process.platform === 'win32' ? tryOr(() => fs.realpathSync.native(path), path) : path;
@@ -137,8 +137,8 @@ export class FolderWatch {
     this.#identity = identity;
     this.#openedAt = now();
     this.mayBeStale = false;
-    // On Bun, closing either of two watchers of a folder stops both. So close the old watcher
-    // first, and rescan afterwards.
+    // On Bun, closing either of two watchers of a folder stops both. So call `#fail` first, which
+    // closes the old watcher and tells the listeners to rescan.
     if (this.#watcher && 'bun' in process.versions) this.#fail();
     let watcher: FSWatcher | undefined;
     try {

@@ -14,8 +14,9 @@ export interface KernelListener {
    */
   onExhausted(): void;
   /**
-   * Called when events may have been lost. If a loss is unlikely, `rest` asks for a slow rescan,
-   * with that many ms of pause for each ms of work.
+   * Called when events may have been lost, so that the engine must rescan. `rest` is given if a
+   * loss is unlikely and the rescan can be slow. It is the number of ms to pause after each ms of
+   * work.
    */
   onEventsLost(rest?: number): void;
 }
@@ -83,9 +84,12 @@ const host: WatchHost = {
   },
 };
 
-/** The subscriptions of one engine. */
+/** Keeps track of the folder watches that one `WatchEngine` has subscribed to. */
 export class KernelWatches {
-  /** A counter that changes whenever the set of watched folders changes. */
+  /**
+   * Counts how often a `PathWatch` has started to watch a new folder. The engine reads it to tell
+   * when its cached data about those folders is out of date.
+   */
   newPathWatches = 0;
   readonly #listener: KernelListener;
   readonly #subscriptions = new Set<Subscription>();

@@ -5,8 +5,8 @@ import type { NameEvent } from './folder-watch.js';
 import type { KernelWatches, Subscription } from './kernel-watches.js';
 
 /**
- * How often `follow` resolves a path again if it keeps changing. Later changes are found by the
- * next event or check.
+ * The most times that one call of `follow` resolves a path that keeps changing. Any later change is
+ * found by the next event or periodic check.
  */
 const MOST_WALKS = 4;
 
@@ -56,7 +56,10 @@ export class PathWatch {
     }
   }
 
-  /** Whether one of the watched folders is no longer at its path. No event reports such a move. */
+  /**
+   * Whether one of the watched folders is no longer at its path. This can happen without any event,
+   * if an unwatched folder further up is moved.
+   */
   hasMoved(): boolean {
     const names = [...this.#names.values()];
     return names.some(
@@ -99,8 +102,9 @@ export class PathWatch {
   }
 
   #subscribe(folder: string, name: string, path: string): Subscription | undefined {
-    // Do not watch `/` on macOS, where a watch receives the events of the whole subtree. The check
-    // of each path once a second covers the symlinks there, such as `/tmp`.
+    // Do not watch `/` on macOS, because the watch would receive the events of the whole disk.
+    // Symlinks directly in `/`, such as `/tmp`, are still covered, since every watched path is also
+    // checked once a second.
     if (folder === '/' && process.platform === 'darwin') return undefined;
     const onEvent = (_: unknown, { touched, moved }: NameEvent): void =>
       this.#onEvent({ touched: touched && path === this.#real, moved });

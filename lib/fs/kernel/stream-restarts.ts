@@ -37,8 +37,8 @@ export class StreamRestarts {
 
   readonly #check = (): void => {
     const remaining = Number(this.#latest) + MACOS_START_UP - now();
-    // Treat the stream as live if only a few ms remain. They come from rounding, or from watches
-    // that were opened a moment apart.
+    // Treat the stream as running again if only a few ms of the start-up time remain. Such a small
+    // remainder is caused by rounding, or by two watches that were opened a moment apart.
     if (remaining > MACOS_START_UP / 10) this.#alarm.set(remaining, this.#check);
     else this.#latest = undefined;
     this.#onLive();

@@ -83,8 +83,9 @@ export class GitIgnore {
   }
 
   /**
-   * Drops the old rules, unless a `.gitignore` has changed yet again. Returns `true` if the rules
-   * are now different, so that the caller must rescan.
+   * After a `.gitignore` changes, its old and new rules both apply for a while. This method ends
+   * that period by dropping the old rules, unless the file has changed once more. Returns `true` if
+   * the new rules differ from the old ones, in which case the caller must rescan.
    */
   settle(): boolean {
     const reread = [...this.#changed].map(([key, folder]) =>

@@ -74,9 +74,10 @@ function warnOfIgnored(text: string, part: string): void {
 }
 
 /**
- * Splits a target into the selections to watch. A plain name in braces that git ignores gets its
- * own selection, so that it is watched anyway. The second result is a glob segment to warn about,
- * if git ignores what it matches.
+ * Returns the selections to watch for one target. In a glob such as `{.env,src}`, a name like
+ * `.env` is spelt out and so must be watched even if git ignores it. Each such name gets a
+ * selection of its own. If git ignores some other segment of the glob, that segment is returned
+ * too, for a warning.
  */
 function splitTarget({ path, globs }: Target, selection: Selection): [Selection[], string?] {
   if (globs === undefined) return [[selection]];
@@ -98,7 +99,8 @@ function splitTarget({ path, globs }: Target, selection: Selection): [Selection[
     .filter((name) => selection.child(name).reports(false))
     .map((name) => new Selection(below(path, name)));
   if (needsOwnSelection) selections.push(selection);
-  // If git ignores the whole folder, that has its own warning.
+  // Return no segment to warn about if git ignores the whole folder, because the user gets a
+  // different warning for that.
   return ignored === undefined || rules.ignoresAll ? [selections] : [selections, ignored];
 }
 

@@ -23,8 +23,8 @@ function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): strin
   // If the watched path is itself a file, patterns do not apply to it.
   if (statIfPresent(root)?.isFile() || !test(root)) return undefined;
   const entries = tryOr(() => fs.readdirSync(root, { withFileTypes: true }), []);
-  // If the folder is empty, test an invented name instead. A user's function may throw for that
-  // missing file, and the name then counts as hidden.
+  // An empty folder has no entries to test, so test a made-up file name. A user's function may
+  // throw because that file does not exist. We then assume that it would ignore the file.
   const hidesAll =
     entries.length > 0
       ? entries.every(({ name }) => test(join(root, name)))
@@ -53,7 +53,10 @@ function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): strin
   return `hides the folders in it${hasException ? ', but for what a `!` takes back' : ''}`;
 }
 
-/** Warns of each test of `ignore` that hides all of a watched folder, or all of its subfolders. */
+/**
+ * Warns about each RegExp or function in `ignore` that matches everything in a watched folder, or
+ * all of its subfolders.
+ */
 export function warnOfIgnoredRoots(
   tests: Map<unknown, PathTest>,
   selections: Selection[],

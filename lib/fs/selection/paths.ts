@@ -51,8 +51,8 @@ function countLiteral(parts: string[], isGlob: (text: string) => boolean): numbe
   const isThere = (_: string, index: number): boolean =>
     index < parts.length - 1 && exists(`${parts.slice(0, index + 1).join('/')}/`);
   let count = parts.findLastIndex(isThere) + 1;
-  // An opening brace or extglob may close in a later segment, so it counts as glob syntax. So does
-  // an escape such as `\[`.
+  // A segment with an unclosed `{` or `@(` counts as a glob, because the bracket may be closed in a
+  // later segment. A segment with an escape, such as `\[`, also counts as a glob.
   const isPlain = (part: string): boolean =>
     !isGlob(part) && !/\\\W|\{[^}]*$|[@+!]\([^)]*$/.test(part);
   while (count < parts.length - 1 && isPlain(parts[count] as string)) count++;

@@ -29,9 +29,9 @@ function problemWith(
 }
 
 /**
- * Warns that a pattern can never match. `problems` has one entry for each way in which the pattern
- * could match, and the warning is given only if every entry names a problem. A `\` used as a
- * separator also causes the warning.
+ * Warns if a pattern can never match. A pattern can expand to several globs, and `problems` has one
+ * entry for each: the reason why that glob matches nothing, or `undefined` if it can match. Also
+ * warns if the pattern uses `\` between folders.
  */
 function warnIfEmpty(text: string, problems: (string | undefined)[]): void {
   const hasBackslash = /\\(\w|\*[*.])/.test(withSlashes(text));

@@ -16,7 +16,7 @@ import { isNegated } from './paths.js';
  */
 export type PathPattern = string | RegExp | ((path: string) => unknown);
 
-/** The matchers for the patterns of `include` or `ignore`, at one path. @internal */
+/** The matchers for the patterns in one option, either `include` or `ignore`. @internal */
 export interface Patterns {
   wanted: Matcher;
   /** The patterns that start with `!`. */
@@ -110,8 +110,8 @@ function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
 }
 
 /**
- * Returns a matcher for a pattern in each watched folder. Throws if the pattern cannot match inside
- * any of them.
+ * Compiles a pattern, and returns one matcher for each folder in `roots`. Throws if there is no
+ * folder in which the pattern can match.
  */
 function readText(name: string, pattern: string, roots: string[]): Matcher[] {
   checkText(name, pattern);

@@ -40,7 +40,10 @@ function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined
 interface Selected {
   /** The selection for each watched folder. */
   selections: Selection[];
-  /** Whether a folder matches one of the caller's paths that is a glob ending in `/`. */
+  /**
+   * Whether a folder matches one of the user's folder globs. A folder glob is one that ends in a
+   * slash.
+   */
   isWholeFolder: (path: string) => boolean;
 }
 

@@ -14,8 +14,9 @@ import ignore, { type Ignore } from 'ignore';
 const MOST_TESTS = 10_000;
 
 /**
- * Matches a line that is not valid UTF-8 or that contains a lone CR. git misreads such a line too.
- * Comments are allowed to be in another encoding.
+ * Matches a line of a `.gitignore` that git cannot read as its author meant: one with a NUL byte (a
+ * sign of UTF-16), invalid UTF-8, or a CR in the middle. Invalid UTF-8 is harmless in a line that
+ * starts with `#`.
  */
 // oxlint-disable-next-line no-control-regex
 const MISREAD = /\0|^(?!#).*\ufffd|\r./;
@@ -30,8 +31,9 @@ export class RuleFile {
   #byDepth: Ignore[] = [];
   #tests = 0;
   /**
-   * Identifies the state of the file when it was read, so that an unchanged file need not be read
-   * again. It is `undefined` if the file had just been written.
+   * The file's inode, size and times when we read it, so that an unchanged file need not be read
+   * again. It is `undefined` if the file was written just before we read it, because a second write
+   * could then leave those values unchanged.
    */
   #version: string | undefined;
 
@@ -72,8 +74,9 @@ export class RuleFile {
     this.text = text;
     this.changedAt = changedAt;
     this.#options = { ignorecase, allowRelativePaths: true };
-    // Imitate git. It removes a `\r` at the end of each line, including the last. It ignores the
-    // rest of a line after a NUL byte, but keeps a `\r` before that byte.
+    // Imitate git, which ignores the rest of a line after a NUL byte. The `ignore` package strips
+    // one `\r` from the end of each line, but git keeps a `\r` that comes before a NUL. So put an
+    // extra `\r` in place of the dropped text, for the package to strip.
     const lines = `${text.replace(/^\ufeff/, '').replace(/\0[^\n]*/g, '\r')}\n`;
     this.#rules = ignore(this.#options).add(lines);
   }

@@ -37,7 +37,10 @@ export class Selection {
     this.#hasRules = Boolean(rules.glob ?? rules.excluded ?? rules.include ?? rules.ignore);
   }
 
-  /** Returns the selection for an entry of this folder. */
+  /**
+   * A `Selection` says whether one path is watched. This returns the `Selection` for the file or
+   * folder called `name` inside that path.
+   */
   child(name: string): Selection {
     if (!this.#hasRules) return this;
     const { glob, excluded, include, ignore } = this.#rules;

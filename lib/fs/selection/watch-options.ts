@@ -36,8 +36,8 @@ export interface ChangeOptions extends PollOptions {
   /** The paths to report. Globs are relative to the watched folder. Default: all. */
   include?: PathPattern | readonly PathPattern[] | undefined;
   /**
-   * The paths to leave out. Ignored folders are not read, unless a `!` pattern needs that. Default:
-   * none.
+   * The paths to leave out. An ignored folder is not read, unless a pattern that starts with `!`
+   * includes something inside it again. Default: none.
    */
   ignore?: PathPattern | readonly PathPattern[] | undefined;
   /** Also leave out `.git`, and whatever `.gitignore` files ignore. Default: `false`. */

@@ -57,8 +57,9 @@ export class FileEntry {
     this.#birthtimeMs = stats.birthtimeMs;
     this.#ctimeMs = stats.ctimeMs;
     this.#nlink = stats.nlink;
-    // If the stat has not changed, keep the earlier deadline. Otherwise a network share whose clock
-    // runs ahead would extend the deadline for ever.
+    // A numeric `doubt` is the time until which an event still counts as a write. If the stat has
+    // not changed, keep the earlier time. Otherwise, on a network share whose clock runs ahead,
+    // each event would push that time further back.
     const earlier = this.isLike(previous) ? (previous as FileEntry).#doubt : undefined;
     const areTimes = typeof doubt === 'number' && typeof earlier === 'number';
     this.#doubt = areTimes ? Math.min(doubt, earlier) : doubt;
@@ -86,8 +87,10 @@ export class FileEntry {
       return false;
     }
     if (this.#ctimeMs !== ctimeMs) {
-      // A different birth time means a new file, unless the file system has no birth times and Node
-      // reports the ctime instead.
+      // A different birth time means that the file was replaced. But some file systems have no
+      // birth times, and Node then reports the ctime instead. So do not trust a birth time that
+      // equals the ctime if the file has several hard links, since their ctime can change at any
+      // time.
       const isReborn =
         this.#birthtimeMs !== birthtimeMs && (nlink === 1 || birthtimeMs !== ctimeMs);
       return isReborn || reason === 'event' || (reason === 'poll' && nlink === 1);
@@ -95,7 +98,9 @@ export class FileEntry {
     if (typeof this.#doubt === 'number') {
       return reason === 'event' && ticks.handledUntil < this.#doubt;
     }
-    // Compare the contents even if there was no event, because macOS can drop events.
+    // Here `#doubt` is a hash of the file's contents. Compare it even if there was no event,
+    // because macOS can drop events. Once the file's clock tick is over, the hash is no longer
+    // needed.
     const isSettled = !isInTick(stats);
     if (digestOf(path, stats) !== this.#doubt) return true;
     if (isSettled) this.#doubt = NO_DOUBT;
@@ -110,8 +115,9 @@ export class FolderEntry {
   /** The folder's path relative to the watched root, with `/` as the separator. */
   readonly relative: string;
   readonly depth: number;
-  /** The folder's path with symlinks resolved. `identity` changes if another folder replaces it. */
+  /** The folder's path with symlinks resolved. */
   real = '';
+  /** Identifies the folder on disk. It changes if another folder takes this folder's place. */
   identity = '';
   device = 0;
   /**
@@ -124,13 +130,14 @@ export class FolderEntry {
   unlisted = true;
   removed = false;
   /**
-   * If set, only the entries that changed since this time are reported, because the folder existed
-   * before it was watched.
+   * Set if the folder existed before we began to watch it. Its old contents are not changes, so
+   * only the entries that changed since this time are reported.
    */
   reportSince: number | undefined;
   /**
-   * The names in this folder that git ignores. The value is `true` for a new entry that only
-   * outdated rules ignore. That entry is reported once the new rules apply.
+   * The names in this folder that git ignores. Just after a `.gitignore` changes, its old rules
+   * still apply for a while. The value is `true` for a new file that only those old rules ignore,
+   * and that must be reported once they are dropped.
    */
   hidden: Map<string, boolean> | undefined;
   /** The watches on the symlinks in this folder that are being followed, by name. */

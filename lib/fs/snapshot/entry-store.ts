@@ -17,8 +17,8 @@ export interface StoreState {
 }
 
 /**
- * Whether changes to an entry are reported. Every stored file is. A folder may be stored only
- * because its contents are reported.
+ * Whether changes to an entry are reported to the user. This is always true for a file. Some
+ * folders are stored only so that we can watch the files inside them, and those are not reported.
  */
 const isReported = (entry: Entry): boolean =>
   !(entry instanceof FolderEntry) || entry.selection.reports(true);
@@ -89,9 +89,9 @@ export class EntryStore {
   }
 
   /**
-   * Removes one entry of a deleted folder, and returns `false` if none is left. All of them must be
-   * removed before the next listing, so that a deletion is reported before a new file with the same
-   * path.
+   * Removes one entry from the contents of a deleted folder. Returns `false` if there was nothing
+   * left to remove. Call it until it returns `false` before you scan again, so that a file's
+   * deletion is reported before a new file with the same path.
    */
   removeNext(): boolean {
     const removal = this.#removals.at(-1);

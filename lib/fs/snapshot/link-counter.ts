@@ -1,8 +1,8 @@
 import { withCode } from '../../core/errors.js';
 
 /**
- * Limits the number of paths that lead to the same symlinks. A few links between folders can create
- * millions of such paths, which would exhaust the memory.
+ * Limits how often we follow the same symlink. If folders link to each other, one symlink can be
+ * reached by millions of different paths, and following them all would exhaust the memory.
  */
 export class LinkCounter {
   /** How many paths lead to each link. */

@@ -14,10 +14,7 @@ interface Known {
   reporter?: object;
 }
 
-/**
- * Whether an entry is a symlink. One snapshot may see a path as a link while another follows it.
- * The path is then reported as a link.
- */
+/** Whether an entry is a symlink that its snapshot does not follow. */
 const isLink = (entry: Entry | undefined): boolean => entry instanceof FileEntry && entry.isLink;
 
 /**
@@ -54,8 +51,8 @@ export class Overlaps {
   }
 
   /**
-   * Records that one more snapshot has an entry for a path. `entry` is `undefined` if that snapshot
-   * does not report the path.
+   * Records that one more snapshot contains a path. Pass `undefined` as `entry` if that snapshot
+   * stores the path but does not report changes to it.
    */
   hold(path: string, entry: Entry | undefined): void {
     if (!this.isShared(path)) return;
@@ -83,8 +80,9 @@ export class Overlaps {
     const known = this.#knownAt(path);
     const last = kindOf(known.entry);
     if (after === undefined ? isGone(known, entry) : isRepeat(known, reporter, entry)) return;
-    // For the first report of a path, use this snapshot's own `before`. This lets `initial` report
-    // an entry as created, although another snapshot already holds it.
+    // If no snapshot has reported this path yet, trust the caller's `before` and not our own
+    // record. With the option `initial`, a file must be reported as created even if another
+    // snapshot has already recorded it.
     const previous = known.reporter === undefined ? before : last;
     known.entry = after && entry;
     known.reporter = reporter;

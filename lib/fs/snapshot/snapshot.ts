@@ -109,8 +109,9 @@ export class Snapshot {
   }
 
   /**
-   * Compares one name in a folder with the disk, and returns its entry if it is a folder. `type` is
-   * the name's `Dirent`, if the caller has one from a listing.
+   * Checks the entry called `name` in `parent` against the disk, and updates the snapshot if it has
+   * changed. Returns the entry if it is a folder. `type` is the entry's `Dirent`, if the caller has
+   * one from `readdir`.
    */
   compare(
     parent: FolderEntry,
@@ -121,7 +122,8 @@ export class Snapshot {
     if (parent.removed) return undefined;
     const selection = parent.selection.child(name);
     const holdsFile = selection.reports(false);
-    // Use the type from the listing only for a new name, because the listing may be out of date.
+    // The type from `readdir` can save an `lstat`, but may be out of date. So do not rely on it for
+    // a name that is already stored, where a wrong type would drop the entry.
     const isFile = type?.isFile() === true && !parent.children.has(name);
     if (!holdsFile && (isFile || !holdsFolder(selection))) return this.forget(parent, name, false);
     const path = parent.pathOf(name);
@@ -248,7 +250,11 @@ export class Snapshot {
     return stats ? { path: path as string, stats } : link;
   }
 
-  /** Decides how to detect a later write that leaves this file's stat unchanged. */
+  /**
+   * A second write within one clock tick can leave a file's stat unchanged. This returns what we
+   * need to detect such a write: a hash of the file, or the time at which the tick ends. It returns
+   * `NO_DOUBT` if the tick is already over.
+   */
   #doubtOf(parent: FolderEntry, name: string, { path, stats }: Found): Doubt {
     if (!isInTick(stats)) return NO_DOUBT;
     const needsDigest = this.#watches.needsDigest(parent, name, stats, this.isFirstScan);

@@ -1,6 +1,7 @@
-// Windows sends events for reads as well as writes, so an event with an unchanged stat is
-// ambiguous. It can be a write only during the clock tick of the file's timestamp. After that tick,
-// it must be a read.
+// Windows sends events for reads as well as writes. If an event arrives and the file's stat is
+// unchanged, we must decide which of the two it was. File timestamps advance in ticks, so a write
+// leaves the stat unchanged only if it comes in the same tick as the previous write. Any later
+// event must be a read.
 import type { Stats } from 'node:fs';
 import type { Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
@@ -10,7 +11,10 @@ import { COARSE_TICK, hasCoarseTicks, WINDOWS_TICK } from '../disk/clock-tick.js
 export class TickTimer {
   /** Every event that was sent before this time, as measured by `now()`, has been handled. */
   handledUntil = 0;
-  /** `undefined` except on Windows, since other systems send no events for reads. */
+  /**
+   * The timer that advances `handledUntil`. It exists only on Windows, because only Windows sends
+   * events for reads.
+   */
   readonly #alarm: Alarm | undefined;
   readonly #catchUp: (done: () => void) => void;
   #latestEnd = 0;
@@ -37,7 +41,8 @@ export class TickTimer {
   #advance(): void {
     const ms = Math.min(Math.max(this.#latestEnd - now(), 0), WINDOWS_TICK);
     this.#alarm?.set(ms, () => {
-      // Every event that was sent before this moment is read before the immediate below runs.
+      // Note the time, and then let the event loop poll for I/O once. By the time the immediate
+      // runs, Node has received every event that was sent before `time`.
       const time = now();
       this.#alarm?.setImmediate(() => this.#catchUp(() => this.#reach(time)));
     });

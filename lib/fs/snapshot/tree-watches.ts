@@ -8,7 +8,7 @@ import type { ScanSettings } from '../selection/watch-options.js';
 import { type CheckReason, FolderEntry } from './entries.js';
 import { LinkCounter } from './link-counter.js';
 
-/** Receives the kernel's events for one named path. */
+/** The callbacks through which `TreeWatches` tells its owner about kernel events. */
 export interface EventListener {
   onWork(): void;
   /** Called when kernel events may have been lost. */
@@ -112,26 +112,27 @@ export class TreeWatches {
   }
 
   /**
-   * Whether to hash a file that has just changed. A later event may leave the stat unchanged, and
-   * the hash then tells whether that event was a write.
+   * Whether to hash a file that has just changed. If another event arrives and the file's stat is
+   * still the same, comparing the hash tells us whether the file was really written again.
    */
   needsDigest(parent: FolderEntry, name: string, stats: Stats, isFirstScan: boolean): boolean {
     if (!this.#kernel.enabled) return false;
     // macOS may deliver events for writes that happened before the stat was taken.
     if (process.platform === 'darwin') return true;
-    // On Windows a hash tells reads from writes. But reading a file can make another program's
-    // write fail with EBUSY, so we hash only in the cases where a read could otherwise be reported
-    // as a change.
+    // Windows also sends events when another program reads the file, and a hash would tell those
+    // from writes. But hashing opens the file, which can make another program's write fail with
+    // EBUSY. So we hash only when the timing of an event cannot tell us.
     if (process.platform === 'win32') return isFirstScan || this.#isHasty || hasCoarseTicks(stats);
-    // On Linux, a watch that another wait had opened may still deliver events for earlier writes.
+    // On Linux, we may share a watch that another wait opened earlier. That watch can still deliver
+    // events for writes from before our first scan, and the hash lets us ignore them.
     const source =
       parent.depth < 0 ? this.pathWatch : (parent.links?.get(name) ?? parent.subscription);
     return isFirstScan && source?.isShared === true;
   }
 
   /**
-   * Records an event. `path` can have several segments, and the event is stored with the deepest
-   * folder among them that the snapshot knows.
+   * Records an event for `path`, which is relative to `folder` and may have several segments. We
+   * descend through the subfolders that the snapshot knows, and store the event with the last one.
    */
   #note(folder: FolderEntry, path: string, event: NameEvent): void {
     const end = path.indexOf(sep);

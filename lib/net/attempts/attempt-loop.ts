@@ -32,8 +32,8 @@ export interface Plan {
    */
   attempt(connection: Connection): void;
   /**
-   * Called after each round with the outcome for each address. With this hook, rounds do not
-   * overlap.
+   * Called after each round with the outcome for each address. If this hook is set, a round starts
+   * only after the previous round has ended.
    */
   onRound?: ((outcomes: ReadonlyMap<string, Outcome>) => void) | undefined;
 }
@@ -57,7 +57,10 @@ export class AttemptLoop {
   /** The latest outcome for each address that the host currently resolves to. */
   #outcomes = new Map<string, Outcome>();
   #lookupOutcome = NO_ANSWER;
-  /** The outcome of a mock's response, when the host name did not resolve. */
+  /**
+   * A library such as nock can answer an HTTP request even though the host name does not resolve.
+   * This is the outcome of such a request.
+   */
   #mockOutcome: Outcome | undefined;
   #isRoundDue = false;
 

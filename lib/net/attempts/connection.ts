@@ -48,7 +48,10 @@ function optionsFor({ host, address, port, mayBeMocked }: Endpoint): TcpNetConne
 
 /** The callbacks through which a connection reports to its `AttemptLoop`. */
 export interface ConnectionHooks {
-  /** Called when the attempt creates a socket. If a mock answers, there may never be one. */
+  /**
+   * Called when the attempt creates a socket. It may never be called if a library such as nock
+   * answers the request without the network.
+   */
   onSocket(): void;
   onConnect(): void;
   onEnd(outcome: Outcome): void;

@@ -28,7 +28,10 @@ export function isForbidden(error: unknown): boolean {
   return codeOf(error) === 'ERR_ACCESS_DENIED';
 }
 
-/** Returns the outcome for an error that says nothing about whether a server is listening. */
+/**
+ * Returns the outcome for an inconclusive error, after which we still do not know whether a server
+ * is listening.
+ */
 export function failure(error: Error): Outcome {
   return { kind: 'failed', text: codeOf(error) ?? error.name };
 }

@@ -28,7 +28,10 @@ export const endOfBytes =
     return { text: bytes.toString(), isAll: bytes.length < size };
   };
 
-/** How many bytes to search, at least, for the start of an error's property list. */
+/**
+ * When Node prints an error, it lists the error's properties in braces. If the output ends with
+ * such a list, we read at least this many bytes back in order to find where the list starts.
+ */
 const LONGEST_LIST = 100_000;
 /** The most bytes of output to examine for an excerpt. */
 const LONGEST_READ = 4 * 1024 * 1024;

@@ -40,8 +40,8 @@ const isBinary = (text: string): boolean =>
   text.includes('\0') || text.includes('\ufffd'.repeat(3));
 
 /**
- * Whether the user has probably seen a stream's output already, because the script read it or put
- * all of it in the message.
+ * Whether printing more of a stream's output would probably repeat it. That is so if the script
+ * read the stream itself, or if the error's message already contains all of the output.
  */
 function isSeen(error: object, { name, audience }: ShownStream): boolean {
   const output = stringAt(error, name)?.trim();
@@ -62,15 +62,17 @@ export class RunExcerpt implements SharedExcerpt {
   }
 
   /**
-   * Records that the message of `error` contains this excerpt. For a timeout, `later` is the
-   * excerpt after the command was killed, which may have more output.
+   * Links this excerpt to `error`, whose message contains it. After a timeout, pass as `later` a
+   * second excerpt that was made once the command had been killed. Comparing the two shows whether
+   * the command wrote more in the meantime.
    */
   attachTo(error: Error, later: RunExcerpt = this): void {
     for (const [index, stream] of this.#streams.entries()) {
-      // If the command wrote more while it was being killed, keep the earlier excerpt, which shows
-      // where the command was stuck.
+      // If the command wrote more while it was being killed, clear `isKept`, so that the excerpt is
+      // not rebuilt from the final output. The original excerpt shows where the command was stuck.
       stream.isKept &&= stream.section === later.#streams[index]?.section;
-      // Store a slice of the message, to avoid a second copy in memory.
+      // Replace the section with an equal slice of the message. In V8 a slice shares the memory of
+      // its string, so the text is stored only once.
       const start = error.message.lastIndexOf(stream.section);
       stream.section = error.message.slice(start, start + stream.section.length);
     }
@@ -79,8 +81,8 @@ export class RunExcerpt implements SharedExcerpt {
 
   expand(error: object, report: string, share: number): string {
     const message = stringAt(error, 'message') ?? '';
-    // Lengthen the excerpt only if the message still has it unchanged. Otherwise the script may
-    // have removed a secret from it.
+    // Lengthen the excerpt only if we find it intact in the error's message. If we do not, the
+    // script may have edited the message to remove a secret, which we must not print again.
     const excerpt = [this.text, this.#render(error, 0)].find(
       (each) => each && message.includes(each),
     );
@@ -92,7 +94,8 @@ export class RunExcerpt implements SharedExcerpt {
       const read = stream.isKept && endOf(propertyOf(error, stream.name));
       if (!read) return stream.section;
       const isLong = !isSeen(error, stream) && !this.#mayBeData(error, stream, read);
-      // If the script has emptied `stdout` or `stderr`, keep the excerpt from the message.
+      // The new section is empty if the script has cleared `error.stdout` or `error.stderr`. Fall
+      // back to the original section in that case.
       return (
         section(stream.name, read, this.#limitsOf(stream, isLong ? share : 0)) || stream.section
       );
@@ -103,7 +106,8 @@ export class RunExcerpt implements SharedExcerpt {
   #mayBeData(error: object, { name }: ShownStream, read: ReadEnd): boolean {
     if (name === 'stderr') return isBinary(read(MOST_BYTES).text);
     const [, stderr] = this.#streams;
-    // If stderr was not piped, we cannot know whether it was empty.
+    // `audience` is `undefined` if stderr was not piped. We then cannot know whether stderr was
+    // empty.
     const isStderrEmpty = stderr.audience !== undefined && stderr.section === '';
     // `stdout` is `undefined` here if the caller asked for a Buffer. The output is then probably
     // data, and not text for a log.

@@ -73,7 +73,10 @@ export function readEnvironment(
   return merge(base, { PATH: withFoldersFirst(localBins(resolve(cwd)), path) });
 }
 
-/** Whether a command would run with no PATH. Never on Windows, where it gets the script's PATH. */
+/**
+ * Whether a command would run with no PATH. This is always false on Windows, where Node gives the
+ * command the script's PATH.
+ */
 export function lacksPath(env: Env | undefined): boolean {
   return Boolean(env) && process.platform !== 'win32' && env?.['PATH'] === undefined;
 }

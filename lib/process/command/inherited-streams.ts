@@ -1,6 +1,7 @@
-// Opens the script's stdin and stdout before a child inherits them. Opening a pipe in Node makes it
-// non-blocking for all processes, and most programs then fail with EAGAIN. A spawn makes the pipe
-// blocking again, so it must be opened before the spawn.
+// Opens the script's stdin and stdout before a child inherits them. When Node first opens a pipe,
+// it makes the pipe non-blocking for every process that shares it. If that happened while a child
+// was running, the child could fail with EAGAIN. Opening the pipe before the spawn is safe, because
+// spawning makes it blocking again.
 import { propertyOf } from '../../core/values/foreign-values.js';
 
 /** Reading the property opens the stream. */
@@ -28,7 +29,8 @@ export function openInheritedStreams(stdio: unknown[]): void {
     stdio[fd] === 'inherit' ||
     stdio.some((entry) => entry === fd || propertyOf(entry, 'fd') === fd);
   if (inherits(0)) unblockOnFirstRead(open('stdin'));
-  // Open both, since stdout and stderr may be the same pipe.
+  // Open both streams even if the child inherits only one. They may be the same pipe, so opening
+  // the other one later would make the child's pipe non-blocking.
   if (inherits(1) || inherits(2)) {
     open('stdout');
     open('stderr');

@@ -67,8 +67,9 @@ function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boole
  */
 function writeStream(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): void {
   whenFinished(consumer, stream, (error) => {
-    // Do not treat an early close as an error if the stream is another run's output. A run closes
-    // its pipes early if a descendant keeps them open.
+    // A stream that closes without ending normally counts as an error. The exception is the output
+    // of another run, which is a stream that has a `Capture`. That run closes the stream on purpose
+    // if a background process keeps it open.
     if (error && (stream.errored || !Capture.of(stream))) consumer.reject(error);
     else close();
   });
@@ -85,8 +86,8 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
   const stdout = producer.child?.stdout;
   const close = stdout ? pump(consumer, stdout, stdin, false) : () => stdin.end();
   subscribe(consumer, stdin, 'close', () => cancelInput(producer.promise, consumer));
-  // Close stdin only if the first command has succeeded. Otherwise the second command would take
-  // partial input for complete.
+  // Close stdin only if the first command has succeeded. If we closed it after a failure, the
+  // second command would believe that its truncated input was complete.
   producer.onEnd(consumer, () => {
     if (stdin.destroyed) return;
     const hasFailed = producer.passFailure(consumer);
@@ -95,8 +96,9 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
 }
 
 /**
- * Validates a stream that was given as stdio. If it is another run's stdout, that run stops keeping
- * its output.
+ * Validates a stream that was given in `stdio`, and returns a function that pipes it to the child.
+ * If the stream is another run's stdout, that run stops buffering its output once the piping
+ * starts.
  */
 export function readInputStream({ name, stream }: InputStream): Input {
   checkIsWhole(name, stream);
@@ -125,9 +127,9 @@ export function readInput(input: unknown): Input {
 }
 
 /**
- * Makes this run cancel `input` when it ends, if `input` is another run. This is done before the
- * options are checked, because that run has already started. Returns `false` if another run already
- * reads it.
+ * If `input` is a run whose output is to be piped to `consumer`, arranges for `input` to be
+ * cancelled when `consumer` ends. Call this before checking the options, because `input` is already
+ * running and must not be left behind. Returns `false` if `input` is already piped elsewhere.
  */
 export function adoptProducer(consumer: Consumer, input: unknown): boolean {
   const producer = runRecords.get(input as object);

@@ -34,7 +34,10 @@ function matchAt(pattern: RegExp, text: string, index: number): string {
   return pattern.exec(text)?.[0] ?? '';
 }
 
-/** A simple check for a command that we cannot parse. It detects only a newline at the end. */
+/**
+ * The fallback of `badEndingOf` for a command that is too complex to parse. It checks only whether
+ * the command ends in a newline, after which an appended argument would run as a new command.
+ */
 function plainEndingOf(command: string): 'newline' | undefined {
   // Replace each `\\` with a letter, so that only real escapes remain.
   const plain = command.replaceAll('\\\\', 'x');

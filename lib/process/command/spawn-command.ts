@@ -17,8 +17,9 @@ export function spawnCommand(settings: RunSettings): ChildProcess {
     explainSpawnError(error as NodeJS.ErrnoException, settings);
   try {
     const child = spawn(settings);
-    // A failed spawn emits `error` a tick later. This listener also handles that event if the run
-    // has been cancelled by then.
+    // A failed spawn emits `error` a tick later. This listener adds the cause to that error. It
+    // also keeps the event from crashing the script if the run has been cancelled and has stopped
+    // listening.
     return child.pid === undefined ? child.once('error', explain) : child;
   } catch (error) {
     explain(error);
@@ -84,7 +85,8 @@ function causeOf(
   if (code === 'ENAMETOOLONG' && process.platform === 'win32') {
     return 'the command line is too long. Windows allows 32,767 characters, and 8,191 for a .cmd file';
   }
-  // On Windows, a bare name in `path` is the interpreter from a script's `#!` line.
+  // `path` is the program that Node failed to start. On Windows we resolve commands to full paths,
+  // so a bare name other than the command must be the interpreter from a `#!` line.
   const isInterpreter = process.platform === 'win32' && path !== command && /^[^\\/]+$/.test(path);
   if (code === 'ENOENT' && isInterpreter && !options.shell) {
     return `${showCommand(path)}, which its #! line names, was not found`;

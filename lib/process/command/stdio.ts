@@ -66,8 +66,8 @@ function needsPipe(entry: unknown): boolean {
   const { fd, _handle, connecting, start, end, readableLength, writableLength } =
     entry as StreamState;
   if (fd === 0 || fd === 1 || fd === 2) return false;
-  // Use a pipe if the stream has buffered data or covers only part of a file. The bare descriptor
-  // would lose that.
+  // Passing only the descriptor would lose any data that the stream has buffered, and would ignore
+  // a file stream's `start` and `end`. So use a pipe in those cases.
   if (Capture.of(entry) || readableLength || writableLength || connecting) return true;
   if (Number.isFinite(start) || Number.isFinite(end)) return true;
   return !isDescriptor(fd) && !HANDLES.includes(_handle?.constructor?.name);

@@ -3,7 +3,10 @@
 const ESCAPE = 0x1b;
 const BRACKET = 0x5b;
 const M = 0x6d;
-/** In ASCII, ":" and ";" come directly after the digits. Both are separators in a colour code. */
+/**
+ * The ASCII codes of "0", ":" and ";". The two separators come directly after the digits, so one
+ * range check can match digits and separators together.
+ */
 const ZERO = 0x30;
 const COLON = 0x3a;
 const SEMICOLON = 0x3b;
@@ -45,7 +48,8 @@ function listEffects(): { sets: Int8Array; clears: Int16Array } {
 const EFFECTS = /* @__PURE__ */ listEffects();
 
 /**
- * Skips digits and separators up to the byte `last`, and returns the index of the first other byte.
+ * Skips the bytes from `start` onwards whose values lie between `ZERO` and `last`. Returns the
+ * index of the first byte outside that range.
  */
 function skip(bytes: Buffer, start: number, last: number): number {
   let at = start;

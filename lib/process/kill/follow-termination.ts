@@ -6,7 +6,10 @@ import type { Termination } from './termination.js';
 
 const LONGEST_PAUSE = 50;
 
-/** The terminations in progress, each under the callback to run after its next round. */
+/**
+ * The terminations in progress. Each key is a callback to run after every round of scanning and
+ * signalling.
+ */
 const followed = new Map<() => void, Termination>();
 const alarm = new Alarm();
 /**

@@ -8,9 +8,10 @@ export interface KillOptions {
   /** Milliseconds until any remaining processes get `SIGKILL`. Default: 5000. */
   forceAfter?: number | undefined;
   /**
-   * How many ms to let a parent forward the signal, or a child react to Ctrl-C, before awaitkit
-   * sends `killSignal` itself. Default: the larger of `forceAfter - 2500` and `forceAfter / 2`, up
-   * to 60,000.
+   * How many milliseconds awaitkit waits before it sends `killSignal` to the command's children, so
+   * that the command can pass the signal on. After Ctrl-C, awaitkit also waits this long to signal
+   * the command. The default is `forceAfter - 2500` or `forceAfter / 2`, whichever is larger, and
+   * is never over 60,000.
    */
   grace?: number | undefined;
   /** Kill the descendants too. Default: `true`. */

@@ -63,7 +63,10 @@ export class PosixTermination extends Termination {
     return isAtRest;
   }
 
-  /** Signals the processes that `choose` selected. Throws if no process may be signalled. */
+  /**
+   * Signals the processes that `choose` selected. Throws if the system refuses to let us signal any
+   * process in the tree.
+   */
   act(): void {
     const { members } = this.#tree;
     const chosen = [...this.#chosen.keys()].filter(({ entry }) => members.has(entry.pid));
@@ -115,11 +118,13 @@ export class PosixTermination extends Termination {
   #isStuckShell(entry: ProcessEntry, parent: Member, table: ProcessTable): boolean {
     const { killSignal } = this.settings;
     const isSigint = killSignal === 'SIGINT' || killSignal === os().constants.signals.SIGINT;
-    // A shell script that traps SIGTERM is assumed to forward signals itself.
+    // We assume that a shell which traps SIGTERM traps SIGINT too and forwards it, so it is not
+    // stuck.
     if (!isSigint || entry.catchesTerm) return false;
     if (!isShell(entry, table) || !isScriptRunner(parent.entry, table)) return false;
     if (this.#hasSignal(parent)) return true;
-    // If a launcher started npm, give it a quarter of the grace period to forward the signal.
+    // Another program in the tree may have started npm, and may forward the signal to it. Allow a
+    // quarter of the grace period for that to happen.
     const hasHadTime = now() >= this.schedule.graceEnd - 0.75 * graceOf(this.settings);
     return hasHadTime && this.#mayHaveSignal(parent, table);
   }

@@ -137,8 +137,9 @@ export class ProcessTree {
     // process.
     const isForeign = ({ pid }: ProcessEntry): boolean =>
       pid === this.#group && !this.members.has(pid);
-    // If this script is in the group, spare it and its other children. If it is not, its children
-    // in the group are orphans that it has adopted as process 1, and those must be killed.
+    // If this script is in the group, spare the script and its other children. If the script is
+    // outside the group, spare nothing. It may still have children there, since a script that runs
+    // as process 1 adopts orphans, but those must be killed.
     const hasCaller = entries.some(({ pid }) => pid === process.pid);
     const others = hasCaller ? entries.filter((entry) => !this.#isCallers(entry)) : entries;
     if (others.length > 0 && !others.some(isForeign)) return others;
@@ -152,7 +153,7 @@ export class ProcessTree {
 
   #admit(entries: ProcessEntry[]): void {
     for (const entry of entries) {
-      // This process may itself be in the tree, and must not be killed.
+      // Skip our own process. It can be in the tree if the script kills one of its ancestors.
       if (this.members.has(entry.pid) || entry.pid === process.pid) continue;
       const parent = this.members.get(entry.parent);
       const isBelowSsh = parent !== undefined && (parent.isBelowSsh || isSsh(parent.entry));

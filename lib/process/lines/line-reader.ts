@@ -9,8 +9,8 @@ import { LineSplitter } from './line-splitter.js';
 /** The most characters that a reader keeps. Beyond this, the oldest lines are dropped. */
 const CAPACITY = 1024 * 1024;
 /**
- * A longer line is searched in overlapping pieces, so that a match across two pieces is still
- * found.
+ * The most characters of one line to search at once. A longer line is searched in pieces that
+ * overlap, so that a match at the boundary of two pieces is still found.
  */
 const LONGEST_LINE = CAPACITY / 2;
 const OVERLAP = 1024;

@@ -60,8 +60,8 @@ export class MainScript<T> {
   constructor(grace: number, limits: WaitOptions) {
     checkWaitOptions(limits);
     warnOfUnknownOptions(KNOWN_OPTIONS, limits);
-    // Do not let the timeout keep the process alive. A job that can never finish is then reported
-    // at once.
+    // Use an unref'd timer for the timeout. If the job can never finish, the event loop then runs
+    // empty, and we report that at once and do not wait for the timeout.
     const { signal, timeout, label } = limits;
     const options = { signal, timeout, label, [unrefTimeout]: true };
     const describe = (): string => `the job of runMain${this.#tracker.describe()}`;
@@ -111,9 +111,9 @@ export class MainScript<T> {
   }
 
   /**
-   * Lets `runMain` handle an uncaught error, unless another listener will. Our `uncaughtException`
-   * listener is added only now, because libraries such as Sentry change their behaviour if they see
-   * one.
+   * Called just before Node handles an uncaught error. If nothing else will handle the error, this
+   * adds our `uncaughtException` listener. We do not add that listener any earlier, because
+   * libraries such as Sentry behave differently if they see one.
    */
   readonly #beforeUncaught = (): void => {
     const host = mainRealm().process;

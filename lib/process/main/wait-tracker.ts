@@ -13,13 +13,13 @@ type Wait = CancellablePromise<unknown>;
 interface Stop {
   reason: unknown;
   /**
-   * The waits that were pending when the script began to stop, and are not cancelled yet. Each has
-   * its sequence number.
+   * The waits that we still have to cancel. Each is paired with its sequence number, which gives
+   * the order in which the waits started.
    */
   waits: [wait: object, number: number][];
   /**
-   * The user's clean-ups that may delay those cancellations (see `#holds`). Some may have finished
-   * already.
+   * A copy of the tracker's `#holds`: the user's clean-ups that must finish before some of the
+   * waits can be cancelled. It may include clean-ups that have finished since.
    */
   holds: [hold: object, from: number][];
 }
@@ -35,9 +35,9 @@ export class WaitTracker implements SharedTracker {
   /** Maps each pending wait to its sequence number, which counts up as waits start. */
   readonly #waits = new Map<object, number>();
   /**
-   * The user's clean-ups that are running, which we call holds. Each maps to the sequence number of
-   * the first wait that started after it. Waits from that number on are not cancelled until the
-   * clean-up finishes.
+   * The user's clean-ups that are running, which we call holds. A wait that starts while a clean-up
+   * is running may belong to it, and so is not cancelled until the clean-up finishes. Each hold
+   * maps to the sequence number of the first wait that it protects in this way.
    */
   readonly #holds = new Map<object, number>();
   readonly #spared = new WeakSet<object>();
@@ -63,8 +63,8 @@ export class WaitTracker implements SharedTracker {
   hold(from: number): () => void {
     const hold = {};
     this.#holds.set(hold, from);
-    // If this clean-up has itself caused the stop, the waits that it started before the stop need
-    // its protection too.
+    // The clean-up may itself have made the script stop, before it called `hold`. If it had started
+    // waits by then, they are already queued to be cancelled, so tell the stop to delay that.
     const stop = this.#stop;
     if (stop && from <= (stop.waits[0]?.[1] ?? -1)) {
       stop.holds.push([hold, from]);
@@ -74,7 +74,8 @@ export class WaitTracker implements SharedTracker {
   }
 
   noteCleanup(wait: object): void {
-    // Ignore a wait that has already settled, since nothing would ever end its protection.
+    // Add a hold only for a wait that is still pending. The hold is removed when the wait settles,
+    // so for a settled wait it would stay for ever.
     if (this.#waits.has(wait) && !this.#holds.has(wait)) this.#holds.set(wait, this.count);
   }
 

@@ -50,9 +50,9 @@ export function hasDiedOfGroupSignal({ signalCode, exitCode }: ChildProcess): bo
 }
 
 /**
- * Delays `callback` briefly under `runMain`, in case the script is about to receive the signal that
- * killed the child. Otherwise the child's exit would start a `finally` block, which the signal
- * would then cancel.
+ * Under `runMain`, delays `callback` briefly. Ctrl-C reaches the script and its child together, but
+ * we may see the child's exit first. Without the delay, the script would begin its clean-up, and
+ * the signal would then arrive and cancel that clean-up.
  */
 function afterOwnSignal(scope: Scope, child: ChildProcess, callback: () => void): void {
   if (mainScope.tracker === undefined || mainScope.tracker.isStopping) return callback();
@@ -78,6 +78,7 @@ export function followChild(
   });
   subscribe(scope, child, 'exit', onExit);
   rejectOnUnhandledError(scope, child);
-  // Poll for full pipes, since listening for `data` or `readable` would change how a stream flows.
+  // A child blocks if nobody reads its pipes and they fill up, so keep making room in them. We poll
+  // for this, because a `data` or `readable` listener would change how the stream flows.
   poll(scope, 16, 64, () => relieveUnreadPipes(child));
 }

@@ -9,7 +9,8 @@ const MOST_READS = 64;
  * exiting, when the event loop no longer runs.
  */
 export function readSync(pipe: Readable, onData: (chunk: Buffer) => void): void {
-  // Node has no public API for a pipe's file descriptor. On Windows there is none.
+  // Read the pipe's file descriptor from Node's private handle, since there is no public API. Pipes
+  // on Windows have no descriptor.
   const fd = (pipe as { _handle?: { fd?: number } })._handle?.fd ?? -1;
   const buffer = Buffer.allocUnsafeSlow(65_536);
   try {

@@ -13,8 +13,8 @@ const taps = shared('taps', () => new WeakSet());
 const borrowed = shared('flows', () => new WeakMap());
 
 /**
- * Records whether anything besides awaitkit's capture has read a stream. An error can keep this
- * small object without keeping the stream in memory.
+ * Records whether anything besides awaitkit's own buffering has read a stream. It is a separate
+ * object so that a run's error can refer to it without keeping the whole stream in memory.
  */
 export interface Audience {
   hasReader: boolean;
@@ -52,8 +52,9 @@ function listenersForReadline(
 }
 
 /**
- * Controls the flow of one stream for all of awaitkit's readers. The stream flows at the pace of
- * the slowest. Other code can pause it too, but only while that code is still reading.
+ * Controls the flow of one stream for all of awaitkit's readers, so that it flows at the pace of
+ * the slowest reader. If other code pauses the stream and then stops reading it, this class resumes
+ * the stream.
  */
 export class StreamFlow {
   readonly audience: Audience = { hasReader: false };
@@ -110,7 +111,8 @@ export class StreamFlow {
       if (isHeld) setFull(true);
       onData(chunk as Buffer | string);
     });
-    // It is safe to resume the stream, because a slow reader will pause it again.
+    // Closing a readline interface leaves the stream paused, so resume it when that happens. If one
+    // of our readers is too slow, it will pause the stream again.
     const resume = (): unknown => scope.state === 'pending' && stream.resume();
     for (const [event, listener] of listenersForReadline(stream, resume)) {
       subscribe(scope, stream, event, ([first]) => listener(first));
@@ -120,8 +122,8 @@ export class StreamFlow {
   }
 
   /**
-   * When `scope` ends, stops the stream if only awaitkit had made it flow. Otherwise its data would
-   * be lost, and it would keep the script alive.
+   * When `scope` ends, puts the stream back in the state that it had before awaitkit began to read
+   * it. A stream that was left flowing would lose data, and would keep the script alive.
    */
   restoreAtEnd(scope: Scope): void {
     const stream = this.#stream;
@@ -143,8 +145,9 @@ export class StreamFlow {
       stream.pause();
       return;
     }
-    // Do not call `pause()`, because a later `data` listener would then not restart the stream.
-    // Reset its state instead. stdin still needs the `pause` event in order to stop reading.
+    // The stream had never been started. Return it to that state, so that a later `data` listener
+    // starts it again, which would not happen after `pause()`. Emit `pause` by hand, because stdin
+    // stops reading only on that event. If the state cannot be reset, fall back to `pause()`.
     Reflect.set(stream, 'readableFlowing', null);
     if (stream.readableFlowing === null) stream.emit('pause');
     else stream.pause();

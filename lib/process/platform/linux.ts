@@ -68,8 +68,8 @@ function readChildren(pid: number): ProcessEntry[] {
 
 function readEntry(pid: number): ProcessEntry | undefined {
   const text = readText(`/proc/${pid}/stat`);
-  // If /proc has no entry, the process may still exist. `hidepid` hides other users' processes, and
-  // some sandboxes hide all of them.
+  // Trust /proc if it has an entry. If it has none, the process may still exist, because `hidepid`
+  // hides other users' processes and some sandboxes hide all of them.
   if (text !== undefined) return parseStat(pid, text)[0];
   if (pid === process.pid) warnOfNoList('/proc is empty');
   return opaqueEntry(pid);

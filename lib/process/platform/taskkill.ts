@@ -91,8 +91,9 @@ function splitAroundCaller(root: number, listing: string): Parts {
 }
 
 /**
- * Splits the tree of `root` into `Parts`, using a list of processes from PowerShell. Without that
- * list, this script is spared only if `root` is its direct parent.
+ * Splits the tree of `root` into `Parts` that can be killed without killing this script, which may
+ * be inside that tree. It uses a list of processes from PowerShell. If that list is unavailable,
+ * the script is safe only if `root` is its direct parent.
  */
 export function findParts(root: number, done: (parts: Parts) => void): void {
   const args = ['-NoProfile', '-NonInteractive', '-Command', LIST_PROCESSES];

@@ -58,14 +58,17 @@ export class Execution {
   readonly terminate = (scope: Scope, options: KillOptions, onGone: () => void): void =>
     this.#owned.terminateWith(scope, options, onGone);
 
-  /** Describes the run in a timeout message, after the words "waiting for". */
+  /**
+   * Returns the text that follows "waiting for" in a timeout's message, such as "`npm test` to
+   * finish", and then the end of the command's output.
+   */
   label(): string {
     return this.#message(`to finish${this.#pauseHint()}`, this.#output.excerpt().text);
   }
 
   /**
-   * Starts the command. Calls `onEnd`, never synchronously, once the run is over and its process
-   * tree has exited.
+   * Starts the command. Once the run is over and its process tree has exited, `onEnd` is called.
+   * That call is always asynchronous.
    */
   start(onEnd: (outcome: Outcome) => void): void {
     const source = this.#source;
@@ -137,8 +140,8 @@ export class Execution {
     if (this.#source.state !== 'pending') return;
     const advice = 'raise maxBuffer, or set buffer: false';
     const problem = `wrote more than ${this.#settings.output.maxBuffer} bytes to ${name}; ${advice}`;
-    // Do not call `excerpt.attachTo` here. The cause of this error is known, so `runMain` need not
-    // print more of the output.
+    // Unlike other failures, this error gets only the short excerpt of output, even under
+    // `runMain`. Its cause is known, so a longer excerpt would not help.
     const error = this.#error(problem, this.#output.excerpt().text, this.#result());
     this.#source.reject(withCode('ERR_OUTPUT_LIMIT', error));
   }

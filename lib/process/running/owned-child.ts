@@ -23,8 +23,8 @@ import type { RunEnding } from '../shutdown/who-is-killed.js';
 import { describeTarget, hasExited } from '../targets/process-target.js';
 
 /**
- * Manages the child process of one `run`, from joining the exit hook before the spawn to closing
- * the last pipe after the exit.
+ * Manages the child process of one `run`. It spawns the child, makes sure that the child is killed
+ * if the script exits, and closes the child's pipes at the end.
  */
 export class OwnedChild implements OwnedRun {
   readonly #settings: RunSettings;
@@ -50,7 +50,8 @@ export class OwnedChild implements OwnedRun {
   /** Starts the child. Call `release` afterwards, even if this throws. */
   spawn(): ChildProcess {
     const { cleanup, inputs, kill, spawn } = this.#settings;
-    // Join the hook before spawning, or a signal that arrives as the child starts would orphan it.
+    // Register with the exit hook, which kills children when the script ends, before spawning. If
+    // we did so afterwards, a signal in between would leave the child running.
     if (cleanup) joinExitHook(this);
     const child = spawnCommand(this.#settings);
     this.#child = child;

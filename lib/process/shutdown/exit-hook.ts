@@ -41,8 +41,9 @@ let isShuttingDown = false;
 /** The time of the last Ctrl-C that made any installed copy of awaitkit send SIGKILL. */
 const forced = shared('forcedAt', () => ({ at: -Infinity }));
 /**
- * The signals whose listener was removed in this tick. Node removes a `once` listener before
- * calling it, so these signals still count as handled.
+ * The signals whose listener was removed in this tick. Node removes a `once` listener just before
+ * calling it, so a signal may seem to have no listener while one is handling it. We treat the
+ * signals in this set as having a listener.
  */
 const justHandled = new Set<unknown>();
 const listening = new Set<string>();
@@ -56,8 +57,9 @@ const isIdle = (): boolean => runs.size === 0 && main === undefined;
 const isInit = (): boolean => process.pid === 1;
 
 /**
- * Counts the listeners of the npm package signal-exit. They act only when no other listener exists,
- * so we must not leave the signal to them.
+ * Counts the listeners of the npm package signal-exit, so that we do not mistake them for the
+ * user's own handlers. They do nothing while any other listener exists, including ours, so they
+ * would never end the script.
  */
 function signalExitListeners(): number {
   const emitters = [
@@ -128,8 +130,9 @@ function onRemoveListener(event: string, listener: object): void {
     justHandled.add(event);
     void Promise.resolve().then(() => justHandled.clear());
   } else if (isInit() && lastingEvents().includes(event) && host().listenerCount(event) === 0) {
-    // A handler has just removed itself, and may now raise the signal again in order to exit. As
-    // process 1 we would ignore that signal without a listener, so add ours.
+    // A user's handler has just removed itself, and may now send the signal again in order to exit.
+    // Process 1 ignores any signal that has no listener. So add our listener, which will end the
+    // script.
     listen([event]);
   }
 }
@@ -178,8 +181,8 @@ function stopListening(events: Iterable<string>): void {
 function lastingEvents(): string[] {
   // Process 1 ignores a signal that has no listener, so it would miss one between two runs.
   if (isInit()) return ['SIGINT', 'SIGTERM', 'removeListener'];
-  // Node's default SIGTERM handler restores the terminal, and cannot be reinstalled. So our
-  // listener stays, and does that instead.
+  // Node's default SIGTERM handler restores the terminal's settings. Adding a listener removes that
+  // handler for good. So our listener stays, and restores the terminal in its place.
   return hasTerminal() ? ['SIGTERM'] : [];
 }
 
@@ -211,15 +214,18 @@ export function leaveExitHook(run: OwnedRun): Promise<void> | undefined {
 }
 
 /**
- * Routes the signals that would kill the script to `runMain`, which ends the script itself once the
- * clean-up is done.
+ * Passes SIGINT, SIGTERM and similar signals to `runMain`, so that they no longer kill the script
+ * at once. `runMain` exits the process when its clean-up is done.
  */
 export function takeOverSignals(listener: MainListener): void {
   main = listener;
   listen();
 }
 
-/** Undoes `takeOverSignals`. If there is no run, it resolves once the hook has been removed. */
+/**
+ * Undoes `takeOverSignals`. If no command is running either, our signal listeners are removed, and
+ * the returned promise resolves once they are gone.
+ */
 export function handBackSignals(): Promise<void> | undefined {
   main = undefined;
   return isIdle() ? removeHookIfIdle() : undefined;

@@ -18,8 +18,8 @@ import { type RunEnding, type Verdict, whoIsKilled } from './who-is-killed.js';
  */
 const GUARD_AFTER = 1000;
 /**
- * If killing a tree takes this many ms, start the guardian, in case the script is killed before it
- * has finished.
+ * If killing a tree takes longer than this many ms, we start the guardian process. The guardian
+ * finishes the work if the script itself is killed in the meantime.
  */
 export const GUARD_TERMINATION_AFTER = 250;
 
@@ -61,8 +61,9 @@ export class OwnedTree implements GuardedTree {
   }
 
   /**
-   * Whether some orphans would be killed only if the script received a signal now. That is the case
-   * after a failure with `reject: false`.
+   * Whether a signal to the script would change which orphans are killed. With `reject: false`, the
+   * orphans of a failed command are normally left running, but they are killed if the script is
+   * being stopped by a signal.
    */
   get wouldSignalKillOrphans(): boolean {
     const count = (how: RunEnding['how']): number => this.#verdict(how, this.#kill).killed.length;
@@ -134,8 +135,9 @@ export class OwnedTree implements GuardedTree {
 
   #startTermination(how: RunEnding['how'], kill: KillSettings): Termination | undefined {
     const { list, listing } = currentPlatform();
-    // Scan now, so that the guardian knows the tree if a launcher kills the script straight after
-    // the signal.
+    // If the script has just received a signal, the program that started the script may kill it at
+    // any moment. Scan now, so that the guardian process knows which descendants to kill in that
+    // case.
     const mayBeKilled = this.#isGuarded && this.#mayHaveReceived(lastSignalTime());
     if (mayBeKilled && listing === 'proc') this.scan(list);
     const { killsGroup, killed, sparesBelowSsh } = this.#verdict(how, kill);

@@ -7,7 +7,10 @@ const ECHO_WINDOW = 200;
 
 const received = new Map<NodeJS.Signals, number>();
 
-/** When the script last received `signal`, on the clock of `now()`. Echoes do not count. */
+/**
+ * When the script last received `signal`, on the clock of `now()`. A repeat within `ECHO_WINDOW` ms
+ * does not count.
+ */
 export function lastReceived(signal: NodeJS.Signals): number {
   return received.get(signal) ?? -Infinity;
 }

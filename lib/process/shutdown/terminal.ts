@@ -35,8 +35,9 @@ export function remindLauncher(signal: NodeJS.Signals): void {
   const host = mainRealm().process;
   const shown: unknown[] = host.listeners(signal);
   const all = host.rawListeners(signal) as (NodeJS.SignalsListener & { listener?: unknown })[];
-  // If the script has no listener of its own, the listener of tsx would exit the process, so do not
-  // call it. Also do nothing if no listener is hidden.
+  // tsx hides its own listener from `listeners()`, so it shows up only in `rawListeners()`. There
+  // is nothing to do if no listener is hidden. We also stop if no listener is visible, because the
+  // hidden one would then exit the process.
   if (shown.length === 0 || shown.length >= all.length) return;
   for (const raw of all) {
     if (!shown.includes(raw.listener ?? raw)) raw(signal);
@@ -44,8 +45,8 @@ export function remindLauncher(signal: NodeJS.Signals): void {
 }
 
 /**
- * Reinstalls Node's default SIGINT handler, which running a script with `breakOnSigint` does as a
- * side effect.
+ * Reinstalls Node's default SIGINT handler. There is no API for that, but Node does it as a side
+ * effect of running code with `breakOnSigint`.
  */
 export function restoreSigintHandler(): void {
   process.getBuiltinModule('node:vm').runInThisContext('', { breakOnSigint: true });

@@ -20,8 +20,9 @@ const LONGEST_REST = 50;
 /** Milliseconds to pause for each millisecond spent scanning, however many trees there are. */
 const REST_RATIO = 20;
 /**
- * The delay between scans can grow to this many times the duration of one `ps` call. That keeps the
- * cost under 1% of a core on a machine where `ps` is slow.
+ * On a machine where `ps` is slow, scans are spaced further apart. The longest delay is the
+ * duration of one `ps` call multiplied by this ratio, so that scanning uses well under 1% of a
+ * core.
  */
 const PS_REST_RATIO = 300;
 const LONGEST_PS_PAUSE = 20_000;

@@ -62,8 +62,9 @@ export function whoIsKilled(ending: RunEnding, root: number, seen: Descendant[])
   verdict.killsGroup = detached;
   if (!killsOrphans(ending)) return verdict;
 
-  // A shared ssh connection runs as a daemon, and so survives. Its proxy process stays in the
-  // group, so spare the proxy too, or the connection would break.
+  // With ControlPersist, ssh leaves a daemon running that later ssh commands share. We do not kill
+  // that daemon, but its ProxyCommand process is still in the command's process group. Spare that
+  // process too, or the daemon's connection would break.
   verdict.sparesBelowSsh = how !== 'stopped' && !detached;
   const killed = new Set<number>();
   for (const { pid, parent, isInGroup, isBelowSsh } of seen) {

@@ -5,8 +5,8 @@ import { tryOr } from '../../core/values/foreign-values.js';
 /** The working folder of a command, as its errors report it. */
 export interface RunPlace {
   /**
-   * The absolute path of the command's working folder. It is `undefined` if the script's own folder
-   * has been deleted.
+   * The absolute path of the command's working folder. It is `undefined` if the path cannot be
+   * resolved, because it is relative and `process.cwd()` has been deleted.
    */
   cwd: string | undefined;
   /**

@@ -4,7 +4,10 @@
  */
 export interface ResetEvent {
   isSet(word: bigint): boolean;
-  /** `set`, `reset`, `enter` and `leave` each take the current word and return the new word. */
+  /**
+   * These four methods each take the current state, called `word`, and return the new state.
+   * `enter` is called when a wait starts, and `leave` when a wait ends without being released.
+   */
   set(word: bigint): bigint;
   reset(word: bigint): bigint;
   enter(word: bigint): bigint;
@@ -19,8 +22,9 @@ export interface ResetEvent {
 }
 
 /**
- * The state is a counter that both `set` and `reset` increase, so it is odd while the handle is
- * set. A wait is released if the counter has changed, even if the handle has been reset since.
+ * The state is a counter. It goes up by one each time the handle changes between set and unset, so
+ * it is odd while the handle is set. A wait is released if the counter has changed since the wait
+ * began, even if the handle is unset again by now.
  */
 export const manualReset: ResetEvent = {
   isSet: (word) => (word & 1n) === 1n,
@@ -37,9 +41,10 @@ const turnsIn = (word: bigint): bigint => word % WAITER;
 const waitersIn = (word: bigint): bigint => word / WAITER;
 
 /**
- * The state has two counters. The high 32 bits count the pending waits of all threads. The low 32
- * bits count the calls of `set` that no wait has used yet. The handle is set only if the second
- * counter is the larger. Any wait may use any `set`, so none is lost if a thread is terminated.
+ * The state holds two counters. The high 32 bits count the waiters, which are the pending waits of
+ * all threads. The low 32 bits count the turns. Each call of `set()` adds a turn, and each released
+ * wait uses one up. The handle counts as set while there are more turns than waiters. A turn is not
+ * reserved for any one wait, so it is not lost if a waiting thread is terminated.
  */
 export const autoReset: ResetEvent = {
   isSet: (word) => turnsIn(word) > waitersIn(word),
