@@ -18,8 +18,10 @@ export interface MapOptions extends WaitOptions {
   aggregate?: boolean | undefined;
   /**
    * How many milliseconds to wait for running calls of the mapper after they have been aborted.
-   * Fake timers do not affect it. Default: 5000. Unless you set it, a mapper that does not use its
-   * `signal` is not waited for.
+   * Fake timers do not affect it.
+   *
+   * Default: 5000 if the mapper uses its `signal`. A mapper that ignores the signal gets no time by
+   * default.
    */
   grace?: number | undefined;
 }

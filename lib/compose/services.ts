@@ -34,7 +34,9 @@ export class Services {
     }
   }
 
-  /** Whether any service has ended. Its promise may stay pending until its clean-up finishes. */
+  /**
+   * Whether any service has ended. A service counts as ended even while it is still cleaning up.
+   */
   get hasOneEnded(): boolean {
     return this.#collection.values.some(hasEnded);
   }

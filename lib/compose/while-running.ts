@@ -14,8 +14,9 @@ import { DEFAULT_GRACE, Grace } from './tasks/grace.js';
 export interface WhileRunningOptions extends WaitOptions {
   /**
    * How many milliseconds to wait for the job to finish after its signal aborts. Fake timers do not
-   * affect it. Default: 5000. Unless you set it, a job that does not take its signal is not waited
-   * for.
+   * affect it.
+   *
+   * Default: 5000 if the job has a `signal` parameter. A job without one gets no time by default.
    */
   grace?: number | undefined;
 }

@@ -50,9 +50,8 @@ export class CompletionSource<T = void> {
   readonly promise: CancellablePromise<T>;
 
   /**
-   * Whether awaitkit created this source, and not the user. When `runMain` shuts the script down,
-   * it may turn the result of one of awaitkit's sources into a cancellation. It never does that to
-   * a user's source, and it lets that source's clean-ups finish.
+   * True if awaitkit created this source, and false if the user did. A shutdown by `runMain` is
+   * gentler with a user's source: it lets the clean-ups finish, and never changes the result.
    */
   readonly #isOurs: boolean;
   #state: State = 'pending';
@@ -66,7 +65,10 @@ export class CompletionSource<T = void> {
   #label: Label = 'a CompletionSource';
   /** The most recently deferred clean-up, which is the head of a linked list of all of them. */
   #cleanups: Cleanup | undefined;
-  /** The clean-ups that are running, if the source has settled and its promise has not. */
+  /**
+   * The clean-ups that are running. This is set only between the moment when the outcome is decided
+   * and the moment when `promise` settles.
+   */
   #teardown: Teardown | undefined;
   #controller: AbortController | undefined;
   #boundResolve: ((value: unknown) => boolean) | undefined;
@@ -273,8 +275,7 @@ export class CompletionSource<T = void> {
 
   /**
    * Turns this wait's success into a cancellation, if the script began to shut down while the wait
-   * was cleaning up. If the wait resolved, the script would go on to its next step in spite of the
-   * shutdown.
+   * was cleaning up. This keeps the script from going on to its next step during the shutdown.
    */
   #yieldToStop(): void {
     const reason = mainScope.tracker?.stopReasonFor?.(this.promise);
@@ -308,9 +309,8 @@ export class CompletionSource<T = void> {
     if (this.#borrowsReason || !lacksCaller(error)) return undefined;
     const site = siteOf(this.promise);
     if (site) addCaller(error, site);
-    // If the error still lacks the caller's stack frames, return it so that they are added on
-    // delivery. The exception is an input of `race` or `all`, because the outer wait adds the
-    // frames.
+    // Return the error if it still needs the caller's stack frames. An observed promise is an input
+    // of a wait such as `race`, and that outer wait will add the frames instead.
     return lacksCaller(error) && !isObserved(this.promise) ? error : undefined;
   }
 

@@ -103,9 +103,8 @@ export function isAbortError(error: unknown): boolean {
 const DEEPEST_CAUSE = 5;
 
 /**
- * Whether the `cause` of an `AbortError` is a timeout that expired while `runMain` was shutting
- * down. Node throws such an error for `AbortSignal.timeout`. It shows that a clean-up took too
- * long, so it must be reported and not ignored like other aborts.
+ * Whether `cause` is a timeout that expired during a shutdown by `runMain`. Such a timeout means
+ * that a clean-up took too long, so we report it even if it is wrapped in an `AbortError`.
  */
 function isTeardownTimeout(cause: unknown): boolean {
   return mainScope.tracker?.isStopping === true && stringAt(cause, 'name') === 'TimeoutError';

@@ -7,8 +7,8 @@ import { fail } from './scope.js';
 import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
 
 /**
- * A placeholder `KnownOptions` for internal waits. Internal waits take no options, so they never
- * cause a warning that would show this `caller`.
+ * The `KnownOptions` of internal waits, which we call parts. It is only a placeholder, because
+ * parts take no options.
  */
 const OF_A_PART = { caller: 'a part' };
 
@@ -43,9 +43,10 @@ export function openPart(label: Label): CompletionSource {
 
 /**
  * Starts a wait. It applies `signal`, `timeout` and `label`, warns of misspelt options, and then
- * calls `start` unless the signal has already aborted. Any error rejects the wait. If some
- * clean-ups must run even when `start` is never called, register them on a source and pass that as
- * `source`.
+ * calls `start` unless the signal has already aborted. Any error rejects the wait.
+ *
+ * To register clean-ups before any of that happens, call `createSource` yourself and pass the
+ * result as `source`.
  */
 export function startWait<T>(
   known: KnownOptions,

@@ -13,8 +13,8 @@ export interface WaitState {
 }
 
 /**
- * Its constructor returns the given object. That lets a subclass add private fields to an existing
- * promise.
+ * A base class whose constructor returns its argument in place of a new object. JavaScript then
+ * adds a subclass's private fields to that argument, which lets us add them to a promise.
  */
 class Identity {
   constructor(target: object) {

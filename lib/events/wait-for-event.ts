@@ -20,8 +20,8 @@ export function waitForEvent<
   R extends EventValue<EventsOf<E>, N, M>,
   M extends boolean = false,
 >(
-  // This overload matches only if the emitter's type is known. For `this` or a type parameter,
-  // TypeScript goes on to a later overload.
+  // TypeScript cannot evaluate this conditional type while `E` is `this` or a type parameter. Such
+  // calls therefore skip this overload, and use a later one.
   emitter: E & ([E] extends [never] ? never : unknown),
   name: N | readonly N[],
   options: EventOptions<EventValue<EventsOf<E>, N, M>, M> & {

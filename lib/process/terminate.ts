@@ -14,9 +14,8 @@ import { checkPid, childOf, describeTarget, hasExited } from './targets/process-
 import { runRecords } from './targets/run-record.js';
 
 /**
- * Kills a process tree. Other terminations of the same tree may be under way, and may know of
- * processes that a new scan would miss. So we also bring their deadlines forward to ours, and wait
- * for them.
+ * Kills a process tree. If earlier calls are already killing the same tree, we also speed those up
+ * and wait for them, because they may know of processes that a new scan would miss.
  */
 function killTree(source: CompletionSource, root: Root, settings: KillSettings): void {
   const terminations = terminationsOf(root.pid);

@@ -84,9 +84,12 @@ const KNOWN_OPTIONS = { caller: 'waitForExit', own: ['drainFor'] };
 
 /**
  * Resolves with the exit status of a run, a child, a worker or any process, even if it exited long
- * ago. Cancelling never kills the process, and a non-zero exit code does not reject. Rejects on a
- * failed spawn, on a worker's uncaught error, and with `ERR_OUTPUT_LIMIT` if more than 16 MiB
- * collects in a pipe that nobody reads.
+ * ago. A non-zero exit code is an ordinary result. Cancelling the wait never kills the process.
+ *
+ * It rejects in these cases:
+ * - The child could not be started.
+ * - A worker threw an uncaught error.
+ * - More than 16 MiB collected in a pipe that nobody reads (`ERR_OUTPUT_LIMIT`).
  *
  * @example
  * const { exitCode } = await waitForExit(child, { timeout: 10_000 });

@@ -106,9 +106,11 @@ const recentOf = (stream: Readable | null | undefined): string =>
   stream ? LineReader.of(stream).recent : '';
 
 /**
- * Returns a function that reads the end of a stream, for an error message. We prefer the run's
- * `Capture`, which holds more text than the line reader. But the capture can be out of date after
- * `maxBuffer` or `setEncoding`, so we first check that both end in the same text.
+ * Returns a function that reads the end of a stream, for an error message.
+ *
+ * The run's `Capture` holds more text than the line reader, so we prefer it. But a capture can fall
+ * behind, as when its buffer is full. So we use it only if it ends in the same text as the line
+ * reader.
  */
 function endOf(stream: Readable | null | undefined): ReadEnd {
   const recent = recentOf(stream);

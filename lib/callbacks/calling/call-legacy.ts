@@ -28,8 +28,8 @@ export interface Convention extends CallbackOptions {
    */
   resultNames?: readonly string[] | undefined;
   /**
-   * A cache for `lacksFrames`, shared by all calls of one function. It holds the message of the
-   * last error that had stack frames.
+   * Speeds up `lacksFrames`, because reading an error's stack is slow. If an error has the same
+   * message as the last one that had stack frames, we assume that it has frames too.
    */
   memory?: { framedMessage?: string | undefined };
 }
@@ -118,8 +118,9 @@ function deferCancel(
   const stop = bindHook(onCancel);
   source.defer(() => {
     if (source.state !== 'cancelled') return undefined;
-    // A request that is stopped may emit one last `error`, which we ignore. A method that returned
-    // `this` has returned a long-lived client and not a request, so its errors are not ignored.
+    // A request may emit one last `error` when it is stopped, so ignore that error. Do not do so if
+    // the method returned `this`. The handle is then a long-lived client, whose errors still
+    // matter.
     if (handle !== receiver && throwsUnhandledErrors(handle)) expectLastError(handle);
     return runUserCleanup(() => stop(handle));
   });

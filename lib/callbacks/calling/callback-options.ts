@@ -1,10 +1,14 @@
 import { checkBoolean, checkFunction, checkString } from '../../core/arguments/checks.js';
 import { checkWaitOptions, type WaitOptions } from '../../core/wait-options.js';
 
-/** The options of a call to a callback API. `T` is its result, and `H` what the call returns. */
+/**
+ * The options of a call to a callback API. `T` is the result that is passed to the callback. `H` is
+ * the value that the call returns at once, such as a request object.
+ */
 export interface CallbackOptions<T = unknown, H = unknown> extends WaitOptions {
   /**
-   * Names the call in timeouts and lists of pending waits. `promisifyAll` adds the method's name.
+   * A name for the call, shown in timeout messages and in lists of pending waits. With
+   * `promisifyAll`, the method's name is shown as well.
    */
   label?: string | undefined;
   /** Resolve with all results as an array. Default: `false`. */

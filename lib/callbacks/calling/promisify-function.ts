@@ -26,13 +26,10 @@ import { expectCallback, hintFor, OLD_CALLBACK_HINT } from './missing-callback.j
 /** A function whose `this`, arguments and result are all unknown. */
 export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 
-/**
- * Calls the wrapped function once, and settles `source` with the outcome. If the wrapped function
- * was given a callback, its own return value is returned.
- */
+/** Calls the wrapped function once, and arranges for `source` to settle with the outcome. */
 type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => unknown;
 
-/** The options that each promisified call passes to `startWait`. */
+/** Tells `startWait` which function to name in a warning about options. */
 const LIMITS = { caller: 'promisify' };
 
 /** The standard properties of a function, which are not copied to its promisified version. */

@@ -127,10 +127,11 @@ type Variadics<List, Multi, ErrorFirst> = List extends [{ args: infer A }, ...in
   : unknown;
 
 /**
- * Combines two sets of overloads: `Fixed` has those with a fixed number of parameters, and
- * `Variadic` has those with a rest parameter. `Fixed` comes first, so that TypeScript tries it
- * first. One overload of `Fixed` is repeated at the end, because `Parameters` and `call` see only
- * the final overload. Without `& object`, TypeScript would remove the repeat as a duplicate.
+ * Combines overloads that have a fixed number of parameters with overloads that have a rest
+ * parameter. The fixed ones come first, so that TypeScript prefers them.
+ *
+ * Types such as `Parameters<F>` see only the final overload, so a fixed one is repeated at the end.
+ * `& object` keeps TypeScript from removing that repeat.
  */
 type WithVariadics<Fixed, Variadic> = unknown extends Variadic
   ? Fixed
@@ -147,8 +148,10 @@ type MadeCancellable<R> = R extends { child: infer Child }
   : CancellablePromise<Awaited<R>>;
 
 /**
- * Builds the promise form of each overload. `Loose` collects the overloads whose last parameter is
- * `any`, since that may be a callback. They are added at the end, so that typed overloads win.
+ * Builds the promise form of each overload in `List`.
+ *
+ * If an overload's last parameter is `any`, we have to guess that it is a callback. Such overloads
+ * are collected in `Loose` and placed last, so that TypeScript prefers the others.
  */
 type FromCallbacks<List, Multi, ErrorFirst, Built = unknown, Loose = unknown> = List extends [
   { args: infer A },
@@ -202,9 +205,11 @@ type BufferForms<List> = List extends [infer S extends Signature, ...infer Rest]
   : unknown;
 
 /**
- * Handles Node's generic functions separately, because mapping an overload loses its type
- * parameters. The most complex functions keep the type that `util.promisify` gives them, which
- * lacks `cancel`.
+ * The promisified type of a function that has its own promise version for `util.promisify`.
+ *
+ * Node's generic functions are listed by hand, because our conversion would lose their type
+ * parameters. Four of them, such as `pipeline`, keep Node's own type, and so appear to lack
+ * `cancel`.
  */
 type FromCustom<F, Custom> = F extends typeof setTimeout
   ? <T = void>(delay?: number, value?: T, options?: TimerOptions) => CancellablePromise<T>

@@ -17,9 +17,9 @@ export class Members {
   readonly #options: CallbackOptions;
   readonly #shown = new Map<PropertyKey, { original: Callable; result: Callable }>();
   /**
-   * Maps each promisified function to the callback-style function that it wraps. A test may assign
-   * a promisified function back to the view, in order to remove a mock. The original object must
-   * then get its callback-style function back.
+   * Maps each promisified function to the callback-style function that it wraps. If a promisified
+   * function is assigned back to its property, we store the callback-style one on the original
+   * object.
    */
   readonly #originals = new WeakMap<object, { key: PropertyKey; original: Callable }>();
 
@@ -31,8 +31,7 @@ export class Members {
 
   read(key: PropertyKey): unknown {
     const value: unknown = Reflect.get(this.#object, key);
-    // Return `call`, `apply` and `bind` unchanged. The module may itself be a function, and these
-    // methods then call the view, which is already promisified.
+    // Do not promisify `call`, `apply` and `bind`, which a module has if it is itself a function.
     if (typeof value !== 'function' || isCallMethod(key, value)) return value;
     const original = value as Callable;
     if (this.#shown.get(key)?.original !== original) {

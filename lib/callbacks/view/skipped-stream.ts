@@ -31,8 +31,8 @@ export function warnIfCallbackIsMissing(
 ): void {
   const hasCallback = args.some((arg) => typeof arg === 'function');
   if (hasCallback || args.length >= fn.length || warned.has(fn) || needsNoCallback(result)) return;
-  // A method that takes a stream, such as `addReadStream` of yazl, is named after that argument, so
-  // it is not expected to return a stream.
+  // The method's name may end in "Stream" because it takes a stream, like `addReadStream` of yazl.
+  // Such a method is not expected to return a stream, so do not warn.
   if (args.some(isStream)) return;
   warned.add(fn);
   warn(

@@ -26,8 +26,9 @@ export interface PoolSettings {
  */
 function takesOnlyItem(mapper: PoolSettings['mapper']): boolean {
   const [head = ''] = Function.prototype.toString.call(mapper).split('=>', 1);
-  // If any of these characters comes before the first `=>`, the function may be able to read a
-  // second argument. A RegExp would be simpler, but would overwrite the caller's `RegExp.$1`.
+  // Look at the text before the first `=>`. A single plain parameter has none of these characters,
+  // whereas a second parameter, a rest parameter or a function body has at least one.
+  // We avoid a RegExp here, because a match would change globals such as `RegExp.$1`.
   return [',', '.', '=', '{', '[', '/', "'", '"'].every((mark) => !head.includes(mark));
 }
 
@@ -42,13 +43,14 @@ export class Pool {
   readonly #concurrency: number;
   /** Collects the mapper's failures. It is set only if the `aggregate` option is on. */
   readonly #failures: Failures | undefined;
-  /** The calls that are under way. */
+  /** The calls of the mapper that are running. */
   readonly #group: TaskGroup;
   readonly #signal: AbortSignal;
   readonly #results: unknown[] = [];
   /**
-   * Whether the mapper could read `signal` from its second argument. If so, `signal` is a getter,
-   * so that we notice the read. Otherwise it is a plain property, which is much faster to create.
+   * Whether the mapper is able to access its second argument, which holds `signal`. If it is, we
+   * define `signal` as a getter, to learn whether the mapper uses it. If not, we use a plain
+   * property, which is much faster.
    */
   readonly #canReadSignal: boolean;
 

@@ -8,11 +8,11 @@ import type { Task } from './task-list.js';
 
 /** The settings of `AbortedJobs`. */
 interface Following {
-  /** How long to wait for the jobs, and how a warning names a job. */
+  /** `ms` is how long to wait for the jobs. `subject` names a job in the warning that follows. */
   grace: { ms: number; subject: string };
   /**
-   * Whether to protect new waits while the aborted jobs finish. `runMain` normally cancels pending
-   * waits during a shutdown, but new ones probably belong to the jobs' `finally` blocks.
+   * Whether to stop `runMain` from cancelling the waits that start while the aborted jobs finish.
+   * Such waits probably come from the jobs' `finally` blocks.
    */
   holdsCancels: boolean;
   /**
@@ -34,8 +34,8 @@ export class AbortedJobs {
   constructor(tasks: Task[], following: Following) {
     this.#following = following;
     for (const task of tasks) this.add(task);
-    // Jobs that failed before the abort must cause no warning. Their handlers run in the next
-    // microtask, so enable the warning only after that.
+    // We warn about a job that fails after the abort, but not about one that failed before it. An
+    // earlier failure reaches us in the next microtask, so turn warnings on after that.
     void Promise.resolve().then(() => (this.#warnsOfErrors = true));
   }
 

@@ -14,8 +14,8 @@ export type Owner = Scope & {
 /** Cancels an input of `owner`. Returns a promise for the input's asynchronous clean-up, if any. */
 export function cancelInput(input: unknown, { outcome, promise, state }: Owner): unknown {
   if (!isThenable(input) || !hasMethod(input, 'cancel')) return undefined;
-  // Another library's `cancel` method may run clean-up code that starts new waits. Keep `runMain`
-  // from cancelling those until `owner` has settled.
+  // Another library's `cancel` method may start new waits in order to clean up. Tell `runMain` that
+  // `owner` is cleaning up, so that a shutdown does not cancel those new waits.
   const isForeign = !(ASYNC_DISPOSE in input);
   if (isForeign && !hasOlderTracker()) mainScope.tracker?.noteCleanup(promise);
   input.cancel(state === 'cancelled' ? (outcome as PromiseRejectedResult).reason : undefined);

@@ -37,17 +37,19 @@ export class Grace {
   follow(tasks: Task[], jobs: JobSignal, owner: Owner, reason: unknown): AbortedJobs | undefined {
     const isAwaited = this.ms > 0 && (jobs.isSignalTaken || this.#isGiven);
     const isSignalInUse = isInUse(jobs.signal);
-    // Only two things can stop a job early: its signal, or `runMain` cancelling all of its waits.
+    // We expect the job to stop at once if something listens to its signal, or if `runMain` is
+    // cancelling every wait.
     const stopsAtOnce = isSignalInUse || mainScope.tracker?.isStopping === true;
     if (!isAwaited && !stopsAtOnce) return undefined;
-    // Protect new waits from `runMain` only if they are likely to be the job's clean-up. If the job
-    // ignores its signal, the script may continue beside it, and new waits may be the script's own.
+    // A shutdown by `runMain` should not cancel the waits in a job's `finally` blocks. But if the
+    // owner was cancelled and the job keeps running, new waits may belong to the rest of the
+    // script. In that case we let `runMain` cancel them.
     const holdsCancels = this.ms > 0 && (stopsAtOnce || !wasCancelled(owner.promise));
     const failure = (owner.outcome as PromiseRejectedResult).reason as unknown;
     const isExpected = (error: unknown): boolean =>
       isCausedByAbort(error, reason) || isCausedByAbort(error, failure);
-    // During a shutdown, do not wait for another library's promise unless the job can be stopped.
-    // `runMain` cannot cancel such a promise.
+    // `runMain` cannot cancel another library's promise. So if a shutdown is the only reason to
+    // expect the job to stop, such promises are not included.
     const includesThenables = isAwaited || isSignalInUse;
     return new AbortedJobs(tasks, { grace: this, holdsCancels, includesThenables, isExpected });
   }

@@ -4,9 +4,11 @@ import { isError } from '../../core/host/realms.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
 
 /**
- * Returns the error of a failed task. If the task's own code threw the error, we arrange for its
- * stack trace to also show the caller that awaits the whole group. The errors of awaitkit's waits
- * already get that treatment. An abort reason is left unchanged, because other code may use it too.
+ * Returns the error of a failed task, marked so that its stack trace will also show who awaited the
+ * task group.
+ *
+ * Only an error from the user's own code is marked. An abort reason is skipped, because other code
+ * may share it.
  */
 export function errorOfTask(task: unknown, error: unknown): unknown {
   const isJobsOwn = !hasMethod(task, 'cancel') && isError(error) && !isAbortError(error);

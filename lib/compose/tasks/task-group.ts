@@ -57,7 +57,7 @@ export class TaskGroup {
   /** Adds a pending task. Call `delete` when it settles. */
   add(input: unknown): Task {
     const task = this.#tasks.add(input);
-    // The owner may already have settled, if the job cancelled it synchronously.
+    // The user's code may have cancelled the owner while it was creating this task.
     if (this.#owner.state !== 'pending') {
       this.#abortedJobs?.add(task);
       void this.#cancel(input);

@@ -3,8 +3,9 @@ import { propertyOf } from '../values/foreign-values.js';
 
 /**
  * Describes the options of one function, so that misspelt ones cause a warning. `own` lists its
- * option names. `foreign` maps the options of similar libraries to advice. Write it as a plain
- * object literal, so that a bundler can drop it.
+ * option names. `foreign` maps the options of similar libraries to advice.
+ *
+ * Write each `KnownOptions` as a plain object literal, which a bundler can drop if it is unused.
  */
 export interface KnownOptions {
   /** The name of the function, for a warning. */

@@ -12,9 +12,10 @@ type ListenerOptions = Parameters<AbortSignal['addEventListener']>[2];
 let unstoppable: ListenerOptions;
 
 /**
- * Returns listener options that protect a listener from `stopImmediatePropagation()`. Node's
- * `addAbortListener` uses a private option for that purpose, but it is slow. So we call it once on
- * a dummy signal, and keep the option for our own listeners.
+ * Returns listener options that protect a listener from `stopImmediatePropagation()`.
+ *
+ * Only Node's `addAbortListener` offers that protection, and that function is slow. So we call the
+ * function once on a dummy signal, and reuse the private option that it passes.
  */
 function borrowOptions(): ListenerOptions {
   const { signal } = new AbortController();

@@ -1,8 +1,9 @@
 /** The part of a `Teardown` that is visible to the clean-up steps that it runs. */
 export interface TeardownHooks {
   /**
-   * A step sets this if it wants to know when the whole clean-up is over. If any step is
-   * asynchronous, `addSlow` is called with a promise that resolves once all steps have finished.
+   * A step sets this to learn when an asynchronous clean-up finishes. The teardown then calls
+   * `addSlow` with a promise for that moment. If the whole clean-up is synchronous, nothing is
+   * called.
    */
   onSlow: { addSlow(finished: Promise<unknown>): void } | undefined;
 }

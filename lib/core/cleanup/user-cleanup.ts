@@ -26,7 +26,7 @@ export function runUserCleanup(hook: () => unknown): unknown {
   return toPromise(result).finally(tracker.hold(from));
 }
 
-/** A step that calls a user's hook. */
+/** A clean-up step that calls a function of the user's, by way of `runUserCleanup`. */
 export class UserCleanup extends CallCleanup {
   override run(): unknown {
     return runUserCleanup(() => super.run());

@@ -11,10 +11,7 @@ export interface CallSite {
 const OWN_DEPTH = 20;
 
 const lacking = new WeakSet<object>();
-/**
- * The errors in `lacking` (those without the caller's stack frames) that user code created. Such an
- * error keeps its own frames, and the caller's frames are appended.
- */
+/** The errors that were passed to `extendWithCaller`. Their existing stack frames must be kept. */
 const foreign = new WeakSet<object>();
 
 /** Calls `make` with `Error.stackTraceLimit` temporarily set to `frames`. */
@@ -55,8 +52,8 @@ function split(error: object): [string, string[]] {
 let library: string | undefined;
 
 function isOutsideLibrary(frame: string): boolean {
-  // Find awaitkit's own location, from the top frame of a new stack. It is either one file or a
-  // folder.
+  // Find where awaitkit is installed, from the top frame of a new stack. The result is a file if
+  // awaitkit is built as one file, and otherwise a folder.
   const place =
     /^ +at (?:.*? \()?(.+?)(?:core[\\/]diagnostics[\\/]call-site\.ts|chunk-\w{8}\.js)?:\d+:\d+\)?$/;
   library ??= String(place.exec(String(split(captureSite())[1][0]))?.[1]);
@@ -80,8 +77,8 @@ export function userFrames(site: CallSite): string[] {
 }
 
 /**
- * Marks an error. When the error rejects a wait, the code that awaits that wait is added to its
- * stack.
+ * Marks an error as needing a better stack trace. When the error rejects a wait, we add the frames
+ * of the code that was awaiting the wait.
  */
 export function needsCaller<E extends object>(error: E): E {
   lacking.add(error);

@@ -26,10 +26,11 @@ export function isQueueing(): boolean {
 }
 
 /**
- * Calls `deliver` in the next microtask. Before that, it adds the async functions that await the
- * wait to the stack of `error`. V8 finds those functions by following a promise chain, from the
- * current microtask to the wait's pending promise. To give V8 such a chain, we pass `fulfil`, the
- * resolve function of that promise, to `then`.
+ * Calls `deliver` in the next microtask. If `error` is given, its stack trace is first extended to
+ * show the code that is awaiting the wait.
+ *
+ * V8 can see that code only from a promise chain that leads to the wait's promise. We build such a
+ * chain by passing `fulfil`, the promise's resolve function, to `then`.
  */
 export function deliverLater(
   deliver: () => void,

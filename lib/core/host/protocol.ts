@@ -1,9 +1,13 @@
 // This file lists the state that is shared when several copies of awaitkit (0.2 or later) are
-// loaded together. Any of these objects may have been made by an older or a newer copy, so use only
-// the members that are listed here, and never change or remove a member.
-// spec/package/copies.check.js tests them against the released builds.
-// Copies also share the brands of the error classes (errors.ts), the mark on the exit hook's
-// listeners, a promise's refund (refund.ts), and the `own` method of a scope (scope.ts).
+// loaded together. Any of these objects may come from an older or a newer copy. So use only the
+// members that are listed here, and never change or remove a member. spec/package/copies.check.js
+// tests this against the released builds.
+//
+// Copies also recognise each other's objects by these symbols, which must not change either:
+// - the symbols that identify the error classes (errors.ts)
+// - the symbol on our signal listeners (exit-hook.ts)
+// - the symbol under which a promise stores its `Refund` (refund.ts)
+// - the `own` method of a scope (scope.ts)
 import type { ChildProcess } from 'node:child_process';
 import type { EventEmitter } from 'node:events';
 import type { Readable } from 'node:stream';
@@ -31,8 +35,8 @@ export interface SharedSubscribers {
 }
 
 /**
- * The state of a run, which other waits read. They must not await the run itself, because that
- * would hide its unhandled rejection.
+ * The state of a run, for other waits to read. They use this in place of the run's promise, because
+ * awaiting that promise would mark its rejection as handled.
  */
 export interface SharedRun {
   readonly promise: Promise<unknown>;
@@ -140,11 +144,13 @@ export interface SharedWaitQueue {
    */
   wait(onRelease: () => void): () => void;
   /**
-   * Blocks the thread until the handle releases the caller. Returns `false` after `ms`
-   * milliseconds.
+   * Blocks the thread until the handle releases the caller, and then returns `true`. Returns
+   * `false` if that has not happened within `ms` milliseconds.
    */
   waitSync(ms: number): boolean;
-  /** Releases as many waiters as the handle's state allows. */
+  /**
+   * Checks whether the `WaitHandle` has been set, and releases the waiters that may now proceed.
+   */
   serve(): void;
 }
 
@@ -182,7 +188,10 @@ export interface SharedTracker {
  * passed to `shared()`.
  */
 export interface Protocol {
-  /** The promises of waits that `cancel`, dispose or a signal has ended. */
+  /**
+   * The promises of the waits that were cancelled, whether by `cancel()`, by disposal or by an
+   * abort signal.
+   */
   cancelled: WeakSet<object>;
   /** Maps a wait's promise to its asynchronous clean-up, if it has one. */
   cleanups: WeakMap<object, Promise<unknown>>;

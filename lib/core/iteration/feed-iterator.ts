@@ -119,8 +119,9 @@ export class FeedIterator<T> implements EventIterator<T> {
     this.cancel = lifetime.cancel;
     this.#name = options?.label;
     this.#readLabel = withName(this.#name, () => `the next value of ${describe()}`);
-    // Mark the promise as observed, so that its error does not get a stack trace yet. The stack
-    // trace is added later, and shows the code that was reading from the iterator.
+    // awaitkit normally adds the awaiting code to the stack of a wait's error, but skips that for
+    // an observed promise. Nobody awaits `lifetime`, so skip it here. The read that receives the
+    // error adds its own caller.
     observe(lifetime.promise, ignore, ignore);
     if (lifetime.state !== 'pending') return;
     lifetime.defer(this.#serve);

@@ -43,9 +43,9 @@ export class Backpressure {
   }
 
   /**
-   * The size that the buffer reached just after we paused the emitter. An emitter that parses a
-   * chunk of input may emit the rest of that chunk's events despite the pause, and this count
-   * includes them.
+   * The total number of buffered events just after we paused the emitter. It can exceed the
+   * high-water mark, because some emitters keep emitting until they have parsed their current
+   * input.
    */
   get overshoot(): number {
     return this.#overshoot;

@@ -17,13 +17,17 @@ export interface BufferOptions {
   /** End after this many values. Default: `Infinity`. */
   limit?: number | undefined;
   /**
-   * Pause the emitter at this many buffered events, if it has `pause` and `resume`. Default: 256,
-   * or up to 50,000 if other code listens to the same event.
+   * Pause the emitter at this many buffered events, if it has `pause` and `resume`. Default: 256.
+   *
+   * If other code listens to the same event, the default is half of `maxBuffered`, and at most
+   * 50,000.
    */
   highWaterMark?: number | undefined;
   /**
-   * The most events to buffer before `overflow` applies. Default: 100,000. If you do not set it,
-   * the buffer may also hold the extra events that an emitter sends immediately after it is paused.
+   * The most events to buffer before `overflow` applies. Default: 100,000.
+   *
+   * The default is a soft limit: it leaves room for events that an emitter sends just after it is
+   * paused.
    */
   maxBuffered?: number | undefined;
   /** What to do when the buffer is full. Default: `'error'`, which throws `ERR_BUFFER_OVERFLOW`. */
@@ -71,8 +75,8 @@ export class EventBuffer implements Feed<unknown> {
    */
   #spareRoom: number;
   /**
-   * Detects whether the emitter has other listeners, in which case we pause it later than usual. It
-   * is `undefined` if that rule does not apply, as when the user has set `highWaterMark`.
+   * Detects whether other code listens to the emitter. It is `undefined` if we do not need to know,
+   * as when the user has set `highWaterMark`.
    */
   readonly #others: OtherListeners | undefined;
   #backpressure: Backpressure | undefined;
@@ -129,7 +133,7 @@ export class EventBuffer implements Feed<unknown> {
     return this.#orderedFilter?.note ?? '';
   }
 
-  /** Takes an event from the emitter. */
+  /** Receives an event from the emitter, and buffers it if the filter accepts it. */
   offer(value: unknown): void {
     const orderedFilter = this.#orderedFilter;
     if (orderedFilter === undefined) this.#accept(value);

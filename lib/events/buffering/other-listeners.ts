@@ -3,8 +3,8 @@ import { addListener, type Emitter, type EventName, removeListener } from '../li
 import { countListeners } from '../listening/subscribe.js';
 
 /**
- * Whether an emitter is a Node stream. The listeners of a stream expect it to be paused at times,
- * so we can pause it without checking for them.
+ * Whether an emitter is a Node stream. Pausing is normal for a stream, so we may pause one even if
+ * other code listens to it.
  */
 const isNodeStream = (emitter: Emitter): boolean =>
   hasMethod(emitter, 'pipe') && hasMethod(emitter, 'read');

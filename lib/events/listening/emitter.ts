@@ -4,7 +4,7 @@ import { isObject } from '../../core/values/foreign-values.js';
 
 /** The name of an event. */
 export type EventName = string | symbol | number;
-/** A function as an emitter calls it. */
+/** An event listener, which may receive any arguments. */
 export type Listener = (...args: unknown[]) => void;
 
 type Method = (name: never, listener: never) => unknown;
@@ -50,7 +50,7 @@ export function checkEmitter(emitter: Emitter): void {
   if (!isObject(emitter) || !hasOnAndOff(emitter as Methods)) pairOf(emitter as Methods);
 }
 
-/** Adds a listener with the first pair of methods that the emitter has. */
+/** Adds a listener with `on`, `addListener` or `addEventListener`, whichever the emitter has. */
 export function addListener(emitter: Emitter, name: EventName, listener: Listener): void {
   const it = emitter as Methods;
   if (hasOnAndOff(it)) it.on(name, listener);

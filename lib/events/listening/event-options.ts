@@ -12,8 +12,10 @@ export interface EventOptions<T = unknown, Multi extends boolean = boolean> exte
   /** Returns whether an event counts. It may be async, and events are still checked in order. */
   filter?: ((value: T) => unknown) | undefined;
   /**
-   * The events that reject the wait. Default: `['error']`. Even if this list leaves out `error`, an
-   * `error` event that has no other listener rejects the wait. Pass an empty list to turn that off.
+   * The events that reject the wait. Default: `['error']`.
+   *
+   * An `error` event that has no other listener also rejects the wait, since Node would crash
+   * otherwise. Only an empty list disables that protection.
    */
   rejectionEvents?: readonly EventName[] | undefined;
 }

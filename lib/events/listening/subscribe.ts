@@ -86,10 +86,11 @@ class SharedListener implements Cleanup {
     this.#size++;
     const { emitter, name, listener: previous } = this;
     if (!emitsToCopy(emitter)) return subscriber;
-    // Replace our listener with a new function. An emit that is in progress still calls the old
-    // function, and so does not reach the new wait. If there is room, add the new function before
-    // removing the old one, because some emitters close a resource when their last listener is
-    // removed.
+    // Replace our listener with a new function, so that an emit in progress, which still calls the
+    // old function, does not reach the new wait.
+    //
+    // Unless the emitter is at its listener limit, add the new function before removing the old
+    // one. Some emitters close a resource when their last listener is removed.
     this.listener = this.#makeListener(subscriber.position);
     if (!hasRoom) removeListener(emitter, name, previous);
     this.#arriving = subscriber;
@@ -155,9 +156,9 @@ function addSubscriber(emitter: Emitter, name: EventName, receiver: Receiver): C
   const limit = listenerLimitOf(emitter);
   const hasRoom = listeners.length < limit;
   const isLast = latest.listener === listeners[listeners.length - 1];
-  // If other code has added a listener after ours, add a separate listener, so that all listeners
-  // are called in the order they were added. Once we use half of the emitter's limit, share a
-  // listener anyway, to avoid a MaxListeners warning.
+  // Listeners must be called in the order they were added. So if other code has added a listener
+  // since our latest one, the new wait gets a listener of its own. We stop doing that at half of
+  // the emitter's listener limit, to avoid a MaxListeners warning.
   if (!isLast && hasRoom && ours + 1 <= Math.min(limit / 2, MOST_LISTENERS)) {
     return new SharedListener(emitter, name, receiver);
   }

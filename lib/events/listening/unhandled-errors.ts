@@ -75,9 +75,9 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     else whenUnpiped(reject);
   };
   /**
-   * Calls `reject` if the other `error` listener turns out to belong to `pipe()`, which does not
-   * handle errors. We recognise such a listener because it unpipes the stream when it receives the
-   * error.
+   * Used when the stream has one `error` listener besides ours, which may have been added by
+   * `pipe()`. A listener from `pipe()` does not handle the error: it only unpipes the stream. So
+   * this calls `reject` if the stream emits `unpipe`.
    */
   const whenUnpiped = (reject: () => void): void => {
     const hasOnceListener = emitter.rawListeners?.('error').some((each) => 'listener' in each);
@@ -85,9 +85,9 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     emitter.on('unpipe', onUnpipe);
     BRIEF_WAIT.defer(() => {
       emitter.removeListener('unpipe', onUnpipe);
-      // A destroyed stream may not emit `unpipe`. So also reject if the other listener has removed
-      // itself, as that of `pipe()` does. A user's `once` listener would do the same, but it
-      // handles the error.
+      // A destroyed stream may not emit `unpipe`, but the listener from `pipe()` still removes
+      // itself. So reject if only our listener is left. Do not reject if there was a `once`
+      // listener, because that one has handled the error.
       if (!hasOnceListener && emitter.listenerCount('error') <= 1) reject();
     });
   };
@@ -144,8 +144,8 @@ export function rejectOnUnhandledError(scope: Rejectable, emitter: EventEmitter)
 }
 
 /**
- * Whether the wait needs an extra `error` listener, because it does not listen for `error` and an
- * unhandled one would crash the process. A caller can opt out with `rejectionEvents: []`.
+ * Whether an `error` event could crash the process because this wait does not listen for it. Always
+ * `false` if `rejections` is empty, since the caller has then asked us not to listen.
  */
 export function missesErrors(
   emitter: unknown,

@@ -84,7 +84,7 @@ type Lookup<Names, Maps> = Maps extends [infer Events, ...infer Rest]
   : {};
 
 /**
- * Finds the event map of the Node class that matches the event names in `Names`. It is empty if no
- * class matches.
+ * Finds the first of Node's event maps whose event names are all in `Names`. The result is `{}` if
+ * there is no such map.
  */
 export type CoreEventMap<Names> = Lookup<Names, Table>;

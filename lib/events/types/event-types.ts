@@ -1,6 +1,6 @@
 // These types infer an event's payload in two steps. They first turn the emitter into a map from
-// event names to arguments, and then look up the name. That keeps the helper types of this file out
-// of users' declaration files.
+// event names to arguments, and then look up the name. Because the map is a plain object type,
+// TypeScript can write it into a user's declaration file without naming our helper types.
 import type { Overloads, Same } from '../../core/arguments/overloads.js';
 import type { Emitter } from '../listening/emitter.js';
 import type { CoreEventMap } from './core-event-maps.js';
@@ -25,9 +25,10 @@ type OrUnknown<A> = [A] extends [never] ? unknown[] : A;
 // The types in this section handle emitters with one overload of `on` for each event, such as ws.
 
 /**
- * Maps the event names of one overload of `on` to their arguments. An overload such as `on<K
- * extends keyof Events>(name: K, ...)` loses the link between each name and its arguments. For such
- * an overload, the arguments are looked up in `CoreEventMap` instead.
+ * Maps the event names of one overload of `on` to their arguments.
+ *
+ * If both the name and the arguments are unions, the overload is generic, and we cannot tell which
+ * arguments go with which name. We then look the names up among Node's own event maps.
  */
 type ByName<Name, Args extends unknown[]> = string extends Name
   ? never
@@ -50,8 +51,9 @@ type NamesOf<Row> = Row extends { name: infer Name } ? Name & PropertyKey : neve
 type FromRows<Row> = [Row] extends [never] ? {} : { [N in NamesOf<Row>]: OrUnknown<Cell<Row, N>> };
 
 // The types in this section handle emitters with one generic `on`, such as eventemitter3 and
-// socket.io. TypeScript can infer only a union of all their events' arguments. So we test each
-// member of that union to see whether `on` accepts it for a given event name.
+// socket.io. From those, TypeScript can infer only the union of all events' argument lists. To find
+// the list for one event, we try each in turn, and check whether `on` accepts a listener with those
+// arguments.
 
 type Unknowns<A> = { [K in keyof A]-?: unknown };
 type CanListen<On, N, A> = On extends (name: N, listener: Takes<A>) => unknown ? true : false;
@@ -69,8 +71,8 @@ type Fitting<On, Listeners, N, A> = A extends unknown[]
   : never;
 
 /**
- * The names of socket.io's built-in events. Their argument types cannot be inferred, so
- * `SocketIoGuesses` lists candidates to test.
+ * The names of socket.io's built-in events. Their argument types cannot be inferred, so we try each
+ * of the argument lists in `SocketIoGuesses`.
  */
 type SocketIoNames = 'connect' | 'connection' | 'connect_error' | 'disconnect' | 'disconnecting';
 type SocketIoGuesses<E> =
@@ -144,9 +146,9 @@ export type EventsOf<E> = E extends { on: infer On; off: unknown }
 type Telling = `on${string}` | `${'add' | 'remove'}${string}Listener` | 'off' | 'listeners';
 
 /**
- * The type of an `emitter` parameter. The argument may be `this`, or may have a generic type such
- * as `T extends Socket`. Inferring `E` through a mapped type makes TypeScript use the underlying
- * class, here `Socket`, so that the event types can still be found.
+ * The type of an `emitter` parameter whose argument has a generic type, such as `T extends Socket`.
+ * The mapped type makes TypeScript infer `E` as the constraint, here `Socket`, whose events are
+ * known.
  */
 export type EmitterLike<E> =
   | ({ [K in keyof E & (Telling | '~events' | 'use' | 'timeout' | '_onclose')]: E[K] } & {

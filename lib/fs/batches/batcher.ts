@@ -85,8 +85,8 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   /**
-   * Notes that a folder was created or deleted which is not itself reported, because of `include`.
-   * With `stableFor`, the changes inside that folder may still have to be held back together.
+   * Called when a folder that `include` leaves out is created or deleted. The folder is not
+   * reported, but `stableFor` may still need to treat its contents as one unit.
    */
   noteUnreportedFolder(path: string, exists: boolean): void {
     const queue = this.#stableFiles;
@@ -127,9 +127,11 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   /**
-   * Whether to report a path that was deleted and created again as `created`. Normally that is
-   * `modified`, which the caller would miss if `types` leaves it out. The path must have been
-   * missing for at least `debounce` ms, so that a quick save does not count.
+   * Whether a path that was deleted and then recreated must be reported as `created`.
+   *
+   * We normally report this as `modified`, which the user would miss if `types` leaves out
+   * `modified`. A path that was missing for less than `debounce` ms does not count, since that is
+   * an ordinary save.
    */
   #wouldBeLost({ deletedAt = Infinity }: NetChange): boolean {
     const { types, debounce } = this.#settings;
@@ -184,7 +186,8 @@ export class Batcher implements Feed<FileChange[]> {
     this.#offering = true;
     this.#hooks.onReady();
     this.#offering = false;
-    // If the batch was not taken, the read that asked for it has been cancelled.
+    // `onReady` normally takes the batch. If the batch is still here, its reader has been
+    // cancelled, so wait until another reader asks.
     if (!this.#isEmpty) this.#wanted = false;
   }
 }

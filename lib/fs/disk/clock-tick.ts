@@ -5,11 +5,12 @@ import { fs } from '../../core/host/builtins.js';
 import { wallClock } from '../../core/timers/wall-clock.js';
 
 /**
- * Upper bounds, in ms, for the length of a tick. A tick lasts up to 10 ms on Linux, 16 ms on
- * Windows, and 2 s on FAT. `FINE_TICK` covers the first two, with a margin.
+ * The longest that one step of a file's timestamp can last, in ms. The steps are up to 10 ms on
+ * Linux and 16 ms on Windows, and this value adds a margin.
  */
 const FINE_TICK = 25;
 export const WINDOWS_TICK = 16;
+/** Like `FINE_TICK`, for file systems such as FAT, whose timestamps advance in steps of 2 s. */
 export const COARSE_TICK: number = 2000 + FINE_TICK;
 const LARGEST_DIGEST = 1024 * 1024;
 /** FAT and exFAT store no ctime. On Windows they report zero, which libuv turns into this date. */

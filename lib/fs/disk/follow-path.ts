@@ -52,8 +52,8 @@ export function rememberingFolders<T>(action: () => T): T {
 }
 
 /**
- * Calls `lstat` on a parent folder of a path, using the cache of `rememberingFolders` if it is
- * active.
+ * Calls `lstat` on `path`, which is one of the folders that lead to a watched path. The result is
+ * cached while `rememberingFolders` is running.
  */
 export function lstatOnTheWay(path: string): Stats | undefined {
   const stats = knownFolders?.get(path) ?? lstatIfPresent(path);

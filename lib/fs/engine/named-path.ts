@@ -25,15 +25,17 @@ export interface Shared extends SnapshotContext {
 }
 
 /**
- * Milliseconds to wait before new `.gitignore` rules may uncover files. An editor briefly empties
- * the file while saving it.
+ * Milliseconds to keep ignoring files after their rule has disappeared from a `.gitignore`. The
+ * delay is needed because an editor may empty that file for a moment while saving it.
  */
 const RULES_SETTLE = 100;
 
 /**
- * Corrects the names in `events` to their spelling on the disk, on a file system that ignores case.
- * Returns the known names that no longer exist with that spelling. A `stat` could not show that,
- * because it succeeds for any spelling.
+ * On a file system that ignores case, corrects the letter case of the names in `events` to match
+ * the disk.
+ *
+ * Returns the names in the snapshot whose case has changed on the disk. We need a listing to find
+ * those, because `stat` succeeds whatever the case.
  */
 function respell(folder: FolderEntry, events: Map<string, NameEvent>): string[] {
   const mayBeMisspelled = ([name, { moved }]: [string, NameEvent]): boolean =>

@@ -11,7 +11,7 @@ export class QuietPaths {
   readonly #alarm: Alarm;
   readonly #ms: number;
   readonly #check: () => void;
-  /** Paths that have not changed since this time are due. */
+  /** A path counts as quiet, and is due to be confirmed, if it has not changed since this time. */
   #cutoff = -Infinity;
   /** Whether the alarm is set or `confirm` is still at work. */
   #isBusy = false;

@@ -55,8 +55,8 @@ export class Rescan {
   }
 
   /**
-   * Starts a new pass soon, with `rest` ms of pause for each ms of work. If a pass is under way, it
-   * finishes first.
+   * Starts a new pass soon, or after the current pass if one is under way. `rest` sets the pace of
+   * the new pass: it pauses for `rest` times as long as it works.
    */
   hurry(rest: number): void {
     if (this.#slicedWork === undefined) return;

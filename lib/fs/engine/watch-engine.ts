@@ -31,8 +31,8 @@ export interface EngineListener {
 }
 
 /**
- * The periodic checks of the paths that callers have named, for all engines. They run in one shared
- * rescan, which limits their total cost.
+ * Each watched path has a function here that checks periodically whether the path has changed. All
+ * engines share this set, so that one `Rescan` can limit the total cost of the checks.
  */
 const registeredChecks = new Set<() => void>();
 const pathChecks = new Rescan(function* () {
@@ -69,9 +69,8 @@ export class WatchEngine {
   readonly #rescan: Rescan;
   readonly #isPolling: boolean;
   /**
-   * One sample from each group of watched paths that share the same parent folders. To detect a
-   * moved parent, we check only these samples and not thousands of paths. The samples are chosen
-   * again whenever the kernel's `newPathWatches` counter changes.
+   * Watched paths that have the same parent folders all move together, so it is enough to check one
+   * of them. This caches one such path from each group, until `newPathWatches` changes.
    */
   #samples: { newPathWatches: number; paths: NamedPath[] } | undefined;
   #leavePathChecks = ignore;

@@ -1,4 +1,4 @@
-// Expands braces as bash does, before any other glob syntax is parsed.
+// This file expands braces as bash does, before any other glob syntax is parsed.
 
 /** The most patterns that the braces of one glob may expand to. */
 export const MOST_WORDS = 10_000;

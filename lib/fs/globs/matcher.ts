@@ -170,7 +170,7 @@ export class Matcher {
       : new Matcher(nodes);
   }
 
-  /** The matcher for a path below this folder. */
+  /** Like `child`, but descends through several names in turn. */
   below(names: string[]): Matcher {
     return names.reduce((matcher: Matcher, name) => matcher.child(name), this);
   }
@@ -193,8 +193,8 @@ export class Matcher {
   }
 
   /**
-   * Whether the last name was matched by a glob segment other than `**`. As in a shell, only such a
-   * match may follow a symlink.
+   * Whether this path's last segment was matched by something other than `**`. As in a shell, `**`
+   * does not enter symlinked folders, so a symlink is entered only if this is true.
    */
   get isNamed(): boolean {
     return this.#nodes.some(({ isGlobstar }) => !isGlobstar);

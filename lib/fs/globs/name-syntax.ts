@@ -1,4 +1,5 @@
-// Parses one part of a glob: the text between two slashes, which matches one file or folder name.
+// This file parses one segment of a glob. A segment is the text between two slashes, and matches
+// one file or folder name.
 
 /** An extglob group such as `@(a|b)`. Plain parentheses are treated as `@(…)`. */
 export interface Group {
@@ -95,9 +96,8 @@ class Reader {
   #readClass(): Token | undefined {
     const start = this.#at;
     const [whole, negation = '', inside = ''] = this.#take(CLASS) ?? [];
-    // In `[!]`, the `!` negates the class and the `]` is its first member, so the class is never
-    // closed. `CLASS` matches that text anyway, with `!` as the only member, so rule that match
-    // out.
+    // Do not accept `[!]` or `[^]`, although the RegExp matches them. As in bash, they are unclosed
+    // classes, and so are ordinary text.
     if (whole && (negation || !/^[!^]/.test(inside))) {
       return { wildcard: readClass(negation, inside) };
     }

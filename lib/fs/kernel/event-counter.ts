@@ -16,7 +16,10 @@ export class EventCounter {
   readonly #alarm = new Alarm();
   readonly #onLoss: () => void;
   #count = 0;
-  /** The event loop's total busy time, in ms, when `mayHaveOverflowed` was last called. */
+  /**
+   * The event loop's total busy time, in ms, at the last moment when the kernel's queue was known
+   * to be short. `mayHaveOverflowed` updates it.
+   */
   #busyWhenShort = 0;
 
   /** `onLoss` is called when the kernel may have dropped events. */
@@ -35,15 +38,14 @@ export class EventCounter {
   }
 
   /**
-   * Whether the event loop has been busy for long enough that the kernel's queue could have filled
-   * up. Call it after closing a watch. Node discards the queued events of a closed watch, so
-   * `count` cannot notice an overflow that they caused.
+   * Whether the event loop has been busy for long enough that the kernel's event queue could have
+   * filled up. This estimate is used after closing a watch, when we cannot count the events.
    */
   mayHaveOverflowed(): boolean {
     const before = this.#busyWhenShort;
     const busy = busyTime();
     this.#busyWhenShort = busy;
-    // A busy time of 0 means that the event loop has not started, so the delay is unknown.
+    // A busy time of 0 means that the event loop has not started yet, so assume the worst.
     return busy === 0 || busy - before >= SHORTEST_FLOOD;
   }
 

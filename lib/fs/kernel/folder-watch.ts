@@ -77,7 +77,10 @@ export class FolderWatch {
   readonly #ownName: string;
   readonly #recursive: boolean;
   readonly #host: WatchHost;
-  /** Maps a case-folded name to its listeners. Listeners for all names are under the key `''`. */
+  /**
+   * Maps a case-folded file name to the listeners for that name. A listener that wants every name
+   * is stored under `''`.
+   */
   readonly #listeners = new Map<string, Set<Listener>>();
   #watcher: FSWatcher | undefined;
   #identity = '';

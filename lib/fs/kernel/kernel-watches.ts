@@ -14,9 +14,8 @@ export interface KernelListener {
    */
   onExhausted(): void;
   /**
-   * Called when events may have been lost, so that the engine must rescan. `rest` is given if a
-   * loss is unlikely and the rescan can be slow. It is the number of ms to pause after each ms of
-   * work.
+   * Called when events may have been lost, so that the engine must rescan. If `rest` is given, the
+   * rescan is not urgent, and should pause for `rest` times as long as it works.
    */
   onEventsLost(rest?: number): void;
 }
@@ -57,7 +56,7 @@ function rescanAll(): void {
   for (const engine of engines) engine.onEventsLost();
 }
 
-/** A rescan pauses this many ms for each ms of work, if it is unlikely that events were lost. */
+/** The pace of a rescan that is only a precaution: it pauses this many ms for each ms of work. */
 const REST_IF_UNLIKELY = 4;
 
 const counter = new EventCounter(rescanAll);
@@ -65,8 +64,8 @@ const restarts = new StreamRestarts(rescanAll);
 const afterClose = new Alarm();
 
 /**
- * Rescans after a watch has closed, if the kernel's queue may have overflowed. The closed watch's
- * events could have filled the queue without our ever seeing them.
+ * Rescans after a watch has closed, in case events were lost. All watches share one kernel queue.
+ * Node discards a closed watch's events, so they could overflow that queue without being counted.
  */
 function rescanAfterClose(): void {
   if (process.platform !== 'linux') return;

@@ -45,8 +45,8 @@ export class PathWatch {
   }
 
   /**
-   * Resolves the path, and watches the entries on the way. It repeats this until no new watch was
-   * needed, so that no change is missed.
+   * Resolves the path's symlinks, and watches each folder and symlink that leads to it. The path
+   * may change before a new watch starts, so we resolve it again whenever we have added a watch.
    */
   follow(): string | undefined {
     for (let walks = 1; ; walks++) {

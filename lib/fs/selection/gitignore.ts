@@ -54,14 +54,14 @@ export class GitIgnore {
    */
   #settled: Map<string, Level> | undefined;
   /**
-   * The folders whose `.gitignore` has changed since the last `settle`. It maps each key of
-   * `#levels` to the folder's absolute path.
+   * The folders whose `.gitignore` has changed since the last `settle`. The keys are the same kind
+   * as in `#levels`, and the values are absolute paths.
    */
   readonly #changed = new Map<string, string>();
   /** The path segments from the top of the repository to the watched folder. */
   #start: string[] | undefined;
   #isRootIgnored = false;
-  /** If there is no repository, `.gitignore` files are read from the working directory down. */
+  /** The working folder. Outside a git repository, we treat it as the top of the repository. */
   readonly #workingFolder = pathKey(workingFolder() ?? '');
   readonly #onChange: () => void;
 
@@ -134,8 +134,10 @@ export class GitIgnore {
   }
 
   /**
-   * Whether git ignores a path, given that its parent folders are not ignored. Returns `'until
-   * settled'` if the path is ignored only by old rules that will soon be dropped.
+   * Whether git ignores a path, given that its parent folders are not ignored.
+   *
+   * After a `.gitignore` changes, its previous rules still apply until `settle` is called. If only
+   * those previous rules ignore the path, the result is `'until settled'`.
    */
   ignores(relative: string, isFolder: boolean): boolean | 'until settled' {
     const names = this.#namesOf(relative);

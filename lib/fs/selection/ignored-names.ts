@@ -36,7 +36,10 @@ class Rules {
     return this.#git.isRootIgnored;
   }
 
-  /** Returns the first segment of a glob that names something git ignores, or `undefined`. */
+  /**
+   * Checks a glob's segments in order, and returns the first one that is the name of an ignored
+   * file or folder. Returns `undefined` if git ignores none of them.
+   */
   ignoredIn({ parts, isFolder }: Glob): string | undefined {
     const names: string[] = [];
     for (const [index, part] of parts.entries()) {
@@ -74,10 +77,11 @@ function warnOfIgnored(text: string, part: string): void {
 }
 
 /**
- * Returns the selections to watch for one target. In a glob such as `{.env,src}`, a name like
- * `.env` is spelt out and so must be watched even if git ignores it. Each such name gets a
- * selection of its own. If git ignores some other segment of the glob, that segment is returned
- * too, for a warning.
+ * Returns the selections to watch for one target, and possibly a name to warn about.
+ *
+ * A glob such as `{.env,.npmrc}` lists files by name, so they are watched even if git ignores them.
+ * A glob such as `{dist,src}/**` cannot be treated that way, so its ignored name is returned for a
+ * warning.
  */
 function splitTarget({ path, globs }: Target, selection: Selection): [Selection[], string?] {
   if (globs === undefined) return [[selection]];
@@ -99,8 +103,7 @@ function splitTarget({ path, globs }: Target, selection: Selection): [Selection[
     .filter((name) => selection.child(name).reports(false))
     .map((name) => new Selection(below(path, name)));
   if (needsOwnSelection) selections.push(selection);
-  // Return no segment to warn about if git ignores the whole folder, because the user gets a
-  // different warning for that.
+  // If git ignores the whole folder, the user gets a different warning, so leave out `ignored`.
   return ignored === undefined || rules.ignoresAll ? [selections] : [selections, ignored];
 }
 

@@ -35,8 +35,8 @@ function hidesAllIn(folder: string, test: PathTest): boolean {
  */
 function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean {
   if (!test(folder) && !test(folder + sep)) return false;
-  // Whether the RegExp matches a file called `name` only because of the folder's path. To find out,
-  // we also test a file of the same name in the root of the file system.
+  // Tests the same file name in this folder and in the root of the file system. If only the first
+  // matches, the folder's path must be the cause.
   const isHiddenHere = (name: string): boolean =>
     test(join(folder, name)) && !test(join(parse(folder).root, name));
   const inside = roots.filter((root) => restBelow(folder, root));
@@ -48,17 +48,17 @@ function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean 
 }
 
 /**
- * Turns a RegExp in `ignore` into a test of absolute paths. If the RegExp would match everything
- * only because of the working folder's own path, it is tested on relative paths instead. This
- * happens, for example, with a RegExp for dot files in a project below `.worktrees`.
+ * Turns a RegExp in `ignore` into a function that tests an absolute path.
+ *
+ * A RegExp for dot files would match every path of a project in `/home/me/.work`, because of the
+ * dot in `.work`. In such a case, we test paths relative to the working folder instead.
  */
 function ignoreTestOf(pattern: RegExp, roots: string[]): PathTest {
   const test = testOf(pattern);
   const folder = workingFolder();
   if (folder === undefined || !hidesByPlace(test, folder, roots)) return test;
-  // A RegExp with a negative lookahead may really be meant to ignore everything, apart from one
-  // file that has yet to be created. Testing it on relative paths could then be wrong, so warn the
-  // user.
+  // From here on, the RegExp is tested on relative paths. That guess may be wrong for a RegExp with
+  // a negative lookahead, which is often meant to match nearly everything. So warn the user.
   if (pattern.source.includes('(?!')) {
     warn(
       `In \`ignore\`, ${String(pattern)} matches all that is in the working folder, so it is tested on paths relative to that. If it is meant for absolute paths, use a function.`,

@@ -19,7 +19,10 @@ const namesOf = (path: string): string[] => namesIn(withSlashes(pathKey(path)));
 /** Builds a matcher in which a matching folder also matches everything inside it. */
 const withContents = (globs: Glob[]): Matcher => Matcher.of(globs, () => true);
 
-/** Returns a function that gives the matcher for the negated (`!`) paths in a watched folder. */
+/**
+ * Compiles the paths that the user excluded with `!`. The returned function takes a watched folder,
+ * and returns the matcher to use inside it.
+ */
 function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined {
   if (unwanted.length === 0) return () => undefined;
   const absolute = withContents(
@@ -27,7 +30,8 @@ function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined
       globs.map((glob) => ({ ...glob, parts: [...namesOf(path).map(escapeName), ...glob.parts] })),
     ),
   );
-  // A `!**/…` path applies to every watched folder, even to one outside the working directory.
+  // An exclusion that starts with `**` applies to every watched folder, even one outside the
+  // working folder.
   const anywhere = withContents(
     unwanted.flatMap(({ path, globs = [] }) =>
       globs.filter(({ parts }) => isWorkingFolder(path) && parts[0] === '**'),

@@ -74,9 +74,8 @@ export class RuleFile {
     this.text = text;
     this.changedAt = changedAt;
     this.#options = { ignorecase, allowRelativePaths: true };
-    // Imitate git, which ignores the rest of a line after a NUL byte. The `ignore` package strips
-    // one `\r` from the end of each line, but git keeps a `\r` that comes before a NUL. So put an
-    // extra `\r` in place of the dropped text, for the package to strip.
+    // Like git, drop the rest of a line after a NUL byte. The replacement is `\r` and not nothing,
+    // so that the `ignore` package strips this `\r` and not one that belongs to the rule.
     const lines = `${text.replace(/^\ufeff/, '').replace(/\0[^\n]*/g, '\r')}\n`;
     this.#rules = ignore(this.#options).add(lines);
   }

@@ -1,7 +1,9 @@
 import type { Matcher } from '../globs/matcher.js';
 import type { Patterns } from './patterns.js';
 
-/** The matchers for a wait's patterns, as they apply to one path. */
+/**
+ * The matchers that decide whether a path is selected. Each has already been advanced to that path.
+ */
 export interface Rules {
   /** The matcher for the watched path, if that path is a glob. */
   glob?: Matcher | undefined;
@@ -85,8 +87,8 @@ export class Selection {
   reports(isFolder: boolean): boolean {
     const { glob, excluded, include } = this.#rules;
     if (excluded?.matches(isFolder)) return false;
-    // `include` and `ignore` apply to the contents of a folder, so they never filter out a file
-    // that the caller named directly.
+    // This is the watched path itself, to which `ignore` does not apply. It is reported unless it
+    // is only the base folder of a glob or of `include`.
     if (this.#parent === undefined) return glob === undefined && !(isFolder && include);
     if (glob?.matches(isFolder) === false || this.isIgnored(isFolder)) return false;
     return !include || (include.wanted.matches(isFolder) && !include.unwanted.matches(isFolder));

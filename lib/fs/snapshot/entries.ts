@@ -31,8 +31,10 @@ export type OnChange = (
 export type CheckReason = 'event' | 'rescan' | 'poll';
 
 /**
- * Describes how to detect a write that does not change a file's stat. A string is a hash of the
- * contents, to compare later. A number is a deadline: until then, any event counts as a write.
+ * Right after a write, we are in doubt about a file, because a second write might not change its
+ * stat. A `Doubt` records how to detect such a write:
+ * - A string is a hash of the contents, to compare later.
+ * - A number is a deadline. Until then, any event counts as a write.
  */
 export type Doubt = string | number;
 export const NO_DOUBT = 0;
@@ -57,9 +59,8 @@ export class FileEntry {
     this.#birthtimeMs = stats.birthtimeMs;
     this.#ctimeMs = stats.ctimeMs;
     this.#nlink = stats.nlink;
-    // A numeric `doubt` is the time until which an event still counts as a write. If the stat has
-    // not changed, keep the earlier time. Otherwise, on a network share whose clock runs ahead,
-    // each event would push that time further back.
+    // `doubt` may be a deadline (see `Doubt`). For an unchanged file, never move the deadline
+    // later. On a network share whose clock runs ahead, it would keep moving and never pass.
     const earlier = this.isLike(previous) ? (previous as FileEntry).#doubt : undefined;
     const areTimes = typeof doubt === 'number' && typeof earlier === 'number';
     this.#doubt = areTimes ? Math.min(doubt, earlier) : doubt;
@@ -87,10 +88,10 @@ export class FileEntry {
       return false;
     }
     if (this.#ctimeMs !== ctimeMs) {
-      // A different birth time means that the file was replaced. But some file systems have no
-      // birth times, and Node then reports the ctime instead. So do not trust a birth time that
-      // equals the ctime if the file has several hard links, since their ctime can change at any
-      // time.
+      // A different birth time means that the file was replaced.
+      //
+      // On file systems without birth times, Node reports the ctime instead. Making a hard link
+      // changes the ctime, so we distrust such a birth time if the file has several links.
       const isReborn =
         this.#birthtimeMs !== birthtimeMs && (nlink === 1 || birthtimeMs !== ctimeMs);
       return isReborn || reason === 'event' || (reason === 'poll' && nlink === 1);
@@ -98,9 +99,8 @@ export class FileEntry {
     if (typeof this.#doubt === 'number') {
       return reason === 'event' && ticks.handledUntil < this.#doubt;
     }
-    // Here `#doubt` is a hash of the file's contents. Compare it even if there was no event,
-    // because macOS can drop events. Once the file's clock tick is over, the hash is no longer
-    // needed.
+    // The stat is unchanged, and `#doubt` is a hash of the earlier contents, so compare the
+    // contents. We do so even without an event, because macOS can drop events.
     const isSettled = !isInTick(stats);
     if (digestOf(path, stats) !== this.#doubt) return true;
     if (isSettled) this.#doubt = NO_DOUBT;
@@ -130,14 +130,14 @@ export class FolderEntry {
   unlisted = true;
   removed = false;
   /**
-   * Set if the folder existed before we began to watch it. Its old contents are not changes, so
-   * only the entries that changed since this time are reported.
+   * A time before which changes are not reported. It is set for the first listing of a folder that
+   * already existed, so that its old contents do not appear as new.
    */
   reportSince: number | undefined;
   /**
-   * The names in this folder that git ignores. Just after a `.gitignore` changes, its old rules
-   * still apply for a while. The value is `true` for a new file that only those old rules ignore,
-   * and that must be reported once they are dropped.
+   * The names in this folder that git ignores, each with a flag. The flag is `true` if the file is
+   * new and its ignore rule has just been removed. We report such a file once that removal takes
+   * effect.
    */
   hidden: Map<string, boolean> | undefined;
   /** The watches on the symlinks in this folder that are being followed, by name. */
@@ -174,8 +174,8 @@ export class FolderEntry {
   }
 
   /**
-   * Whether following a symlink to `real` would cause a loop, because `real` contains this folder
-   * or one of its parents in the scan.
+   * Whether this folder, or any folder through which we reached it, lies inside the given path.
+   * Following a symlink to that path would then cause a loop.
    */
   isAtOrBelow(real: string): boolean {
     if (this.depth < 0) return false;

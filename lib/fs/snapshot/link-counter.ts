@@ -14,7 +14,10 @@ export class LinkCounter {
     this.#mostRepeats = Math.max(50_000, Math.floor(maxEntries / 10));
   }
 
-  /** Counts one more path to a link. Throws `ERR_WATCH_LIMIT` if there are too many repeats. */
+  /**
+   * Records that we are following the symlink `link` by one more route. Throws `ERR_WATCH_LIMIT` if
+   * the duplicate routes to all symlinks add up to more than the limit.
+   */
   add(link: string): void {
     this.#paths.set(link, (this.#paths.get(link) ?? 0) + 1);
     this.#total++;

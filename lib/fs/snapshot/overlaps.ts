@@ -51,8 +51,8 @@ export class Overlaps {
   }
 
   /**
-   * Records that one more snapshot contains a path. Pass `undefined` as `entry` if that snapshot
-   * stores the path but does not report changes to it.
+   * Called when a snapshot adds a path, so that we can count the snapshots that have it. `entry` is
+   * `undefined` for a folder that the snapshot only passes through and does not report.
    */
   hold(path: string, entry: Entry | undefined): void {
     if (!this.isShared(path)) return;
@@ -80,9 +80,8 @@ export class Overlaps {
     const known = this.#knownAt(path);
     const last = kindOf(known.entry);
     if (after === undefined ? isGone(known, entry) : isRepeat(known, reporter, entry)) return;
-    // If no snapshot has reported this path yet, trust the caller's `before` and not our own
-    // record. With the option `initial`, a file must be reported as created even if another
-    // snapshot has already recorded it.
+    // The first report of a path is passed on as it is. For later reports, the previous state is
+    // whatever we last reported.
     const previous = known.reporter === undefined ? before : last;
     known.entry = after && entry;
     known.reporter = reporter;
@@ -108,8 +107,8 @@ function isGone(known: Known, entry: Entry): boolean {
 
 function isRepeat(known: Known, reporter: object, entry: Entry): boolean {
   if (isLink(known.entry) && kindOf(entry) === 'folder') return true;
-  // A report is a duplicate only if it comes from another snapshot. The same snapshot can report an
-  // equal stat twice, after a quick rewrite.
+  // Only another snapshot can send a duplicate. If the same snapshot reports an equal stat again,
+  // the file really was rewritten, too quickly for its stat to change.
   const isFromAnother = known.reporter !== undefined && known.reporter !== reporter;
   return isFromAnother && entry.isLike(known.entry);
 }

@@ -80,7 +80,8 @@ export class Snapshot {
   /** Compares the watched root itself with the disk. `real` is the path that it resolves to. */
   compareRoot(real: string | undefined, reason: CheckReason): void {
     const stats = real === undefined ? undefined : lstatIfPresent(real);
-    // Do not report what already exists at the start, except for a watched file with `initial`.
+    // At the first scan, the watched path itself is not reported as created. The one exception is a
+    // file, if the option `initial` is set.
     const isOld = this.isFirstScan && (!this.#settings.initial || stats?.isDirectory());
     const { selection } = this.#top;
     const isHeld = stats !== undefined && (stats.isDirectory() || selection.reports(false));
@@ -98,7 +99,7 @@ export class Snapshot {
     if (this.#settings.initial) root.reportSince = undefined;
   }
 
-  /** Whether a folder was removed, and its contents are still to be removed. */
+  /** Whether the snapshot still has entries from inside a folder that has been deleted. */
   get hasRemovals(): boolean {
     return this.#store.hasRemovals;
   }
@@ -251,9 +252,8 @@ export class Snapshot {
   }
 
   /**
-   * A second write within one clock tick can leave a file's stat unchanged. This returns what we
-   * need to detect such a write: a hash of the file, or the time at which the tick ends. It returns
-   * `NO_DOUBT` if the tick is already over.
+   * Returns the `Doubt` to store with a file. It is `NO_DOUBT` unless the file was written so
+   * recently that another write could leave its timestamps unchanged.
    */
   #doubtOf(parent: FolderEntry, name: string, { path, stats }: Found): Doubt {
     if (!isInTick(stats)) return NO_DOUBT;

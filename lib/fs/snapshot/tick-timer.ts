@@ -1,7 +1,8 @@
-// Windows sends events for reads as well as writes. If an event arrives and the file's stat is
-// unchanged, we must decide which of the two it was. File timestamps advance in ticks, so a write
-// leaves the stat unchanged only if it comes in the same tick as the previous write. Any later
-// event must be a read.
+// Windows sends events for reads as well as writes, and we must not report a read as a change.
+//
+// A write normally changes the file's stat. But timestamps advance in steps, called ticks, so a
+// second write within one tick may not. Once that tick has ended, an event with an unchanged stat
+// must be a read.
 import type { Stats } from 'node:fs';
 import type { Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
@@ -26,8 +27,8 @@ export class TickTimer {
   }
 
   /**
-   * Returns the time at which the current clock tick is certainly over, and starts the timer that
-   * advances `handledUntil`. On other systems than Windows, it returns `Infinity`.
+   * Returns a time by which a new write is certain to change this file's timestamp. It also starts
+   * the timer that advances `handledUntil`. Outside Windows, it returns `Infinity`.
    */
   endOfTick(stats: Stats): number {
     if (this.#alarm === undefined) return Infinity;

@@ -30,7 +30,10 @@ export class TreeWatches {
   readonly #kernel: KernelWatches;
   readonly #listener: EventListener;
   readonly #isDeep: boolean;
-  /** Whether `debounce` is shorter than a clock tick of Windows. */
+  /**
+   * Whether `debounce` is 16 ms or less. Windows may give two writes that close together the same
+   * timestamp, so we then need a hash to detect the second.
+   */
   readonly #isHasty: boolean;
   readonly #links: LinkCounter;
 
@@ -117,14 +120,14 @@ export class TreeWatches {
    */
   needsDigest(parent: FolderEntry, name: string, stats: Stats, isFirstScan: boolean): boolean {
     if (!this.#kernel.enabled) return false;
-    // macOS may deliver events for writes that happened before the stat was taken.
+    // macOS may deliver a late event for a write that we have already seen. The hash keeps us from
+    // reporting that write twice.
     if (process.platform === 'darwin') return true;
-    // Windows also sends events when another program reads the file, and a hash would tell those
-    // from writes. But hashing opens the file, which can make another program's write fail with
-    // EBUSY. So we hash only when the timing of an event cannot tell us.
+    // On Windows, hashing a file can make another program's write fail with EBUSY. So we normally
+    // rely on `TickTimer`, and hash only in the three cases where its timing is not precise enough.
     if (process.platform === 'win32') return isFirstScan || this.#isHasty || hasCoarseTicks(stats);
-    // On Linux, we may share a watch that another wait opened earlier. That watch can still deliver
-    // events for writes from before our first scan, and the hash lets us ignore them.
+    // On Linux, hash only during the first scan, and only if another wait had already opened the
+    // watch. That watch may still deliver events for writes from before we started.
     const source =
       parent.depth < 0 ? this.pathWatch : (parent.links?.get(name) ?? parent.subscription);
     return isFirstScan && source?.isShared === true;

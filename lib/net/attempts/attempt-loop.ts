@@ -8,7 +8,9 @@ import { failure, isForbidden, mostInformative, NO_ANSWER, type Outcome } from '
 
 /** The address that is recorded when a host name does not resolve. */
 const UNKNOWN = '';
-/** Milliseconds to try only the first address, before the others are tried too. */
+/**
+ * The first address gets a head start of this many milliseconds before we try the other addresses.
+ */
 const HEAD_START = 100;
 
 /** Where to connect, how often to try, and how to judge the results. */
@@ -23,7 +25,8 @@ export interface Plan {
   mostOpen: number;
   /**
    * Whether a library such as nock may answer the request. If so, we try a host name even if it did
-   * not resolve. We also try one address first, so that the mock gets only one request.
+   * not resolve. We also give one address a head start, so that the mock does not get a request for
+   * every address.
    */
   mayBeMocked?: boolean;
   /**

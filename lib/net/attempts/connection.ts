@@ -152,6 +152,7 @@ function isConnectedToItself({
   localAddress,
   remoteAddress,
 }: Socket): boolean {
-  // A mock's socket has no local port.
+  // Require a local port, because on a mocked socket all four values may be `undefined`, and so
+  // equal.
   return Boolean(localPort) && localPort === remotePort && localAddress === remoteAddress;
 }

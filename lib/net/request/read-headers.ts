@@ -8,7 +8,8 @@ export type RequestHeaders = Record<string, string | string[]>;
 
 /** Returns the headers to send: the defaults that the URL implies, overridden by the caller's. */
 export function readHeaders(url: URL, input: unknown): RequestHeaders {
-  // Development servers serve their index page only if the request has a matching Accept header.
+  // Send an Accept header, because some development servers do not serve their index page without
+  // one.
   const headers: RequestHeaders = { host: url.host, accept: '*/*' };
   if (url.username || url.password) headers.authorization = basicAuthorization(url);
   for (const [name, value] of entriesOf(input)) {

@@ -2,7 +2,10 @@ import { invalidType, invalidValue } from '../../core/arguments/checks.js';
 import { isUrl } from '../../core/host/realms.js';
 import { redact } from '../redact.js';
 
-/** Requires an HTTP or HTTPS URL, and returns a copy that the caller cannot change. */
+/**
+ * Requires an HTTP or HTTPS URL. Returns a copy, so that later changes to the user's URL object
+ * have no effect.
+ */
 export function readUrl(value: unknown): URL {
   if (typeof value !== 'string' && !isUrl(value)) {
     throw invalidType('url', 'a string or a URL', value);

@@ -67,7 +67,8 @@ export function foldProperties(
     .filter(({ text }) => IDENTIFYING.test(text));
   for (let cut = Math.max(1, properties.length - room); cut <= properties.length; cut++) {
     const kept = headings.filter(([index]) => index < cut).slice(-KEPT_HEADINGS);
-    // Put `code` and `status` on the summary line, where they take up no extra lines.
+    // Collect the `code` and `status` properties that would be cut, to show them in `summary`
+    // below.
     const named = identifying.filter(({ index }) => index < cut).map(({ text }) => `${text} `);
     const count = cut - kept.length - named.length;
     if (count === 0) continue;

@@ -1,4 +1,5 @@
-// Node's `stripVTControlCharacters` misses some escape sequences, and which ones varies by version.
+// This file removes terminal escape sequences with its own RegExp. Node's
+// `stripVTControlCharacters` misses some sequences, and which ones varies by version.
 /* oxlint-disable no-control-regex */
 
 /**

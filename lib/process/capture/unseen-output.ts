@@ -40,8 +40,8 @@ const isBinary = (text: string): boolean =>
   text.includes('\0') || text.includes('\ufffd'.repeat(3));
 
 /**
- * Whether printing more of a stream's output would probably repeat it. That is so if the script
- * read the stream itself, or if the error's message already contains all of the output.
+ * Whether the user has probably seen this stream's output already. We assume so if the script read
+ * the stream itself, or if the whole output is in the error's message.
  */
 function isSeen(error: object, { name, audience }: ShownStream): boolean {
   const output = stringAt(error, name)?.trim();
@@ -62,17 +62,17 @@ export class RunExcerpt implements SharedExcerpt {
   }
 
   /**
-   * Links this excerpt to `error`, whose message contains it. After a timeout, pass as `later` a
-   * second excerpt that was made once the command had been killed. Comparing the two shows whether
-   * the command wrote more in the meantime.
+   * Registers this excerpt as the one in `error.message`, so that `runMain` can later print a
+   * longer version. For a timeout, `later` is a new excerpt, taken after the command was killed.
    */
   attachTo(error: Error, later: RunExcerpt = this): void {
     for (const [index, stream] of this.#streams.entries()) {
-      // If the command wrote more while it was being killed, clear `isKept`, so that the excerpt is
-      // not rebuilt from the final output. The original excerpt shows where the command was stuck.
+      // If the command wrote more while it was being killed, the error's output no longer ends with
+      // this excerpt. Clearing `isKept` makes us print the excerpt as it is, which shows where the
+      // command was stuck.
       stream.isKept &&= stream.section === later.#streams[index]?.section;
-      // Replace the section with an equal slice of the message. In V8 a slice shares the memory of
-      // its string, so the text is stored only once.
+      // Take the same text from the message instead. In V8 a slice shares the memory of its string,
+      // so the text is then stored only once.
       const start = error.message.lastIndexOf(stream.section);
       stream.section = error.message.slice(start, start + stream.section.length);
     }
@@ -106,11 +106,10 @@ export class RunExcerpt implements SharedExcerpt {
   #mayBeData(error: object, { name }: ShownStream, read: ReadEnd): boolean {
     if (name === 'stderr') return isBinary(read(MOST_BYTES).text);
     const [, stderr] = this.#streams;
-    // `audience` is `undefined` if stderr was not piped. We then cannot know whether stderr was
-    // empty.
+    // We know that stderr was empty only if we piped it. Only a piped stream has an `audience`.
     const isStderrEmpty = stderr.audience !== undefined && stderr.section === '';
-    // `stdout` is `undefined` here if the caller asked for a Buffer. The output is then probably
-    // data, and not text for a log.
+    // If `error.stdout` is not a string, the caller asked for a Buffer, and so probably expects
+    // data.
     const stdout = stringAt(error, name);
     return !isStderrEmpty || stdout === undefined || isBinary(stdout);
   }

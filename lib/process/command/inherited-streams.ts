@@ -23,14 +23,16 @@ function unblockOnFirstRead(stdin: NodeJS.ReadStream): void {
   };
 }
 
-/** Opens the script's stdin, stdout and stderr, if the child is about to inherit them. */
+/**
+ * Makes Node initialise `process.stdin`, `process.stdout` and `process.stderr` now, if the child
+ * will inherit them. Doing so while the child runs would make its pipes non-blocking.
+ */
 export function openInheritedStreams(stdio: unknown[]): void {
   const inherits = (fd: number): boolean =>
     stdio[fd] === 'inherit' ||
     stdio.some((entry) => entry === fd || propertyOf(entry, 'fd') === fd);
   if (inherits(0)) unblockOnFirstRead(open('stdin'));
-  // Open both streams even if the child inherits only one. They may be the same pipe, so opening
-  // the other one later would make the child's pipe non-blocking.
+  // Initialise both even if the child inherits only one, because they may be the same pipe.
   if (inherits(1) || inherits(2)) {
     open('stdout');
     open('stderr');

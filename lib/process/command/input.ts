@@ -67,9 +67,9 @@ function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boole
  */
 function writeStream(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): void {
   whenFinished(consumer, stream, (error) => {
-    // A stream that closes without ending normally counts as an error. The exception is the output
-    // of another run, which is a stream that has a `Capture`. That run closes the stream on purpose
-    // if a background process keeps it open.
+    // Reject if the stream fails, or closes before its end. An early close is fine for another
+    // run's output, which has a `Capture`. A run closes its output on purpose if a background
+    // process holds it open.
     if (error && (stream.errored || !Capture.of(stream))) consumer.reject(error);
     else close();
   });
@@ -105,7 +105,7 @@ export function readInputStream({ name, stream }: InputStream): Input {
   return (consumer, pipe) => writeStream(consumer, stream, pipe, false);
 }
 
-/** Checks `input`. */
+/** Validates `options.input`, and returns a function that writes it to the child's stdin. */
 export function readInput(input: unknown): Input {
   if (isData(input)) return (_, stdin) => stdin.end(input);
   const producer = runRecords.get(input as object);
@@ -127,9 +127,11 @@ export function readInput(input: unknown): Input {
 }
 
 /**
- * If `input` is a run whose output is to be piped to `consumer`, arranges for `input` to be
- * cancelled when `consumer` ends. Call this before checking the options, because `input` is already
- * running and must not be left behind. Returns `false` if `input` is already piped elsewhere.
+ * If `input` is another run, makes `consumer` its owner, so that it is cancelled when `consumer`
+ * ends. Returns `false` if that run's output is already piped elsewhere.
+ *
+ * Call this before checking the options, so that the other run is cancelled even if an option is
+ * invalid.
  */
 export function adoptProducer(consumer: Consumer, input: unknown): boolean {
   const producer = runRecords.get(input as object);

@@ -48,7 +48,10 @@ function plainEndingOf(command: string): 'newline' | undefined {
   return blank.includes('\n') && !isContinued && !takesNextCommand ? 'newline' : undefined;
 }
 
-/** Returns what a command ends in if that makes it unsafe to append arguments, or `undefined`. */
+/**
+ * Checks whether arguments can safely be appended to a command. Returns `undefined` if so, and
+ * otherwise the kind of ending that is in the way, such as `'comment'`.
+ */
 function badEndingOf(command: string, shell: string | true): keyof typeof ADVICE | undefined {
   if (command.length > LONGEST_READ) return plainEndingOf(command);
   const openings = shell === true || PLAIN_SHELL.test(shell) ? [OPENING] : [OPENING, DIALECT];

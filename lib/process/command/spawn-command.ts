@@ -11,7 +11,10 @@ import { resolveCommand } from './resolve-command.js';
 import type { RunSettings } from './run-options.js';
 import { withArguments } from './shell-command.js';
 
-/** Starts a command. If that fails, by a throw or by an `error` event, the error names the cause. */
+/**
+ * Starts a command. If the command cannot be started, Node's error is given a message that explains
+ * why.
+ */
 export function spawnCommand(settings: RunSettings): ChildProcess {
   const explain = (error: unknown): void =>
     explainSpawnError(error as NodeJS.ErrnoException, settings);

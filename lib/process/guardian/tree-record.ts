@@ -1,6 +1,9 @@
-// The script describes each process tree to the guardian in an environment variable, which we call
-// a record. Its format is `SIGNAL SECONDS PID@START,PID@START JSON`. Node reads the JSON. The other
-// fields are for the shell, in case Node cannot start.
+// The guardian is a helper process that kills our children if the script is killed. It is a shell
+// script, which runs Node when there is work to do.
+//
+// We describe each process tree to it in an environment variable, called a record. The format is
+// `SIGNAL SECONDS PID@START,PID@START JSON`. The Node process reads the JSON. The shell script uses
+// the other fields if Node cannot start.
 import { os } from '../../core/host/builtins.js';
 import { now } from '../../core/timers/alarm.js';
 import { wallClock } from '../../core/timers/wall-clock.js';

@@ -32,7 +32,8 @@ export function terminationsOf(pid: number): Termination[] {
 
 /**
  * Drives a termination with a timer, which repeatedly scans the process tree and sends the signals
- * that are due. Once the tree has exited, `onOver` is called after each scan, until `scope` ends.
+ * that are due. Calls `onOver` when the tree has exited. The timer runs until `scope` ends, so
+ * `onOver` may be called more than once.
  */
 export function followTermination(
   scope: Scope,

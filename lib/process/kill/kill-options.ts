@@ -8,10 +8,11 @@ export interface KillOptions {
   /** Milliseconds until any remaining processes get `SIGKILL`. Default: 5000. */
   forceAfter?: number | undefined;
   /**
-   * How many milliseconds awaitkit waits before it sends `killSignal` to the command's children, so
-   * that the command can pass the signal on. After Ctrl-C, awaitkit also waits this long to signal
-   * the command. The default is `forceAfter - 2500` or `forceAfter / 2`, whichever is larger, and
-   * is never over 60,000.
+   * How many milliseconds a command gets to pass the signal on to its children, before awaitkit
+   * signals them itself. After Ctrl-C, the command also gets this long to exit before it is
+   * signalled.
+   *
+   * Default: `forceAfter - 2500`, but at least half of `forceAfter` and at most 60,000.
    */
   grace?: number | undefined;
   /** Kill the descendants too. Default: `true`. */
@@ -55,8 +56,7 @@ export function readKillOptions(options: KillOptions, defaults = DEFAULTS): Kill
 }
 
 /**
- * Returns the grace period in ms. During it, awaitkit lets a parent forward the signal to its
- * children, and lets processes react to Ctrl-C.
+ * Returns the `grace` option in ms, or its default. The result is never longer than `forceAfter`.
  */
 export function graceOf({ forceAfter, grace }: KillSettings): number {
   const byDefault = Math.min(forceAfter - Math.min(forceAfter / 2, 2500), 60_000);

@@ -64,8 +64,8 @@ export class PosixTermination extends Termination {
   }
 
   /**
-   * Signals the processes that `choose` selected. Throws if the system refuses to let us signal any
-   * process in the tree.
+   * Signals the processes that `choose` selected. Throws if all processes in the tree turn out to
+   * be ones that we have no permission to signal.
    */
   act(): void {
     const { members } = this.#tree;
@@ -77,7 +77,8 @@ export class PosixTermination extends Termination {
       this.#send(member, this.#isForcing ? 'SIGKILL' : this.settings.killSignal);
       member.signalled = true;
     }
-    // Resume children before their parents, so that a shell never sees its child paused.
+    // Resume the processes that `choose` paused. Children go first, so that a shell never sees its
+    // child paused.
     if (!this.#isForcing && this.settings.tree) {
       // Some parents, such as runuser, pause themselves when their child is paused. They must be
       // resumed too.
@@ -111,9 +112,9 @@ export class PosixTermination extends Termination {
   }
 
   /**
-   * Whether `entry` is the shell in which npm runs a script, and is blocking a SIGINT. npm forwards
-   * the signal only to that shell, and the shell does not pass it on. Waiting for the grace period
-   * would then be pointless.
+   * Whether `entry` is the shell in which npm runs a script, and has swallowed a SIGINT. npm
+   * forwards the signal only to that shell, which does not pass it on. We then signal the shell's
+   * children without waiting for the grace period.
    */
   #isStuckShell(entry: ProcessEntry, parent: Member, table: ProcessTable): boolean {
     const { killSignal } = this.settings;
@@ -123,8 +124,8 @@ export class PosixTermination extends Termination {
     if (!isSigint || entry.catchesTerm) return false;
     if (!isShell(entry, table) || !isScriptRunner(parent.entry, table)) return false;
     if (this.#hasSignal(parent)) return true;
-    // Another program in the tree may have started npm, and may forward the signal to it. Allow a
-    // quarter of the grace period for that to happen.
+    // The parent is npm, and we have not signalled it ourselves, but its own parent may forward the
+    // signal. Wait until a quarter of the grace period has passed before we assume so.
     const hasHadTime = now() >= this.schedule.graceEnd - 0.75 * graceOf(this.settings);
     return hasHadTime && this.#mayHaveSignal(parent, table);
   }

@@ -13,7 +13,8 @@ export interface Root {
    */
   isReaped?: () => boolean;
   /**
-   * The processes of the tree, if the guardian is continuing a termination that the script began.
+   * The members of the tree that are already known. This is set only in the guardian, a helper
+   * process that takes over a termination if the script is killed.
    */
   members?: KnownMember[] | undefined;
   /** The descendants that earlier scans found. Their parents may have exited since then. */
@@ -23,15 +24,18 @@ export interface Root {
 }
 
 /**
- * Descendants that an earlier scan found. One whose parent has exited is killed only if it is still
- * in one of `groups`. That spares daemons, which move to a new process group.
+ * The descendants that earlier scans found, and the process groups of the tree. If a descendant's
+ * parent has exited, we kill the descendant only if it is still in one of these groups. That spares
+ * daemons, which move to a new group.
  */
 export interface Seen {
   members: KnownMember[];
   groups: number[];
 }
 
-/** The fields that identify a member in a later scan. */
+/**
+ * What we remember about a member between scans: its identity, and how it has been treated so far.
+ */
 export type KnownMember = Pick<ProcessEntry, 'pid' | 'started'> &
   Pick<Member, 'signalled' | 'isLate'>;
 
@@ -138,8 +142,7 @@ export class ProcessTree {
     const isForeign = ({ pid }: ProcessEntry): boolean =>
       pid === this.#group && !this.members.has(pid);
     // If this script is in the group, spare the script and its other children. If the script is
-    // outside the group, spare nothing. It may still have children there, since a script that runs
-    // as process 1 adopts orphans, but those must be killed.
+    // outside the group, every process in the group is killed.
     const hasCaller = entries.some(({ pid }) => pid === process.pid);
     const others = hasCaller ? entries.filter((entry) => !this.#isCallers(entry)) : entries;
     if (others.length > 0 && !others.some(isForeign)) return others;

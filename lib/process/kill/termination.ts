@@ -23,7 +23,7 @@ export interface Schedule {
  * Rounds are run by a timer, or by a blocking loop when the script exits.
  */
 export abstract class Termination {
-  /** The pid of its root. */
+  /** The pid of the process at the root of the tree. */
   readonly pid: number;
   readonly settings: KillSettings;
   readonly schedule: Schedule;

@@ -71,7 +71,10 @@ export class LineSearch {
     return this.#readers.some((reader) => this.#tryUnfinished(reader, reader.unfinished));
   }
 
-  /** V8 compiles a RegExp when it is first used, and throws then if it is too large. */
+  /**
+   * Tests a line against the pattern, and rejects the wait if that throws. V8 throws on first use
+   * of a RegExp that is too large.
+   */
   #match(line: string): RegExpExecArray | null {
     try {
       return this.#pattern(line);

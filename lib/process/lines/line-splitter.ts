@@ -14,7 +14,10 @@ export class LineSplitter {
     this.#returnEndsLine = returnEndsLine;
   }
 
-  /** The text of the next chunk. */
+  /**
+   * Converts a chunk to text. A character that is split between two chunks is returned with the
+   * second.
+   */
   decode(chunk: unknown): string {
     if (ArrayBuffer.isView(chunk)) return this.#decoder.write(chunk as Buffer);
     return tryOr(() => String(chunk), undefined) ?? describeValue(chunk);

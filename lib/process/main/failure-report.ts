@@ -27,8 +27,8 @@ const messageIn = (stack = ''): string =>
   stack.replace(/^\w*: /, '').replace(/(?:\n {4}at .*)+$/, '');
 
 /**
- * Copies a run's error without its output, so that printing the copy cannot reveal text that the
- * script removed from the message.
+ * Copies a run's error without `stdout`, `stderr` and `all`. A script may edit an error's message
+ * to hide a secret, and printing those properties would reveal the secret again.
  */
 function withoutOutput(error: Error, excerpt: string): Error {
   const { name, message, stack } = error;
@@ -56,8 +56,8 @@ function framesOf({ message, stack }: Error, excerpt = ''): string[] {
  * a logger gets its fields.
  */
 function printTimeout(error: Error, excerpt: SharedExcerpt, share: number): void {
-  // If the script has edited the message, drop the output properties. A logger would print them,
-  // and they may contain the text that the script removed.
+  // If the excerpt is no longer in the message, the script has edited it, perhaps to hide a secret.
+  // In that case, print a copy of the error that has none of the command's output.
   const shown = error.message.includes(excerpt.text) ? error : withoutOutput(error, excerpt.text);
   const report = util.inspect(shown);
   const expanded = excerpt.expand(error, report, share);

@@ -60,8 +60,8 @@ export class MainScript<T> {
   constructor(grace: number, limits: WaitOptions) {
     checkWaitOptions(limits);
     warnOfUnknownOptions(KNOWN_OPTIONS, limits);
-    // Use an unref'd timer for the timeout. If the job can never finish, the event loop then runs
-    // empty, and we report that at once and do not wait for the timeout.
+    // The timeout must not keep the process alive. If the job is stuck with nothing left to wake
+    // it, we want to report that at once, and not wait for the timeout.
     const { signal, timeout, label } = limits;
     const options = { signal, timeout, label, [unrefTimeout]: true };
     const describe = (): string => `the job of runMain${this.#tracker.describe()}`;

@@ -37,8 +37,9 @@ export class SignalNotice {
 
   constructor(scope: Scope) {
     const host = mainRealm().process;
-    // Capture the stack from inside `process.on`, so that it shows any package that has patched
-    // that method.
+    // Record the stack of this `runMain` call in the same way as we do for listeners, from a
+    // `newListener` event. Adding the second listener triggers `noteSite`. A package that wraps
+    // `process.on` then appears in both stacks, and so is not blamed.
     const noteSite = (): unknown => (this.#mainSite = siteOfListening());
     host.on('newListener', noteSite).on('newListener', this.#onNewListener);
     host.off('newListener', noteSite);
@@ -67,8 +68,8 @@ export class SignalNotice {
     if (site === undefined) return undefined;
     const [frame = ''] = framesOf(site);
     const name = packageOf(frame);
-    // Ignore a package that also appears in the stack of the `runMain` call. That package is the
-    // script itself, or its launcher.
+    // Do not blame a package that is also in the stack of the `runMain` call. The script is either
+    // part of that package, or was launched by it.
     const isOwn = framesOf(this.#mainSite).map(packageOf).includes(name);
     return isOwn || SIGNAL_EXIT.test(frame) ? undefined : name;
   }

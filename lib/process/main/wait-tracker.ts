@@ -18,8 +18,8 @@ interface Stop {
    */
   waits: [wait: object, number: number][];
   /**
-   * A copy of the tracker's `#holds`: the user's clean-ups that must finish before some of the
-   * waits can be cancelled. It may include clean-ups that have finished since.
+   * The entries of `WaitTracker.#holds` that affect these waits. Some may have ended since they
+   * were copied here.
    */
   holds: [hold: object, from: number][];
 }
@@ -32,12 +32,14 @@ const lowestLast = (a: [object, number], b: [object, number]): number => b[1] - 
  */
 export class WaitTracker implements SharedTracker {
   count = 0;
-  /** Maps each pending wait to its sequence number, which counts up as waits start. */
+  /**
+   * Maps each pending wait to its sequence number. A wait that starts later gets a higher number.
+   */
   readonly #waits = new Map<object, number>();
   /**
-   * The user's clean-ups that are running, which we call holds. A wait that starts while a clean-up
-   * is running may belong to it, and so is not cancelled until the clean-up finishes. Each hold
-   * maps to the sequence number of the first wait that it protects in this way.
+   * The user's clean-ups that are running. We call each one a hold, because it holds back the
+   * cancelling of newer waits, which may be part of the clean-up. The value is a sequence number:
+   * waits with that number or a higher one are held back.
    */
   readonly #holds = new Map<object, number>();
   readonly #spared = new WeakSet<object>();
@@ -63,8 +65,8 @@ export class WaitTracker implements SharedTracker {
   hold(from: number): () => void {
     const hold = {};
     this.#holds.set(hold, from);
-    // The clean-up may itself have made the script stop, before it called `hold`. If it had started
-    // waits by then, they are already queued to be cancelled, so tell the stop to delay that.
+    // The script may already have begun to stop, and listed some of this clean-up's waits for
+    // cancelling. If so, add the hold to that list too, so that those waits are held back.
     const stop = this.#stop;
     if (stop && from <= (stop.waits[0]?.[1] ?? -1)) {
       stop.holds.push([hold, from]);
@@ -140,8 +142,8 @@ export class WaitTracker implements SharedTracker {
     holds.length = holds.findLastIndex(([hold]) => this.#holds.has(hold)) + 1;
     const firstHeld = holds.at(-1)?.[1] ?? Infinity;
     const unheld = waits.splice(waits.findLastIndex(([, number]) => number >= firstHeld) + 1);
-    // Cancel the newest wait first. A pending read is then cancelled before its iterator, which
-    // could otherwise still deliver a value to it.
+    // The list has the newest wait first. That order matters for iterators: a pending `next()` must
+    // be cancelled before its older iterator, which could otherwise still deliver a value.
     for (const [wait] of unheld.filter(([each]) => this.#waits.has(each))) {
       if (cleanupOf(wait) !== undefined) this.#overtaken.add(wait);
       else if (!this.#spared.has(wait)) (wait as Wait).cancel(stop.reason);

@@ -21,10 +21,11 @@ export interface Audience {
 }
 
 /**
- * Returns listeners that call `onClosed` when a readline interface on `stream` is closed. There is
- * no event for that, so they look for readline's last steps: it pauses the stream, and then removes
- * its `data` or `keypress`, `error` and `end` listeners. `unpipe` does the same except for `error`,
- * and must not be mistaken for readline.
+ * Returns listeners that call `onClosed` when a readline interface on `stream` is closed.
+ *
+ * The stream has no event for that, so we watch for what readline does as it closes. It pauses the
+ * stream, and then removes listeners for input, for `error` and finally for `end`. The `error` step
+ * is what distinguishes it from `unpipe`.
  */
 function listenersForReadline(
   stream: Readable,

@@ -23,8 +23,9 @@ export function relieveUnreadPipes(child: ChildProcess): void {
     // On Bun, a pipe is not read until `read` has been called once.
     if (pipe.readableLength === 0) pipe.read(0);
     if (pipe.readableLength < pipe.readableHighWaterMark) continue;
-    // Asking for more bytes than are buffered raises the stream's buffer limit, without reading
-    // anything. On a stream that has ended, it does return the data, so put that back.
+    // Raise the stream's buffer limit, by asking for more bytes than it has. `read` normally
+    // returns `null` for such a request. If the stream has ended, it returns what is buffered, so
+    // put that back.
     const rest: unknown = pipe.read(UNREAD_LIMIT + 1);
     if (rest !== null) pipe.unshift(rest, pipe.readableEncoding ?? undefined);
   }

@@ -36,7 +36,11 @@ export function batchArguments(file: string, args: string[]): string[] {
     const fields = { errno: -4064, code: 'ENAMETOOLONG', syscall: 'spawn' };
     throw Object.assign(new Error('spawn ENAMETOOLONG'), fields);
   }
-  // /d skips AutoRun, /e:on allows substrings, /v:off disables `!`, and /s strips the outer quotes.
+  // The switches of cmd.exe:
+  // - /d skips the user's AutoRun commands.
+  // - /e:on enables the `%var:~,%` syntax, which we use to escape `%`.
+  // - /v:off stops `!name!` from being expanded as a variable.
+  // - /s strips the outer quotes from the line.
   return ['/d', '/e:on', '/v:off', '/s', '/c', `"${line}"`];
 }
 

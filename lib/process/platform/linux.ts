@@ -33,8 +33,8 @@ function parseStat(pid: number, text: string | undefined): ProcessEntry[] {
   // proc(5), the first field after the name is number 3.
   const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
   const field = (number: number): string => String(fields[number - 3]);
-  // A process is listed as a zombie once its main thread has ended, even if other threads are still
-  // running.
+  // Skip a zombie (field 3 is the state), unless it has several threads (field 20). Linux shows a
+  // process as a zombie once its main thread has ended, although the others may still be running.
   if ('ZX'.includes(field(3)) && Number(field(20)) <= 1) return [];
   return [
     {

@@ -10,8 +10,7 @@ export interface ProcessEntry {
   /** The name of its program, as the system lists it. */
   name: string;
   /**
-   * Whether the process is running on a CPU, or is ready to. It could then be about to start a
-   * child.
+   * Whether the process is running on a CPU or is ready to run, as opposed to sleeping or stopped.
    */
   running: boolean;
   stopped: boolean;

@@ -92,8 +92,8 @@ function splitAroundCaller(root: number, listing: string): Parts {
 
 /**
  * Splits the tree of `root` into `Parts` that can be killed without killing this script, which may
- * be inside that tree. It uses a list of processes from PowerShell. If that list is unavailable,
- * the script is safe only if `root` is its direct parent.
+ * be inside that tree. It uses a list of processes from PowerShell. Without that list, the only
+ * ancestor that we can recognise is the script's direct parent.
  */
 export function findParts(root: number, done: (parts: Parts) => void): void {
   const args = ['-NoProfile', '-NonInteractive', '-Command', LIST_PROCESSES];

@@ -10,15 +10,16 @@ export function opaqueTable(): ProcessTable {
 }
 
 /**
- * Like `opaqueTable`, but it can also reach a detached child's process group. The group appears as
- * one process whose pid is the negated group id. A signal to that pid goes to the whole group.
+ * Like `opaqueTable`, but it also lists the process group of a detached child, so that the group
+ * can be killed. The group appears as one process whose pid is the negated group id, because a
+ * signal to that pid goes to the whole group.
  */
 export function opaqueTableWithGroups(): ProcessTable {
   const get = (pid: number): ProcessEntry | undefined => {
     const entry = opaqueEntry(pid);
     return entry && pid < 0 ? { ...entry, parent: -pid } : entry;
   };
-  // The pid must never be -1, because a signal to -1 goes to every process.
+  // Exclude group 1. Its negated id is -1, and a signal to -1 would go to every process.
   const groupOf = (id: number): ProcessEntry[] => [id > 1 ? (get(-id) ?? []) : []].flat();
   return { ...opaqueTable(), get, groupOf };
 }

@@ -13,8 +13,8 @@ export function systemProgram(name: string): string {
 }
 
 /**
- * Whether Windows starts a child without attaching it to the script's console. A `detached` child
- * gets no console, and a hidden child gets its own console unless it inherits a stream.
+ * Whether Windows starts a child without attaching it to the script's console. That happens with
+ * `detached`, and with `windowsHide` if the child inherits none of our streams.
  */
 export function isOffConsole({ detached, windowsHide, stdio }: SpawnOptions): boolean {
   const isOwn = (entry: unknown): boolean =>

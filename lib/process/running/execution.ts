@@ -59,8 +59,8 @@ export class Execution {
     this.#owned.terminateWith(scope, options, onGone);
 
   /**
-   * Returns the text that follows "waiting for" in a timeout's message, such as "`npm test` to
-   * finish", and then the end of the command's output.
+   * Describes the run for a timeout's message. The text starts like "`npm test` to finish", and
+   * goes on with the last lines of the command's output.
    */
   label(): string {
     return this.#message(`to finish${this.#pauseHint()}`, this.#output.excerpt().text);
@@ -131,7 +131,10 @@ export class Execution {
     this.#source.reject(error);
   }
 
-  /** A shell, or the `env` of a `#!` line, exits with 127 if it finds no command. */
+  /**
+   * Returns a hint about the missing PATH if the exit code is 127, which means "command not found".
+   * Otherwise it returns an empty string.
+   */
   #hintFor({ exitCode }: Result): string {
     return exitCode === 127 && this.#settings.lacksPath ? hintForNotFound(this.#settings) : '';
   }

@@ -157,7 +157,8 @@ async function awaitExit(child: ChildProcess, termination: Termination): Promise
     }),
   );
   await startPart(label, (source) => {
-    // The run has been cancelled, so do not wait for a slow reader of its output.
+    // Read the remaining output, but for at most 500 ms. The run has been cancelled, so a slow
+    // reader must not delay it.
     const alarm = new Alarm(source);
     alarm.setAfterIo(500, source.resolve);
     drain(source, child, DRAIN_FOR, source.resolve);

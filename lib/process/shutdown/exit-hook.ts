@@ -57,9 +57,8 @@ const isIdle = (): boolean => runs.size === 0 && main === undefined;
 const isInit = (): boolean => process.pid === 1;
 
 /**
- * Counts the listeners of the npm package signal-exit, so that we do not mistake them for the
- * user's own handlers. They do nothing while any other listener exists, including ours, so they
- * would never end the script.
+ * Counts the listeners of the npm package signal-exit. That package does nothing while our listener
+ * exists, so its listeners do not count as handling a signal.
  */
 function signalExitListeners(): number {
   const emitters = [
@@ -130,9 +129,9 @@ function onRemoveListener(event: string, listener: object): void {
     justHandled.add(event);
     void Promise.resolve().then(() => justHandled.clear());
   } else if (isInit() && lastingEvents().includes(event) && host().listenerCount(event) === 0) {
-    // A user's handler has just removed itself, and may now send the signal again in order to exit.
-    // Process 1 ignores any signal that has no listener. So add our listener, which will end the
-    // script.
+    // A common way for a signal handler to exit is to remove itself and send the signal again. That
+    // fails in process 1, which ignores a signal that has no listener. So we listen, and exit on
+    // its behalf.
     listen([event]);
   }
 }
@@ -146,8 +145,8 @@ const LISTENERS = new Map<string, (...args: never[]) => void>([
 ]);
 
 /**
- * Adds our listeners before all others. They then run before a `once` handler has been removed, and
- * before any handler can exit the process.
+ * Adds our listeners before all others. Running first lets us see the user's `once` listeners
+ * before Node removes them, and act before a listener can exit the process.
  */
 function listen(events: Iterable<string> = LISTENERS.keys()): void {
   for (const event of events) {
@@ -177,9 +176,12 @@ function stopListening(events: Iterable<string>): void {
   }
 }
 
-/** Returns the signals for which our listener must stay after the last run. */
+/**
+ * Returns the events on `process` that we must keep listening for even when no command is running.
+ */
 function lastingEvents(): string[] {
-  // Process 1 ignores a signal that has no listener, so it would miss one between two runs.
+  // If the script is process 1, as in a container, the system drops any signal that has no
+  // listener. So keep listening even between commands.
   if (isInit()) return ['SIGINT', 'SIGTERM', 'removeListener'];
   // Node's default SIGTERM handler restores the terminal's settings. Adding a listener removes that
   // handler for good. So our listener stays, and restores the terminal in its place.
@@ -208,7 +210,10 @@ export function joinExitHook(run: OwnedRun): void {
   listen();
 }
 
-/** Undoes `joinExitHook`. After the last run, it resolves once the hook has been removed. */
+/**
+ * Undoes `joinExitHook`. If nothing else needs the exit hook, the hook is removed, and the returned
+ * promise resolves once it is gone.
+ */
 export function leaveExitHook(run: OwnedRun): Promise<void> | undefined {
   return runs.delete(run) && isIdle() ? removeHookIfIdle() : undefined;
 }

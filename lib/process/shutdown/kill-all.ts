@@ -37,7 +37,7 @@ export function killAll(runs: OwnedRun[], isUrgent: boolean): boolean {
   };
   const blockUntilCtrlC = (): boolean => {
     // A launcher such as npm may repeat the signal, and that must not count as a second Ctrl-C. So
-    // ignore all signals for the first moments.
+    // while a repeat is still possible, block without listening for Ctrl-C.
     blockWhile(() => echoingSignals().length > 0);
     return (
       terminations.every(({ isOver }) => isOver) || interruptibly(() => blockWhile(() => true))

@@ -101,7 +101,8 @@ export class OwnedTree implements GuardedTree {
     if (this.#termination === undefined) return undefined;
     const ctrlC = lastReceived('SIGINT');
     if (this.#mayHaveReceived(ctrlC)) this.#termination.afterCtrlC(ctrlC, this.#scriptGroup);
-    // Update the guardian before any signal is sent: a launcher may kill the script at any moment.
+    // Update the guardian process before we send any signal, so that it can finish the work if the
+    // script is killed halfway.
     updateGuardian(this);
     return this.#termination;
   }

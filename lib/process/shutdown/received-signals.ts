@@ -27,7 +27,10 @@ export function noteSignal(signal: NodeJS.Signals): boolean {
   return isNew;
 }
 
-/** Returns the signals received so recently that a launcher may still forward a duplicate. */
+/**
+ * Returns the signals that were received within the last `ECHO_WINDOW` ms. A parent such as npm may
+ * still forward a duplicate of them.
+ */
 export function echoingSignals(): NodeJS.Signals[] {
   return [...received.keys()].filter((signal) => now() < lastReceived(signal) + ECHO_WINDOW);
 }

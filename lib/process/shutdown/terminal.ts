@@ -35,9 +35,8 @@ export function remindLauncher(signal: NodeJS.Signals): void {
   const host = mainRealm().process;
   const shown: unknown[] = host.listeners(signal);
   const all = host.rawListeners(signal) as (NodeJS.SignalsListener & { listener?: unknown })[];
-  // tsx hides its own listener from `listeners()`, so it shows up only in `rawListeners()`. There
-  // is nothing to do if no listener is hidden. We also stop if no listener is visible, because the
-  // hidden one would then exit the process.
+  // tsx hides its own listener from `listeners()`, so we find it through `rawListeners()`. Do not
+  // call it if the script has no visible listeners, because tsx would then exit the process.
   if (shown.length === 0 || shown.length >= all.length) return;
   for (const raw of all) {
     if (!shown.includes(raw.listener ?? raw)) raw(signal);

@@ -17,12 +17,14 @@ const PACES = {
 /** Milliseconds for which scanning may block the event loop before it pauses. */
 const SLICE = 10;
 const LONGEST_REST = 50;
-/** Milliseconds to pause for each millisecond spent scanning, however many trees there are. */
+/**
+ * Milliseconds to pause for each millisecond spent scanning. This limits the total cost of scanning
+ * all trees.
+ */
 const REST_RATIO = 20;
 /**
- * On a machine where `ps` is slow, scans are spaced further apart. The longest delay is the
- * duration of one `ps` call multiplied by this ratio, so that scanning uses well under 1% of a
- * core.
+ * If `ps` is slow, the pause between scans may grow to this many times the duration of a `ps` call.
+ * That keeps the cost of scanning well under 1% of a core.
  */
 const PS_REST_RATIO = 300;
 const LONGEST_PS_PAUSE = 20_000;
@@ -45,7 +47,7 @@ function wakeBy(time: number): void {
   alarm.set(Math.max(at - now(), 0), wake);
 }
 
-/** Sets the timer for the next scan, in place of any earlier one. */
+/** Sets the timer to fire when the next scan is due. */
 function sleep(): void {
   alarmAt = Infinity;
   for (const { due } of trees.values()) wakeBy(due);

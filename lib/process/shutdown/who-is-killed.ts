@@ -45,7 +45,8 @@ export interface Verdict {
 }
 
 function killsOrphans({ how, isAfterSignal }: RunEnding): boolean {
-  // If a signal such as Ctrl-C has just killed the command, its orphans were not left on purpose.
+  // With `reject: false`, orphans are left running, unless a signal such as Ctrl-C has just killed
+  // the command.
   if (how === 'tolerated') return isAfterSignal;
   return how !== 'succeeded';
 }

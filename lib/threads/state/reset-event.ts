@@ -4,15 +4,17 @@
  */
 export interface ResetEvent {
   isSet(word: bigint): boolean;
-  /**
-   * These four methods each take the current state, called `word`, and return the new state.
-   * `enter` is called when a wait starts, and `leave` when a wait ends without being released.
-   */
+  /** Returns the state after a call of `set()`. Here and below, `word` is the current state. */
   set(word: bigint): bigint;
   reset(word: bigint): bigint;
+  /** Returns the state after a wait has started. */
   enter(word: bigint): bigint;
+  /** Returns the state after a wait has ended without being released. */
   leave(word: bigint): bigint;
-  /** Undoes the release of a wait that lost a race, so that the `set` is not wasted. */
+  /**
+   * Called when a released wait is discarded, as after a lost race. It lets another wait be
+   * released in its place.
+   */
   giveBack(word: bigint): bigint;
   /**
    * Tries to release a wait. `entered` is the state from when that wait started. Returns the new
@@ -41,10 +43,12 @@ const turnsIn = (word: bigint): bigint => word % WAITER;
 const waitersIn = (word: bigint): bigint => word / WAITER;
 
 /**
- * The state holds two counters. The high 32 bits count the waiters, which are the pending waits of
- * all threads. The low 32 bits count the turns. Each call of `set()` adds a turn, and each released
- * wait uses one up. The handle counts as set while there are more turns than waiters. A turn is not
- * reserved for any one wait, so it is not lost if a waiting thread is terminated.
+ * The state holds two counters:
+ * - The high 32 bits count the waiters: the pending waits of all threads.
+ * - The low 32 bits count the turns: permits that `set` hands out, and that each release one wait.
+ *
+ * The handle is set while there are more turns than waiters. Any waiter may use any turn, so no
+ * turn is lost if a waiting thread is terminated.
  */
 export const autoReset: ResetEvent = {
   isSet: (word) => turnsIn(word) > waitersIn(word),

@@ -5,7 +5,7 @@ import { Alarm, now } from '../../core/timers/alarm.js';
 import type { SharedWord } from './shared-word.js';
 
 interface Waiter {
-  /** The value of the shared word when the wait started. */
+  /** The state of the `WaitHandle` when the wait started. */
   entered: bigint;
   onRelease(): void;
 }
