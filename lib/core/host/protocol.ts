@@ -160,8 +160,8 @@ export interface SharedTracker {
   readonly isStopping: boolean;
   add(wait: object): void;
   /**
-   * Records that a wait has begun to clean up. The clean-up may start new waits, so `runMain` does
-   * not cancel new waits until this one has settled.
+   * Records that `wait` has begun to clean up. Until `wait` has settled, `runMain` does not cancel
+   * newer waits, because they may be part of the clean-up.
    */
   noteCleanup(wait: object): void;
   /** Stops tracking a wait. It is called when the wait's promise settles. */

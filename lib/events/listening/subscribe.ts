@@ -156,9 +156,9 @@ function addSubscriber(emitter: Emitter, name: EventName, receiver: Receiver): C
   const limit = listenerLimitOf(emitter);
   const hasRoom = listeners.length < limit;
   const isLast = latest.listener === listeners[listeners.length - 1];
-  // Listeners must be called in the order they were added. So if other code has added a listener
-  // since our latest one, the new wait gets a listener of its own. We stop doing that at half of
-  // the emitter's listener limit, to avoid a MaxListeners warning.
+  // If other code has added a listener after ours, we give the new wait its own listener, so that
+  // the order of calls is kept. Our listeners may use at most half of the emitter's limit, to avoid
+  // a MaxListeners warning.
   if (!isLast && hasRoom && ours + 1 <= Math.min(limit / 2, MOST_LISTENERS)) {
     return new SharedListener(emitter, name, receiver);
   }

@@ -93,8 +93,8 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
   };
   const hasOnlyPipes = (): boolean => emitter.listenerCount('error') - 1 <= countPipes(emitter);
   /**
-   * Removes our listener until this emit is over. Otherwise a pipe would see it, and assume that
-   * the error is handled.
+   * Removes our `error` listener until this emit is over. Node's `pipe()` counts the `error`
+   * listeners, and would take ours as a sign that the error is handled.
    */
   const stepAside = (): void => {
     emitter.removeListener('error', listener);

@@ -211,8 +211,8 @@ export class WatchEngine {
   }
 
   *#handleEvents(): Generator<void> {
-    // The kernel sends no event when a folder far above a watched path is moved. If any watched
-    // path has a pending event, check the others for such a move now, so that all of the changes
+    // An event for one watched path may mean that a parent folder has moved. Other watched paths
+    // may have moved with it and received no event. Check them now, so that all of the changes
     // arrive in one batch.
     if (this.#paths.length > 1 && [...this.#pending].some(({ hasPathEvent }) => hasPathEvent)) {
       this.#checkMovedPaths();

@@ -67,8 +67,8 @@ const CAUSES: Record<string, string> = {
   EACCES: 'the command may not be executed',
   ENOTDIR: 'a part of its path is not a folder',
   EFTYPE: NO_PROGRAM,
-  // On macOS, a script without a `#!` line fails with ENOEXEC. Node has no name for some error
-  // numbers of macOS, so those are listed by their text.
+  // ENOEXEC is error 8, which macOS gives for a script without a `#!` line. Node does not know the
+  // names of all macOS errors, and gives those a code such as "Unknown system error -8".
   ENOEXEC: NO_PROGRAM,
   'Unknown system error -8': NO_PROGRAM,
   'Unknown system error -86': 'the program is for another processor, and needs Rosetta',

@@ -13,8 +13,8 @@ import { startScanning, stopScanning } from './tree-scanner.js';
 import { type RunEnding, type Verdict, whoIsKilled } from './who-is-killed.js';
 
 /**
- * Milliseconds before a run starts the guardian, the helper process that kills the run if the
- * script is killed. Most runs finish sooner, and so avoid that cost.
+ * We start the guardian once a command has run for this many milliseconds. The guardian is a helper
+ * process that cleans up if the script is killed. Most commands finish sooner, and never need it.
  */
 const GUARD_AFTER = 1000;
 /**
