@@ -78,9 +78,12 @@ function badEndingOf(command: string, shell: string | true): keyof typeof ADVICE
   return last === '\n' ? 'newline' : undefined;
 }
 
-/** Quotes a word for `shell`. Unlike POSIX shells, fish reads backslashes inside single quotes. */
+/**
+ * Quotes a word for `shell`. fish treats a backslash as an escape even inside single quotes, so for
+ * fish we escape backslashes too. The result is also safe if the shell turns out not to be fish.
+ */
 function quoteFor(shell: string | true, word: string): string {
-  return /\bfish$/.test(String(shell)) ? `'${word.replace(/['\\]/g, '\\$&')}'` : quote(word);
+  return /\bfish$/.test(String(shell)) ? `'${word.replace(/['\\]/g, "'\\$&'")}'` : quote(word);
 }
 
 /**

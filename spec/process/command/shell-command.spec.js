@@ -64,6 +64,13 @@ needs('a POSIX shell').describe('a shell command with arguments', () => {
     },
   );
 
+  it('keeps the arguments text in a POSIX shell whose name ends in "fish"', async () => {
+    const shell = tempFolder()('not-fish');
+    fs.symlinkSync('/bin/sh', shell);
+    const { stdout } = await run('printf %s', ["it's'; echo run; #"], { shell });
+    expect(stdout).to.equal("it's'; echo run; #");
+  });
+
   needs('fish').it(
     'runs if it escapes a quote in fish, where the arguments stay text too',
     async () => {
