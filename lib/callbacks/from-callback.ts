@@ -40,8 +40,8 @@ export function fromCallback<T = unknown, H = unknown>(
   options: CallbackOptions<T, H> & { errorFirst: false },
 ): CancellablePromise<T>;
 export function fromCallback<T = unknown, H = unknown>(
-  // `done` has two signatures. TypeScript infers types from the last one, so that one must not
-  // mention `PromiseLike`.
+  // `done` has two signatures, and TypeScript infers `T` from the second. Only the first may
+  // mention `PromiseLike`, which would interfere with that inference.
   start: (
     done: ((error?: unknown, result?: T | PromiseLike<T>) => void) &
       ((error?: unknown, result?: T) => void),

@@ -17,8 +17,9 @@ export class Collection {
   #refusal: { error: unknown } | undefined;
 
   /**
-   * An invalid argument is not reported here, but by `check`. `name` and `accepted` are used in
-   * that error's message.
+   * Collects the waits in `inputs`. If `inputs` is invalid, the constructor stores an error for
+   * `check` to throw later. The error's message calls the argument `name`, and says that it must be
+   * `accepted`.
    */
   constructor(inputs: unknown, name = 'inputs', accepted = 'an iterable or a record') {
     try {

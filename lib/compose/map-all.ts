@@ -59,8 +59,8 @@ export function mapAll(
   let opened: ItemSource;
   let closingGrace = DEFAULT_GRACE;
   try {
-    // Open the items before the options are checked: they may be a live iterator, which must be
-    // closed whatever the outcome.
+    // Get the iterator of `items` and register its clean-up before checking the options. `items`
+    // may be an iterator that is already open, which must be closed even if an option is invalid.
     opened = new ItemSource(items);
     source.defer(() => runUserCleanup(() => opened.close(closingGrace)));
   } catch (error) {

@@ -21,8 +21,8 @@ export class Services {
   readonly #running: Set<unknown>;
 
   /**
-   * An invalid argument is reported later, by `check`, so that any services in it can still be
-   * stopped.
+   * Starts to watch the services in `given`. If `given` is invalid, `check` throws later, instead
+   * of this constructor. That way, any valid services in `given` can still be stopped.
    */
   constructor(owner: Owner, given: unknown) {
     this.#owner = owner;

@@ -63,9 +63,10 @@ export function waitUntil<T>(
         },
       );
     };
-    // Calls the probe once, and handles its answer or its error. There is no need to bind the
-    // caller's AsyncLocalStorage context here, because each call is started by a timer that
-    // inherits it.
+    // Calls the probe once, and handles its answer or its error.
+    //
+    // The probe sees the caller's AsyncLocalStorage context without any binding. The first call is
+    // synchronous, and later calls come from timers, which inherit the context.
     const callProbe = (): void => {
       try {
         const answer = probe(signal);

@@ -36,10 +36,12 @@ function reasonForAnyOutcome({ state, outcome }: CompletionSource<unknown>): unk
 const KNOWN_OPTIONS = { caller: 'whileRunning', own: ['grace'] };
 
 /**
- * Runs `job(signal)` while some services keep running, and resolves with the job's result. However
- * the job ends, its signal aborts and the job is given time to finish. The services are then
- * cancelled one at a time, in reverse order. Rejects if the job or a service fails. If a service
- * ends without an error before the job does, it rejects with `ERR_SERVICE_ENDED`.
+ * Runs `job(signal)` while some services keep running, and resolves with the job's result. Rejects
+ * if the job or a service fails. Rejects with `ERR_SERVICE_ENDED` if a service ends without an
+ * error while the job is running.
+ *
+ * At the end, whatever the outcome, `signal` aborts and the job gets time to finish. The services
+ * are then cancelled one at a time, in reverse order.
  *
  * @example
  * await whileRunning(run('vite', ['--port', 3000]), async (signal) => {
@@ -77,8 +79,9 @@ export function whileRunning(
     await services.stop();
   });
 
-  // If a service ended before the job did, the service decides the outcome. Its promise may settle
-  // late because of its clean-up, so check its state directly.
+  // Ignore the job's outcome if a service has already ended, because that service decides the
+  // result. A service's promise settles only after the service has cleaned up, so `hasOneEnded`
+  // checks the state of each service directly.
   inputs.onValue = (value) => {
     if (!services.hasOneEnded) source.resolve(value);
   };

@@ -28,8 +28,8 @@ type State = CompletionSource['state'];
 export const configure = Symbol('configure');
 
 /**
- * A marker that awaitkit passes to the constructor, in place of options, for its own sources. Their
- * options are applied later, by `configure`.
+ * A placeholder for the options, which awaitkit passes when it creates a `CompletionSource` for its
+ * own use. The real options are applied later, by `configure`.
  */
 export const OURS: WaitOptions = {};
 
@@ -144,8 +144,9 @@ export class CompletionSource<T = void> {
   readonly cancel: (reason?: unknown) => boolean = this.#cancel.bind(this);
 
   /**
-   * Runs `cleanup` when the source settles (last in, first out), or at once if it has settled.
-   * `promise` waits for an async clean-up, and rejects if a clean-up fails.
+   * Runs `cleanup` when the source settles, or at once if the source has already settled. The
+   * clean-up that was added last runs first. The source's `promise` settles only after async
+   * clean-ups have finished, and rejects if a clean-up fails.
    */
   defer(cleanup: () => unknown): void {
     checkFunction('cleanup', cleanup);
@@ -309,8 +310,9 @@ export class CompletionSource<T = void> {
     if (this.#borrowsReason || !lacksCaller(error)) return undefined;
     const site = siteOf(this.promise);
     if (site) addCaller(error, site);
-    // Return the error if it still needs the caller's stack frames. An observed promise is an input
-    // of a wait such as `race`, and that outer wait will add the frames instead.
+    // Return the error if the caller's stack frames still have to be added to it. Do not return it
+    // if this promise is an input of another wait, such as `race`. That outer wait will add the
+    // frames instead.
     return lacksCaller(error) && !isObserved(this.promise) ? error : undefined;
   }
 

@@ -59,7 +59,10 @@ export function abortAfter(cause: unknown, message: string): AbortError {
  * await delay(1000, { timeout: 5 }).catch((error) => error.code); // 'ETIMEDOUT'
  */
 export class TimeoutError<Output extends string | Buffer = string | Buffer> extends Error {
-  /** A socket's own timeout has this code too. `instanceof` tells them apart. */
+  /**
+   * Node's socket timeout errors have the same code. Use `instanceof TimeoutError` to distinguish
+   * this error from a socket's.
+   */
   readonly code = 'ETIMEDOUT';
   /** Set by `run`: the absolute path of the folder that the command ran in. */
   declare readonly cwd?: string;

@@ -7,14 +7,15 @@ import { fail } from './scope.js';
 import { NO_OPTIONS, type WaitOptions } from './wait-options.js';
 
 /**
- * The `KnownOptions` of internal waits, which we call parts. It is only a placeholder, because
- * parts take no options.
+ * The `KnownOptions` for a "part", which is a wait that awaitkit starts internally. `startWait`
+ * requires this argument, but a part takes no options, so the value is only a placeholder.
  */
 const OF_A_PART = { caller: 'a part' };
 
 /**
- * Creates a source for one of awaitkit's own functions. Pass it to `startWait`, which applies the
- * options.
+ * Creates a `CompletionSource`, the object that settles a wait, for one of awaitkit's own
+ * functions. Options such as `timeout` are not applied yet. To apply them, pass the source to
+ * `startWait`.
  */
 export function createSource<T>(): CompletionSource<T> {
   return new CompletionSource<T>(OURS);

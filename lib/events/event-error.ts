@@ -13,7 +13,10 @@ function reasonIn(value: unknown): string {
   return `${message}${hasCode ? ` (code ${code})` : ''}`.trim();
 }
 
-/** The maximum length, in bytes, of the reason in a WebSocket close frame. */
+/**
+ * The longest buffer, in bytes, that an error message shows as text. It equals the maximum length
+ * of a WebSocket's close reason, which arrives as a buffer.
+ */
 const LONGEST_TEXT = 123;
 
 /**
@@ -30,9 +33,11 @@ function describeArgument(value: unknown): string {
 }
 
 /**
- * The error with which a wait rejects when an event in `rejectionEvents` is emitted without an
- * `Error` as its first argument. `cause` is that first argument, or the argument's `error` property
- * if it holds an error.
+ * A wait rejects with this error when one of its `rejectionEvents` is emitted, and the event's
+ * first argument is not an `Error`.
+ *
+ * `cause` is normally that argument. If the argument has an `error` property that is an `Error`,
+ * `cause` is that property instead.
  *
  * @example
  * await waitForEvent(socket, 'open', { rejectionEvents: ['close'] })

@@ -51,9 +51,9 @@ function toCleanup(teardown: unknown): () => unknown {
 const KNOWN_OPTIONS = { caller: 'fromSubscription', own: ['filter'] };
 
 /**
- * Resolves with the first value from a source that you subscribe to, such as a store or an
- * observable, and then unsubscribes. Rejects if `subscribe` or `filter` throws, or if the source
- * reports an error through the second argument of `subscribe`.
+ * Resolves with the first value from a source such as a store or an observable, and then
+ * unsubscribes. Your `subscribe` function receives two callbacks, `next` and `error`. The wait
+ * rejects if `error` is called, or if `subscribe` or `filter` throws.
  *
  * @example
  * const price = await fromSubscription<number>((next, error) => prices.subscribe({ next, error }));

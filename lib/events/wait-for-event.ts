@@ -20,8 +20,8 @@ export function waitForEvent<
   R extends EventValue<EventsOf<E>, N, M>,
   M extends boolean = false,
 >(
-  // TypeScript cannot evaluate this conditional type while `E` is `this` or a type parameter. Such
-  // calls therefore skip this overload, and use a later one.
+  // The conditional type makes a call skip this overload if `E` is `this` or a type parameter,
+  // because TypeScript cannot evaluate the condition then. A later overload handles such calls.
   emitter: E & ([E] extends [never] ? never : unknown),
   name: N | readonly N[],
   options: EventOptions<EventValue<EventsOf<E>, N, M>, M> & {

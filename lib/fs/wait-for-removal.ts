@@ -43,8 +43,11 @@ function awaitNoMatch(source: CompletionSource, targets: Target[], options: Poll
 }
 
 /**
- * Resolves once a path does not exist or a glob has no match, which may be at once. Rejects if a
- * stat fails for any reason but absence, or if a folder that could hold a match is unreadable.
+ * Resolves when a path does not exist, or when a glob has no match. Resolves at once if that is
+ * already so.
+ *
+ * Rejects if `stat` fails for a reason other than a missing path, or if a folder that could hold a
+ * match is unreadable.
  *
  * @example
  * await waitForRemoval('.git/index.lock', { timeout: 10_000 });

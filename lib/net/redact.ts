@@ -4,7 +4,8 @@
 export function redact(text: string): string {
   const scheme = /^[a-z][a-z\d+.-]*:\/\//i.exec(text)?.[0] ?? '';
   const start = Math.max(scheme.length, text.lastIndexOf('@') + 1);
-  // If a `?` comes before the last `@`, we cannot tell where the password ends. The slice is then
-  // empty, and only the scheme is returned.
+  // Keep the scheme, and the text from after the last `@` up to the first `?` or `#`. In
+  // `http://me:a?b@host`, the `?` could belong to the password or start the query. The slice is
+  // empty for such a URL, so only the scheme is returned.
   return scheme + text.slice(start, text.search(/[?#]|$/));
 }

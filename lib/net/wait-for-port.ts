@@ -49,8 +49,9 @@ export function waitForPort(
 }
 
 function isClosed(outcomes: ReadonlyMap<string, Outcome>): boolean {
-  // If ::1 is unreachable, the machine has no IPv6, so the port is closed there. Any other
-  // unreachable address tells us nothing, and is ignored.
+  // Ignore unreachable addresses, because they do not show whether the port is open. The exception
+  // is ::1, which counts as closed. If ::1 is unreachable, the machine has no IPv6, so nothing can
+  // be listening on that address.
   const conclusive = [...outcomes].filter(
     ([at, { kind }]) => kind !== 'unroutable' || at === '::1',
   );

@@ -30,9 +30,10 @@ function checkIsFirst(): void {
 
 /**
  * Runs `job`, the body of a script, so that its `finally` blocks run however the script ends.
- * Resolves with the job's result. On an error or a signal, it cancels every awaitkit operation
- * started since this call, lets the job finish, and then exits the process because of that error or
- * signal. It rejects only if it is called incorrectly.
+ * Resolves with the job's result, and rejects only if called incorrectly.
+ *
+ * On an error or a signal, `runMain` cancels every awaitkit operation started since this call, and
+ * lets the job finish. Then the process exits with a status that reflects the error or signal.
  *
  * @example
  * await runMain(async (signal) => {

@@ -15,8 +15,9 @@ const SYNC_OPTIONS: KnownOptions = { caller: 'waitSync', own: ['timeout'], isNoW
 
 function bufferFor(from: unknown): SharedArrayBuffer {
   if (util.types.isSharedArrayBuffer(from)) return from;
-  // Refuse a `WaitHandle` itself, or a copy that `postMessage` has made of one. It would be
-  // mistaken for an options object.
+  // Refuse an object that has a `buffer` property. Such an object is probably a `WaitHandle`, or a
+  // copy of a handle made by `postMessage`. Without this check, we would mistake the handle for an
+  // options object.
   if (!isRecord(from) || 'buffer' in from) {
     throw invalidType('from', '{ autoReset }, or the `buffer` of a WaitHandle', from);
   }

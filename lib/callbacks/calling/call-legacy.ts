@@ -28,8 +28,8 @@ export interface Convention extends CallbackOptions {
    */
   resultNames?: readonly string[] | undefined;
   /**
-   * Speeds up `lacksFrames`, because reading an error's stack is slow. If an error has the same
-   * message as the last one that had stack frames, we assume that it has frames too.
+   * Remembers the message of the last error that had stack frames. `lacksFrames` assumes that an
+   * error with the same message has frames too, because reading an error's stack is slow.
    */
   memory?: { framedMessage?: string | undefined };
 }
@@ -58,8 +58,10 @@ function bindHook(hook: (argument: unknown) => unknown): (argument: unknown) => 
 }
 
 /**
- * Whether an error has no stack frames. Reading a stack is slow. So if the last error had frames,
- * and this error has the same message, it is assumed to have frames too.
+ * Whether an error has no stack frames.
+ *
+ * Reading a stack is slow, so `memory` keeps the message of the last error that did have frames. An
+ * error with that same message is assumed to have frames, and its stack is not read.
  */
 function lacksFrames(error: unknown, { memory = {} }: Convention): error is Error {
   const message = stringAt(error, 'message');
@@ -118,9 +120,9 @@ function deferCancel(
   const stop = bindHook(onCancel);
   source.defer(() => {
     if (source.state !== 'cancelled') return undefined;
-    // A request may emit one last `error` when it is stopped, so ignore that error. Do not do so if
-    // the method returned `this`. The handle is then a long-lived client, whose errors still
-    // matter.
+    // Ignore one last `error` event from the handle, because a request may emit an error when it is
+    // stopped. Skip this if the method returned `this`. In that case the handle is a long-lived
+    // client, whose errors still matter.
     if (handle !== receiver && throwsUnhandledErrors(handle)) expectLastError(handle);
     return runUserCleanup(() => stop(handle));
   });

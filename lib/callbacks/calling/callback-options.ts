@@ -13,11 +13,21 @@ export interface CallbackOptions<T = unknown, H = unknown> extends WaitOptions {
   label?: string | undefined;
   /** Resolve with all results as an array. Default: `false`. */
   multiArgs?: boolean | undefined;
-  /** The callback's first argument is an error, and a falsy one is success. Default: `true`. */
+  /**
+   * Treat the callback's first argument as an error, as in `(error, result)`. The call succeeds if
+   * that argument is falsy. Default: `true`.
+   */
   errorFirst?: boolean | undefined;
-  /** Stops the call on cancel, abort or timeout. A promise that it returns is awaited. */
+  /**
+   * A function that stops the underlying operation on cancel, abort or timeout. It receives the
+   * value that the call returned, such as a request object. If `onCancel` returns a promise, that
+   * promise is awaited.
+   */
   onCancel?: ((handle: H) => unknown) | undefined;
-  /** Releases a result that arrives after cancel, abort or timeout. */
+  /**
+   * Called with a result that arrives after cancel, abort or timeout. Use it to free the result's
+   * resources, for example to close a file.
+   */
   onLateResult?: ((value: T) => unknown) | undefined;
 }
 

@@ -19,14 +19,17 @@ export const OLD_CALLBACK_HINT =
  * we wait this many milliseconds for the callback, and then warn that it is missing.
  */
 const GRACE = 100;
-/** The longer time that we wait if the function declares a parameter for the callback. */
+/**
+ * Milliseconds to wait for the callback, in place of `GRACE`, if the function declares a parameter
+ * for it. Such a function probably will call back, so we wait longer before warning.
+ */
 const GRACE_IF_DECLARED = 2000;
 
 const warned = new WeakSet<object>();
 
 /**
- * Returns a hint for a timeout's message, or `''`. A function that returns an ordinary value
- * (`handle`) probably takes no callback, and the hint says so.
+ * Returns a hint for a timeout's message, or `''`. `handle` is what the user's function returned.
+ * If `handle` is an ordinary value, the function probably takes no callback, and the hint says so.
  */
 export function hintFor(handle: unknown, receiver: unknown): string {
   // These return values are normal for a function that takes a callback: `this`, a request object,

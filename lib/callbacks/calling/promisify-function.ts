@@ -29,7 +29,10 @@ export type Callable = (this: unknown, ...args: unknown[]) => unknown;
 /** Calls the wrapped function once, and arranges for `source` to settle with the outcome. */
 type Call = (source: CompletionSource<unknown>, receiver: unknown, args: unknown[]) => unknown;
 
-/** Tells `startWait` which function to name in a warning about options. */
+/**
+ * Describes the `signal` and `timeout` options, or "limits", that each promisified call passes to
+ * `startWait`. `caller` is the function name to show in a warning about these options.
+ */
 const LIMITS = { caller: 'promisify' };
 
 /** The standard properties of a function, which are not copied to its promisified version. */
@@ -95,8 +98,8 @@ function callCustom(custom: Callable, convention: Convention): Call {
 }
 
 /**
- * Like `startWait`, but a timeout adds a hint if the function's return value suggests that it takes
- * no callback.
+ * Like `startWait`, but may add a hint to the timeout's error message. The hint is added if the
+ * user's function returned a value that suggests that the function takes no callback.
  */
 function startWithHint(
   label: string,
@@ -121,8 +124,9 @@ const nameOf = (fn: Callable, owner: Owner | undefined): string =>
   String(owner?.key ?? (fn.name || 'a function'));
 
 /**
- * Promisifies a method for `promisifyAll`. All methods share one `label`, so the method's name is
- * added to it.
+ * Promisifies one method for `promisifyAll`. `options.label` is the same for every method of the
+ * object, so we add the method's name. For example, the label "db" becomes "the callback of query
+ * on db".
  */
 export function promisifyMember(fn: Callable, options: CallbackOptions, owner?: Owner): Callable {
   if (options.label === undefined) return promisifyFunction(fn, options, owner);

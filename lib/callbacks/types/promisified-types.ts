@@ -20,8 +20,9 @@ type Results<A, ErrorFirst> = [ErrorFirst] extends [false]
     : never;
 
 /**
- * The value that a call resolves with. An optional result, as in `(error, result?)`, is treated as
- * required, because only a failure omits it.
+ * The value that a promisified call resolves with. For a callback such as `(error, result?)`, the
+ * result is treated as required. The callback omits the result only on failure, and then the
+ * promise rejects.
  */
 type Value<R, Multi> = Multi extends true ? R : R extends [] ? void : Required<R>[0 & keyof R];
 
@@ -49,8 +50,9 @@ type Last<A> = A extends [...unknown[], infer L]
     : never;
 
 /**
- * Removes a trailing progress callback from a parameter list, so that the error-first callback is
- * last.
+ * Removes the last parameter from a list if it is an extra callback that follows the error-first
+ * callback. For example, bcryptjs takes `(..., callback, progressCallback)`. The error-first
+ * callback is then last.
  */
 type UpToResult<A, ErrorFirst> = [ErrorFirst, TakesError<Last<A>>] extends [true, false]
   ? [FirstOf<Last<A>>] extends [null | undefined]
@@ -127,11 +129,12 @@ type Variadics<List, Multi, ErrorFirst> = List extends [{ args: infer A }, ...in
   : unknown;
 
 /**
- * Combines overloads that have a fixed number of parameters with overloads that have a rest
- * parameter. The fixed ones come first, so that TypeScript prefers them.
+ * Combines two sets of overloads: `Fixed` has no rest parameters, and `Variadic` has them. `Fixed`
+ * comes first, so that TypeScript prefers it.
  *
- * Types such as `Parameters<F>` see only the final overload, so a fixed one is repeated at the end.
- * `& object` keeps TypeScript from removing that repeat.
+ * The last overload of `Fixed` is repeated at the end, because types such as `Parameters<F>` see
+ * only the final overload. `& object` makes the copy differ from the original, so that TypeScript
+ * does not drop it as a duplicate.
  */
 type WithVariadics<Fixed, Variadic> = unknown extends Variadic
   ? Fixed
@@ -176,8 +179,8 @@ type FromCallbacks<List, Multi, ErrorFirst, Built = unknown, Loose = unknown> = 
 
 /**
  * Builds the promisified type from a list of overloads. In generic code, `List` can be a union of
- * several lists. Each list in the union is converted separately, because TypeScript would otherwise
- * find the result not callable.
+ * several lists. `List extends unknown` makes TypeScript convert each list separately. Without
+ * that, TypeScript would refuse calls to the resulting type.
  */
 type FromOverloads<List, Multi, ErrorFirst> = List extends unknown
   ? WithVariadics<FromCallbacks<List, Multi, ErrorFirst>, Variadics<List, Multi, ErrorFirst>>
@@ -205,11 +208,12 @@ type BufferForms<List> = List extends [infer S extends Signature, ...infer Rest]
   : unknown;
 
 /**
- * The promisified type of a function that has its own promise version for `util.promisify`.
+ * The promisified type of a function `F` that supplies its own promise version, `Custom`, for
+ * `util.promisify`.
  *
- * Node's generic functions are listed by hand, because our conversion would lose their type
- * parameters. Four of them, such as `pipeline`, keep Node's own type, and so appear to lack
- * `cancel`.
+ * Node's generic functions are special cases, because converting their overloads would lose their
+ * type parameters. `generateKeyPair`, `pipeline`, `readv` and `writev` keep Node's own type. Their
+ * promises have a `cancel` method, but that type does not show it.
  */
 type FromCustom<F, Custom> = F extends typeof setTimeout
   ? <T = void>(delay?: number, value?: T, options?: TimerOptions) => CancellablePromise<T>

@@ -19,8 +19,9 @@ type Lists<List, K> = List extends Patterns
   : 'no';
 
 /**
- * Whether the method `K` is promisified by default. Conditions on `T` come last, because TypeScript
- * cannot evaluate them when `T` is `this`.
+ * Whether the method `K` is promisified by default. The test on `T` comes last, so that most
+ * methods never reach it. Inside a class, as in `promisifyAll(this)`, `T` is the `this` type, which
+ * TypeScript cannot test.
  */
 type ByDefault<T, K, F> = K extends
   `${string}${'Sync' | 'Stream'}` | keyof typeof Object.prototype | symbol
@@ -45,9 +46,11 @@ type Selected<T, K, F, Include, Exclude> =
           : 'yes';
 
 /**
- * The type of one method in the result of `promisifyAll`. `Selection` says whether the method is
- * promisified, and is `'maybe'` if that depends on a RegExp. A selected method that takes no
- * callback gets the type `unknown`, which reminds the user to `exclude` it.
+ * The type of one method in the result of `promisifyAll`.
+ *
+ * `Selection` says whether the method is promisified: `'yes'`, `'no'`, or `'maybe'` if a RegExp
+ * decides at run time. With `'yes'`, a method that takes no callback becomes `unknown`. This
+ * reminds the user to `exclude` the method.
  */
 type Adapted<F, Selection, Multi, ErrorFirst> = Selection extends 'no'
   ? F

@@ -8,7 +8,10 @@ import type { Task } from './task-list.js';
 
 /** The settings of `AbortedJobs`. */
 interface Following {
-  /** `ms` is how long to wait for the jobs. `subject` names a job in the warning that follows. */
+  /**
+   * `ms` is how long to wait for the jobs. If a job takes longer, a warning is emitted. `subject`
+   * is the job's name in that warning, such as "The job of whileRunning()".
+   */
   grace: { ms: number; subject: string };
   /**
    * Whether to stop `runMain` from cancelling the waits that start while the aborted jobs finish.
@@ -34,8 +37,9 @@ export class AbortedJobs {
   constructor(tasks: Task[], following: Following) {
     this.#following = following;
     for (const task of tasks) this.add(task);
-    // We warn about a job that fails after the abort, but not about one that failed before it. An
-    // earlier failure reaches us in the next microtask, so turn warnings on after that.
+    // Turn warnings on one microtask from now. We want to warn only about jobs that fail after the
+    // abort. If a job has already failed, the `catch` handler that `add` just attached runs first,
+    // while warnings are still off.
     void Promise.resolve().then(() => (this.#warnsOfErrors = true));
   }
 

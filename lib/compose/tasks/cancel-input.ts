@@ -11,11 +11,15 @@ export type Owner = Scope & {
   readonly outcome: PromiseSettledResult<unknown> | undefined;
 };
 
-/** Cancels an input of `owner`. Returns a promise for the input's asynchronous clean-up, if any. */
+/**
+ * Cancels `input` on behalf of the wait that depends on it, as when `race` cancels a loser. Returns
+ * a promise for the asynchronous clean-up of `input`, if there is any.
+ */
 export function cancelInput(input: unknown, { outcome, promise, state }: Owner): unknown {
   if (!isThenable(input) || !hasMethod(input, 'cancel')) return undefined;
-  // Another library's `cancel` method may start new waits in order to clean up. Tell `runMain` that
-  // `owner` is cleaning up, so that a shutdown does not cancel those new waits.
+  // If the input comes from another library, its `cancel` method may start new waits as part of its
+  // clean-up. `runMain` must not cancel those waits during a shutdown, so tell `runMain` that the
+  // input's owner is cleaning up.
   const isForeign = !(ASYNC_DISPOSE in input);
   if (isForeign && !hasOlderTracker()) mainScope.tracker?.noteCleanup(promise);
   input.cancel(state === 'cancelled' ? (outcome as PromiseRejectedResult).reason : undefined);

@@ -37,19 +37,23 @@ export class Grace {
   follow(tasks: Task[], jobs: JobSignal, owner: Owner, reason: unknown): AbortedJobs | undefined {
     const isAwaited = this.ms > 0 && (jobs.isSignalTaken || this.#isGiven);
     const isSignalInUse = isInUse(jobs.signal);
-    // We expect the job to stop at once if something listens to its signal, or if `runMain` is
-    // cancelling every wait.
+    // The jobs should stop as soon as their signal aborts, if any code is listening for that abort.
+    // They should also stop at once if `runMain` is shutting down, because it then cancels every
+    // wait.
     const stopsAtOnce = isSignalInUse || mainScope.tracker?.isStopping === true;
     if (!isAwaited && !stopsAtOnce) return undefined;
-    // A shutdown by `runMain` should not cancel the waits in a job's `finally` blocks. But if the
-    // owner was cancelled and the job keeps running, new waits may belong to the rest of the
-    // script. In that case we let `runMain` cancel them.
+    // Decide whether a shutdown by `runMain` should spare new waits, which probably come from a
+    // job's `finally` blocks.
+    //
+    // Do not spare them if the wait that owns the job was cancelled and the job may keep running.
+    // The script has then moved on, so new waits may be unrelated to the job.
     const holdsCancels = this.ms > 0 && (stopsAtOnce || !wasCancelled(owner.promise));
     const failure = (owner.outcome as PromiseRejectedResult).reason as unknown;
     const isExpected = (error: unknown): boolean =>
       isCausedByAbort(error, reason) || isCausedByAbort(error, failure);
-    // `runMain` cannot cancel another library's promise. So if a shutdown is the only reason to
-    // expect the job to stop, such promises are not included.
+    // Decide whether to wait for jobs that returned another library's promise, such as execa's. A
+    // shutdown by `runMain` is not enough reason to wait for these jobs, because `runMain` cannot
+    // cancel such a promise.
     const includesThenables = isAwaited || isSignalInUse;
     return new AbortedJobs(tasks, { grace: this, holdsCancels, includesThenables, isExpected });
   }

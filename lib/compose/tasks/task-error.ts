@@ -4,11 +4,10 @@ import { isError } from '../../core/host/realms.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
 
 /**
- * Returns the error of a failed task, marked so that its stack trace will also show who awaited the
- * task group.
+ * Returns a failed task's error. If the user's own code threw the error, we flag it so that the
+ * code awaiting the task group is later added to its stack trace.
  *
- * Only an error from the user's own code is marked. An abort reason is skipped, because other code
- * may share it.
+ * An abort reason is not flagged, because other code may use the same error object.
  */
 export function errorOfTask(task: unknown, error: unknown): unknown {
   const isJobsOwn = !hasMethod(task, 'cancel') && isError(error) && !isAbortError(error);

@@ -4,8 +4,9 @@ import { toPromise } from '../../core/values/thenables.js';
 export interface Task {
   readonly input: unknown;
   /**
-   * The input as a native promise. Calling `input.then` again could have side effects: a query
-   * builder would run its query again.
+   * The input, converted once to a native promise. Use this promise in place of `input`, because
+   * each call of `input.then` could have side effects. A query builder, for example, would run its
+   * query again.
    */
   readonly promise: Promise<unknown>;
   previous: Task | undefined;

@@ -56,7 +56,7 @@ type Distinct<List, Found extends Signature[] = []> = List extends [
   : Found;
 
 /**
- * Lists the overloads of the function `F`, in order. A type parameter is replaced by its
- * constraint.
+ * Lists the overloads of the function `F`, in order. A generic overload loses its type parameters:
+ * `<T extends string>(value: T)` becomes `(value: string)`.
  */
 export type Overloads<F> = Distinct<Padded<F>>;

@@ -1,4 +1,4 @@
-/** The part of a `Teardown` that is visible to the clean-up steps that it runs. */
+/** What a clean-up step can access on the `Teardown` that runs the step. */
 export interface TeardownHooks {
   /**
    * A step sets this to learn when an asynchronous clean-up finishes. The teardown then calls

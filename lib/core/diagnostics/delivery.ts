@@ -18,8 +18,8 @@ export function siteOf(promise: object): CallSite | undefined {
 }
 
 /**
- * Whether `deliverLater` has calls queued. If so, other waits must queue too, so that all settle in
- * order.
+ * Whether any wait is queued in `deliverLater`. While one is, a wait that could settle at once must
+ * join the queue instead. This keeps the waits settling in order.
  */
 export function isQueueing(): boolean {
   return queued > 0;
@@ -29,8 +29,8 @@ export function isQueueing(): boolean {
  * Calls `deliver` in the next microtask. If `error` is given, its stack trace is first extended to
  * show the code that is awaiting the wait.
  *
- * V8 can see that code only from a promise chain that leads to the wait's promise. We build such a
- * chain by passing `fulfil`, the promise's resolve function, to `then`.
+ * V8 finds that code by following the `then` handlers of the current promise. So we add `fulfil`,
+ * the resolve function of the wait's promise, as a handler. That leads V8 to the wait's promise.
  */
 export function deliverLater(
   deliver: () => void,

@@ -53,7 +53,10 @@ export function withLazyStack<E extends Error>(make: () => E): E {
   return needsCaller(error);
 }
 
-/** Adds a call site's frames to an error's stack. For a lazy stack, this happens on first read. */
+/**
+ * Appends the frames of `site` to an error's stack. If the error came from `withLazyStack` and its
+ * stack is not formatted yet, the frames are appended only when `error.stack` is first read.
+ */
 export function addCaller(error: Error, site: CallSite): void {
   const places = propertyOf(error, PLACES) as Places | undefined;
   if (places === undefined) showCaller(error, site);

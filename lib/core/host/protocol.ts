@@ -25,8 +25,8 @@ export interface SharedSubscribers {
   /** The clean-ups that are still running for waits that this signal has cancelled. */
   readonly slow: Set<Promise<unknown>>;
   /**
-   * The head of the list. It is missing if the list was made by awaitkit 0.2, whose waits therefore
-   * cannot be listed.
+   * The first entry in the linked list of the waits that use the signal. This property is missing
+   * if awaitkit 0.2 created this object. In that case we cannot list the waits.
    */
   readonly first?: SharedSubscription | undefined;
   add(subscription: SharedSubscription): void;
@@ -103,7 +103,7 @@ export interface SharedLineReader {
    * unfinished last line.
    */
   readonly listeners: Set<(block: Block | undefined, unfinished: string) => void>;
-  /** The end of the output, for messages. */
+  /** The most recent text from the stream, which error messages quote. */
   readonly recent: string;
   /** The last line, while its newline has not arrived yet. */
   readonly unfinished: string;
@@ -172,7 +172,12 @@ export interface SharedTracker {
    * Tells `runMain` not to cancel the waits that `parts()` returns, because `owner` will do that.
    */
   spareParts(owner: object, parts: () => unknown[]): void;
-  /** How many waits have been added. This member and the next two are missing in awaitkit 0.4. */
+  /**
+   * How many waits this tracker has been given through `add`.
+   *
+   * This member and the next two are optional, because the tracker may come from an installed copy
+   * of awaitkit 0.4, which lacks them.
+   */
   readonly count?: number;
   /**
    * Protects waits from being cancelled until the returned function is called. `from` is an earlier
@@ -204,17 +209,23 @@ export interface Protocol {
   /** Maps a promise that `run` returned to the state of that run. */
   runs: WeakMap<object, SharedRun>;
   captures: WeakMap<Readable, SharedCapture>;
-  /** The `order` number of the chunk that was read most recently. */
+  /**
+   * Counts the chunks of output that have been read. Each chunk stores the count as its `order`, so
+   * that stdout and stderr can be merged in the order of reading.
+   */
   reads: { count: number };
   lineReaders: WeakMap<Readable, SharedLineReader>;
   /** The `data` listeners that only observe a stream, and do not count as readers. */
   taps: WeakSet<object>;
   /**
-   * For each stream, how many readers it has, and whether it was flowing before they came. Missing
-   * in awaitkit 0.2.
+   * For each stream, the number of awaitkit's readers, and whether the stream was flowing before
+   * the first reader started. An installed copy of awaitkit 0.2 does not record its readers here.
    */
   flows: WeakMap<Readable, { flow: boolean | null; readers: number }>;
-  /** Holds the tracker while `runMain` is running. This entry was added in awaitkit 0.4. */
+  /**
+   * While `runMain` is running, `tracker` records the pending waits, so that a shutdown can cancel
+   * them. This entry was added in awaitkit 0.4.
+   */
   main: { tracker: SharedTracker | undefined };
   /** Maps a run's error to the excerpt of output in its message. Since 0.6. */
   excerpts: WeakMap<object, SharedExcerpt>;

@@ -89,8 +89,9 @@ export class FeedIterator<T> implements EventIterator<T> {
   readonly #name: unknown;
   readonly #readLabel: Label;
   readonly #readers = new Set<Reader<T>>();
-  // An iterator over `#readers` that is reused for all values. A new iterator would have to skip
-  // all the deleted entries each time.
+  // Yields the next reader to be given a value. We keep one Set iterator for this, because served
+  // readers are deleted from `#readers`, and each new iterator would have to skip those deleted
+  // entries again.
   #turns = this.#readers.values();
   #feed: Feed<T> | undefined;
   #isEndDelivered = false;
@@ -119,9 +120,9 @@ export class FeedIterator<T> implements EventIterator<T> {
     this.cancel = lifetime.cancel;
     this.#name = options?.label;
     this.#readLabel = withName(this.#name, () => `the next value of ${describe()}`);
-    // awaitkit normally adds the awaiting code to the stack of a wait's error, but skips that for
-    // an observed promise. Nobody awaits `lifetime`, so skip it here. The read that receives the
-    // error adds its own caller.
+    // Attach empty observers, so that the error of `lifetime` does not get the awaiting code added
+    // to its stack. awaitkit skips that step for a promise with observers. Nobody awaits
+    // `lifetime`. The read that receives the error adds the read's caller instead.
     observe(lifetime.promise, ignore, ignore);
     if (lifetime.state !== 'pending') return;
     lifetime.defer(this.#serve);

@@ -22,8 +22,9 @@ export function offerRefund<P extends object>(wait: P, refund: Refund): P {
 }
 
 /**
- * Removes and returns the `Refund` that `offerRefund` attached to a wait, if any. Removing it
- * ensures that the wait's result is given back only once.
+ * Removes and returns a wait's `Refund`, if `offerRefund` attached one. A `Refund` undoes a wait
+ * whose result is discarded, for example by returning a value to its iterator. Removing the
+ * `Refund` ensures that it is used only once.
  */
 export function takeRefund(wait: unknown): Refund | undefined {
   if (!util.types.isPromise(wait)) return undefined;

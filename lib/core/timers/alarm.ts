@@ -14,19 +14,26 @@ export function now(): number {
  */
 export class Alarm {
   /**
-   * Whether a pending timer keeps the process alive. A change applies from the next call of `set`.
+   * Whether a pending timer keeps the process alive. Changing this property affects only the timers
+   * that `set` starts afterwards.
    */
   keepsAlive = true;
   readonly #scope: Scope | undefined;
   #stop: (() => void) | undefined;
 
-  /** If `scope` is given, the alarm is cleared when the scope settles and cannot be set again. */
+  /**
+   * If `scope` is given, the alarm is cleared when the scope settles. After that, the alarm cannot
+   * be set again.
+   */
   constructor(scope?: Scope) {
     this.#scope = scope;
     scope?.defer(this.clear);
   }
 
-  /** Calls back after `ms`, in place of any call that is pending. */
+  /**
+   * Calls `callback` after `ms` milliseconds. Any callback that this alarm has already scheduled is
+   * cancelled.
+   */
   set(ms: number, callback: () => void): void {
     this.clear();
     if (this.#hasScopeEnded) return;

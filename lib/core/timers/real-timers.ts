@@ -28,8 +28,9 @@ export function realTimers(): Timers {
     setImmediate: unfaked('setImmediate'),
     clearImmediate: unfaked('clearImmediate'),
   };
-  // The fake timers of node:test lack `util.promisify.custom`, and offer no way to reach the real
-  // timers. So use the fake this time, but do not cache it.
+  // Cache the timers only if they are real. Real timers have a `util.promisify.custom` property,
+  // and the fakes of node:test do not. Those fakes offer no way to reach the real timers, so we
+  // have to return the fakes for this call.
   const { custom } = util.promisify;
   if (custom in found.setTimeout && custom in found.setImmediate) known = found;
   return found;

@@ -31,7 +31,10 @@ export class Backpressure {
   #finishing = false;
   #overshoot = 0;
 
-  /** Returns `undefined` if the emitter lacks `pause` or `resume`. */
+  /**
+   * Creates a `Backpressure` for an emitter. Returns `undefined` if the emitter lacks `pause` or
+   * `resume`.
+   */
   static of(emitter: unknown, highWaterMark: number): Backpressure | undefined {
     if (!hasMethod(emitter, 'pause') || !hasMethod(emitter, 'resume')) return undefined;
     return new Backpressure(emitter, highWaterMark);
@@ -43,9 +46,9 @@ export class Backpressure {
   }
 
   /**
-   * The total number of buffered events just after we paused the emitter. It can exceed the
-   * high-water mark, because some emitters keep emitting until they have parsed their current
-   * input.
+   * How many events were buffered in total once the emitter had actually stopped. This can exceed
+   * the high-water mark, because some emitters keep emitting after `pause()` until they have parsed
+   * their current input.
    */
   get overshoot(): number {
     return this.#overshoot;

@@ -26,8 +26,8 @@ export interface BufferOptions {
   /**
    * The most events to buffer before `overflow` applies. Default: 100,000.
    *
-   * The default is a soft limit: it leaves room for events that an emitter sends just after it is
-   * paused.
+   * Some emitters send more events just after they are paused. If you set neither `maxBuffered` nor
+   * `overflow`, those events are buffered even beyond the limit.
    */
   maxBuffered?: number | undefined;
   /** What to do when the buffer is full. Default: `'error'`, which throws `ERR_BUFFER_OVERFLOW`. */

@@ -25,7 +25,11 @@ const PAIRS: Pair[] = [
   ...ADDERS.flatMap((add) => REMOVERS.map((remove): Pair => [add, remove])),
 ];
 
-/** An emitter that is typed as having all add and remove methods, to simplify calls. */
+/**
+ * The type that we cast an emitter to. It declares every method that adds or removes a listener,
+ * such as `on` and `removeListener`, although a real emitter may have only some. This lets us call
+ * any of the methods without further casts.
+ */
 type Methods = Record<Pair[number], (name: EventName, listener: Listener) => unknown> & {
   listeners?: (name: EventName) => unknown;
   getMaxListeners?: () => number;
@@ -45,7 +49,10 @@ function pairOf(it: Methods): Pair {
   throw invalidType('emitter', `an object with ${methods}`, it);
 }
 
-/** Requires a method that adds a listener, and one that removes it. */
+/**
+ * Throws unless `emitter` has both a method to add a listener and a method to remove one. The error
+ * comes from `pairOf`.
+ */
 export function checkEmitter(emitter: Emitter): void {
   if (!isObject(emitter) || !hasOnAndOff(emitter as Methods)) pairOf(emitter as Methods);
 }

@@ -48,8 +48,10 @@ class Subscriber implements Cleanup {
 
 /**
  * One listener that several waits share. Sharing avoids MaxListeners warnings, and the slow removal
- * of listeners from a long list. The class implements `Cleanup`, so that the first wait needs no
- * separate object to unsubscribe with.
+ * of listeners from a long list.
+ *
+ * To save memory, this object also serves as the first wait's `Cleanup`. Each later wait gets a
+ * separate `Subscriber`.
  */
 class SharedListener implements Cleanup {
   earlier: Cleanup | undefined;
@@ -73,7 +75,7 @@ class SharedListener implements Cleanup {
     addListener(emitter, name, this.listener);
   }
 
-  /** How many waits it serves. */
+  /** How many waits share this listener. */
   get size(): number {
     return this.#size;
   }
@@ -156,9 +158,9 @@ function addSubscriber(emitter: Emitter, name: EventName, receiver: Receiver): C
   const limit = listenerLimitOf(emitter);
   const hasRoom = listeners.length < limit;
   const isLast = latest.listener === listeners[listeners.length - 1];
-  // If other code has added a listener after ours, we give the new wait its own listener, so that
-  // the order of calls is kept. Our listeners may use at most half of the emitter's limit, to avoid
-  // a MaxListeners warning.
+  // If other code has added a listener after ours, give the new wait its own listener. Sharing our
+  // earlier listener would notify the wait ahead of that other code. To avoid a MaxListeners
+  // warning, our listeners may use at most half of the emitter's limit.
   if (!isLast && hasRoom && ours + 1 <= Math.min(limit / 2, MOST_LISTENERS)) {
     return new SharedListener(emitter, name, receiver);
   }

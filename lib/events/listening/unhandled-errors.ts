@@ -9,8 +9,9 @@ import { type Listener, listenersOf } from './emitter.js';
 const errorListeners = shared('errorListeners', () => new WeakMap());
 
 /**
- * An `error` listener that does nothing, so that an expected error does not crash the process.
- * Waits do not count it as handling the error.
+ * An `error` listener that does nothing, so that an expected error does not crash the process. A
+ * wait that rejects on the emitter's unhandled errors still rejects, as if this listener were
+ * absent.
  */
 export function ignoreExpectedError(): void {}
 
@@ -75,9 +76,10 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     else whenUnpiped(reject);
   };
   /**
-   * Used when the stream has one `error` listener besides ours, which may have been added by
-   * `pipe()`. A listener from `pipe()` does not handle the error: it only unpipes the stream. So
-   * this calls `reject` if the stream emits `unpipe`.
+   * Calls `reject` if the stream emits `unpipe` while it is emitting the error.
+   *
+   * The stream has another `error` listener, and an `unpipe` event shows that `pipe()` added that
+   * listener. Such a listener only unpipes the stream, and does not handle the error.
    */
   const whenUnpiped = (reject: () => void): void => {
     const hasOnceListener = emitter.rawListeners?.('error').some((each) => 'listener' in each);
@@ -85,9 +87,11 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
     emitter.on('unpipe', onUnpipe);
     BRIEF_WAIT.defer(() => {
       emitter.removeListener('unpipe', onUnpipe);
-      // A destroyed stream may not emit `unpipe`, but the listener from `pipe()` still removes
-      // itself. So reject if only our listener is left. Do not reject if there was a `once`
-      // listener, because that one has handled the error.
+      // Reject if only our `error` listener is left. A destroyed stream may not emit `unpipe`, but
+      // the listener that `pipe()` added still removes itself.
+      //
+      // A `once` listener also removes itself, but it has handled the error, so do not reject in
+      // that case.
       if (!hasOnceListener && emitter.listenerCount('error') <= 1) reject();
     });
   };
@@ -104,8 +108,9 @@ function createListener(emitter: EventEmitter): SharedErrorListener {
   const comeBack = (): void => {
     emitter.removeListener('error', listener);
     if (scopes.size > 0) emitter.prependListener('error', listener);
-    // Remove the `errorMonitor` listener last. If it were removed first, Node could replace the
-    // table of listeners in the middle of the emit.
+    // Remove the `errorMonitor` listener last, so that the emitter still has a listener while we
+    // re-add ours. Node replaces its table of listeners when the last one is removed. An
+    // `emit('error')` in progress would still read the old table, and miss our listener.
     EventEmitter.prototype.removeListener.call(emitter, errorMonitor, comeBack);
   };
   return { scopes, listener };

@@ -51,9 +51,8 @@ type NamesOf<Row> = Row extends { name: infer Name } ? Name & PropertyKey : neve
 type FromRows<Row> = [Row] extends [never] ? {} : { [N in NamesOf<Row>]: OrUnknown<Cell<Row, N>> };
 
 // The types in this section handle emitters with one generic `on`, such as eventemitter3 and
-// socket.io. From those, TypeScript can infer only the union of all events' argument lists. To find
-// the list for one event, we try each in turn, and check whether `on` accepts a listener with those
-// arguments.
+// socket.io. For such an emitter, TypeScript can infer only the union of all events' argument
+// lists. To find one event's list, we check which lists `on` accepts for that event's listener.
 
 type Unknowns<A> = { [K in keyof A]-?: unknown };
 type CanListen<On, N, A> = On extends (name: N, listener: Takes<A>) => unknown ? true : false;
@@ -113,7 +112,11 @@ type WithDeclared<E, Events> = [unknown] extends [Declared<E>]
 /** @ts-ignore */
 type InheritedOn<Events> = ArgumentsOf<NodeJS.EventEmitter<Events>['on']>;
 
-/** Derives the event map from the type of an `on` method, with or without overloads. */
+/**
+ * Maps the event names of the emitter `E` to their arguments, by reading `On`, the type of its `on`
+ * method. If `Previous` and `Last` differ, `on` has overloads, and the events are read from those
+ * overloads.
+ */
 type FromMethod<E, On> = On extends {
   (...args: infer Previous): unknown;
   (...args: infer Last): unknown;
@@ -130,8 +133,8 @@ type FromHandlers<E> = {
 };
 
 /**
- * Maps the event names of the emitter type `E` to their arguments. It uses the same method, `on` or
- * `addEventListener`, that awaitkit calls at run time.
+ * Maps the event names of the emitter type `E` to their arguments. The types are chosen to match
+ * the method that awaitkit calls at run time, such as `on` or `addEventListener`.
  */
 export type EventsOf<E> = E extends { on: infer On; off: unknown }
   ? FromMethod<E, On>

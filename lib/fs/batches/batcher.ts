@@ -19,13 +19,16 @@ export interface BatcherHooks extends Pick<QueueHooks, 'work' | 'recheck'> {
    * contents.
    */
   isWholeFolder(path: string): boolean;
-  /** Called when a batch is ready. A reader must take the batch during this call. */
+  /**
+   * Called when a batch is ready. The batch can be taken only during this call. If no reader takes
+   * the batch, its changes are kept for the next reader.
+   */
   onReady(): void;
 }
 
 /**
- * Collects changes into batches, with one change for each path. Until a reader asks for a batch,
- * new changes keep being merged into it.
+ * Collects file changes into batches. A batch has at most one change for each path. New changes are
+ * merged into the current batch until a reader takes that batch.
  */
 export class Batcher implements Feed<FileChange[]> {
   readonly #changes = new Map<string, NetChange>();
@@ -85,8 +88,9 @@ export class Batcher implements Feed<FileChange[]> {
   }
 
   /**
-   * Called when a folder that `include` leaves out is created or deleted. The folder is not
-   * reported, but `stableFor` may still need to treat its contents as one unit.
+   * Called when a folder that `include` leaves out is created or deleted. The folder itself is not
+   * reported. But `stableFor` may need to hold back all changes inside the folder until the whole
+   * folder is quiet.
    */
   noteUnreportedFolder(path: string, exists: boolean): void {
     const queue = this.#stableFiles;

@@ -21,7 +21,10 @@ function readLink(path: string): string | undefined {
   }
 }
 
-/** One entry on the way to a path: a folder, and a name in that folder. */
+/**
+ * One step in resolving a path: looking up `name` in `folder`. For example, the last step for
+ * `/a/b` has the folder `/a` and the name `b`.
+ */
 export interface Step {
   folder: string;
   name: string;
@@ -91,7 +94,8 @@ export function followPath(path: string): FollowedPath {
     const stats = lstatStep(next, names.length === 0);
     if (names.length === 0 || !stats?.isDirectory()) steps.push({ folder: current, name });
     if (stats?.isSymbolicLink()) {
-      // The symlinks form a loop, so treat the link as a plain file.
+      // After more than `MOST_LINKS` steps, assume that the symlinks form a loop. Stop following
+      // them, and treat the path as a plain file.
       if (steps.length > MOST_LINKS) return { real: path, steps };
       const target = readLink(next);
       if (target === undefined) return { real: undefined, steps };

@@ -31,11 +31,11 @@ export interface Shared extends SnapshotContext {
 const RULES_SETTLE = 100;
 
 /**
- * On a file system that ignores case, corrects the letter case of the names in `events` to match
- * the disk.
+ * On a file system that ignores case, corrects the names in `events` to their case on the disk.
  *
- * Returns the names in the snapshot whose case has changed on the disk. We need a listing to find
- * those, because `stat` succeeds whatever the case.
+ * Returns the known names in `folder` that are no longer on the disk with that spelling, such as
+ * `a.txt` after a rename to `A.txt`. This needs `readdir`, because `stat` succeeds for either
+ * spelling.
  */
 function respell(folder: FolderEntry, events: Map<string, NameEvent>): string[] {
   const mayBeMisspelled = ([name, { moved }]: [string, NameEvent]): boolean =>

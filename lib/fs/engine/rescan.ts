@@ -10,7 +10,10 @@ export interface Pace {
 
 /** The slow rescan that finds changes for which no event came. It uses well under 1% of a core. */
 export const SAFETY_NET: Pace = { interval: 1000, rest: 250 };
-/** The check of the watched paths themselves, once a second, in case no event came. */
+/**
+ * The pace for checking each watched path once a second, in case it changed without an event. These
+ * checks do not look at a folder's contents.
+ */
 export const PATH_CHECKS: Pace = { interval: 1000, rest: 20 };
 /** The pace for polling when kernel events are unavailable. Uses under a tenth of a core. */
 export const FALLBACK: Pace = { interval: 200, rest: 10 };
@@ -22,7 +25,9 @@ const SOON = 1;
 export class Rescan {
   readonly #startPass: () => Iterable<void>;
   readonly #onError: (error: unknown) => void;
-  /** `undefined` while the rescan is stopped. */
+  /**
+   * Runs the passes in short time slices. This field is `undefined` while the rescan is stopped.
+   */
   #slicedWork: SlicedWork | undefined;
   #pace = SAFETY_NET;
   #isMidPass = false;

@@ -8,9 +8,9 @@ export const SLICE = 10;
 /** The most milliseconds in one slice of a background rescan. */
 const BACKGROUND_SLICE = 4;
 /**
- * After a slice of work, we pause for a time that is proportional to the slice's duration. A slice
- * counts as lasting at most this many ms. Otherwise a process that was suspended in the middle of a
- * slice would pause for a very long time.
+ * The cap, in ms, on the work time from which a pause is computed. After each slice of work, we
+ * pause in proportion to how long the slice took. Without the cap, a process that was suspended
+ * during a slice would then pause for a very long time.
  */
 const LONGEST_CHARGE = 6;
 

@@ -69,12 +69,16 @@ export class WatchEngine {
   readonly #rescan: Rescan;
   readonly #isPolling: boolean;
   /**
-   * Watched paths that have the same parent folders all move together, so it is enough to check one
-   * of them. This caches one such path from each group, until `newPathWatches` changes.
+   * A cache of the paths to check for a moved parent folder. Paths with the same parent folders
+   * move together, so the cache holds only one path for each set of parents. It is rebuilt when the
+   * counter `newPathWatches` shows that a new folder is being watched.
    */
   #samples: { newPathWatches: number; paths: NamedPath[] } | undefined;
   #leavePathChecks = ignore;
-  /** `undefined` while there is no work to do. */
+  /**
+   * The running task that handles queued events and requests, in short time slices. It is
+   * `undefined` while there is no work to do.
+   */
   #slicedWork: SlicedWork | undefined;
 
   constructor(
@@ -139,7 +143,8 @@ export class WatchEngine {
   }
 
   /**
-   * Whether more changes from the same edit may still be found, as when a poll is only half done.
+   * Whether we may soon find more changes that were made together with those already found. For
+   * example, a poll may have checked only half of the files so far.
    */
   get expectsMore(): boolean {
     if (this.#isPolling && this.#rescan.isMidPass) return true;

@@ -55,7 +55,10 @@ export function watchMatches(
   return new WatchEngine(scope, selections, settings, listener);
 }
 
-/** Returns a function that finds the glob matches among a path and its parent folders. */
+/**
+ * Returns a function that tests a path and each of its parent folders against the globs. The
+ * function returns the paths that match.
+ */
 export function matchFinder(targets: Target[]): (path: string, isFolder: boolean) => string[] {
   const starts = new PathIndex<{ root: string; start: Matcher }>();
   for (const each of targets) {

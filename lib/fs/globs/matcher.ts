@@ -193,8 +193,9 @@ export class Matcher {
   }
 
   /**
-   * Whether this path's last segment was matched by something other than `**`. As in a shell, `**`
-   * does not enter symlinked folders, so a symlink is entered only if this is true.
+   * Whether the last name in this path was matched by a glob segment other than `**`, such as `src`
+   * or `*`. A symlinked folder is entered only in that case. As in a shell, `**` does not follow
+   * symlinks.
    */
   get isNamed(): boolean {
     return this.#nodes.some(({ isGlobstar }) => !isGlobstar);

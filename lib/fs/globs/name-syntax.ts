@@ -1,7 +1,10 @@
 // This file parses one segment of a glob. A segment is the text between two slashes, and matches
 // one file or folder name.
 
-/** An extglob group such as `@(a|b)`. Plain parentheses are treated as `@(…)`. */
+/**
+ * An extglob group such as `@(a|b)`. `mark` is the character before the `(`. A plain `(a|b)` has an
+ * empty `mark`, and matches the same names as `@(a|b)`.
+ */
 export interface Group {
   mark: '' | '@' | '?' | '*' | '+' | '!';
   choices: Token[][];

@@ -3,7 +3,10 @@ import { invalidValue } from '../../core/arguments/checks.js';
 import { expandBraces, findChoice, MOST_CHARACTERS, MOST_WORDS } from './braces.js';
 import { isRouteName, literalName, readTokens, type Token } from './name-syntax.js';
 
-/** The most `{` and `(` in one glob. Each level of nesting multiplies the work of matching. */
+/**
+ * The maximum number of `{` and `(` characters in one glob. Each level of nesting multiplies the
+ * work of matching.
+ */
 const MOST_GROUPS = 50;
 
 /** A glob whose braces have been expanded. */

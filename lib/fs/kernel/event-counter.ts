@@ -17,8 +17,9 @@ export class EventCounter {
   readonly #onLoss: () => void;
   #count = 0;
   /**
-   * The event loop's total busy time, in ms, at the last moment when the kernel's queue was known
-   * to be short. `mayHaveOverflowed` updates it.
+   * The event loop's total busy time, in ms, at the last call of `mayHaveOverflowed`. The kernel's
+   * event queue was short then, so only the busy time since that call could have let the queue fill
+   * up.
    */
   #busyWhenShort = 0;
 
@@ -28,8 +29,9 @@ export class EventCounter {
   }
 
   /**
-   * Counts an event. Returns `true` if events are arriving as fast as Node can read them, which
-   * would block the event loop for ever.
+   * Counts an event. Returns `true` if this turn of the event loop has had more events than the
+   * kernel's queue can hold. Events are then arriving as fast as Node reads them. Node could keep
+   * reading for ever, and block the event loop.
    */
   count(): boolean {
     this.#count++;
@@ -39,7 +41,8 @@ export class EventCounter {
 
   /**
    * Whether the event loop has been busy for long enough that the kernel's event queue could have
-   * filled up. This estimate is used after closing a watch, when we cannot count the events.
+   * filled up. We use this estimate after closing a watch. Node discards a closed watch's events,
+   * so we cannot count them.
    */
   mayHaveOverflowed(): boolean {
     const before = this.#busyWhenShort;

@@ -161,8 +161,9 @@ export class FolderWatch {
 
   #onEvent(type: string, given: string | null): void {
     if (this.#host.countEvent()) return this.#takeRest();
-    // Windows has three oddities: a name in a drive's root starts with `\`, a name may be in short
-    // (8.3) form, and a deleted watched folder is reported by its full path.
+    // Handle three special kinds of name on Windows. A full path means that the watched folder was
+    // deleted, so the watch has failed. A name in a drive's root starts with `\`, which we strip. A
+    // short (8.3) name such as `PROGRA~1` could mean any entry, so we notify all listeners.
     const isWindows = process.platform === 'win32';
     if (isWindows && given && /^\\\\|^[a-z]:\\/i.test(given)) return this.#fail();
     const path = isWindows ? given?.replace(/^\\/, '') : given;

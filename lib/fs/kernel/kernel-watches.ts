@@ -14,8 +14,8 @@ export interface KernelListener {
    */
   onExhausted(): void;
   /**
-   * Called when events may have been lost, so that the engine must rescan. If `rest` is given, the
-   * rescan is not urgent, and should pause for `rest` times as long as it works.
+   * Called when events may have been lost. The engine must then rescan. If `rest` is given, the
+   * rescan is not urgent, and should pause for `rest` ms after each ms of work.
    */
   onEventsLost(rest?: number): void;
 }
@@ -29,8 +29,9 @@ export interface Subscription {
    */
   readonly isShared: boolean;
   /**
-   * Makes sure that the watch is on the folder that is at the path now. `renew` reopens the watch
-   * even if `identity` has not changed.
+   * Reopens the watch if another folder has replaced the watched folder. `identity` identifies the
+   * folder that is now at `path`. If `renew` is true, the watch is reopened even for the same
+   * folder.
    */
   ensure(identity: string, renew: boolean): void;
   close(): void;
@@ -48,7 +49,11 @@ let hasWarnedOfNoEvents = false;
 /** The watches of this thread, by path. */
 const watches = new Map<string, FolderWatch>();
 const engines = new Set<KernelListener>();
-/** The engines that have fallen back on polling. Only the first of them emits a warning. */
+/**
+ * The watch engines that now poll, because they could not get kernel events. A warning about a
+ * watch limit or failure is emitted only while this set is empty, so that each engine does not
+ * repeat the warning.
+ */
 const exhausted = new Set<KernelListener>();
 
 function rescanAll(): void {
@@ -64,8 +69,9 @@ const restarts = new StreamRestarts(rescanAll);
 const afterClose = new Alarm();
 
 /**
- * Rescans after a watch has closed, in case events were lost. All watches share one kernel queue.
- * Node discards a closed watch's events, so they could overflow that queue without being counted.
+ * Rescans after a watch has closed, in case events were lost. All watches share one kernel queue,
+ * and we detect an overflow by counting events. Node discards a closed watch's events before we can
+ * count them, so those events could overflow the queue unnoticed.
  */
 function rescanAfterClose(): void {
   if (process.platform !== 'linux') return;

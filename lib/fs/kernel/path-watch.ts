@@ -79,7 +79,10 @@ export class PathWatch {
     for (const { subscription } of this.#names.values()) subscription?.close();
   }
 
-  /** Watches the names in `steps` and drops all others. Returns whether any watch is new. */
+  /**
+   * Watches each step's `name` in that step's `folder`, and closes the watches that are no longer
+   * needed. Returns whether any watch is new.
+   */
   #watch(steps: Step[]): boolean {
     const previous = this.#names;
     let isNew = false;

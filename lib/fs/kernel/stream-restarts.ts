@@ -37,8 +37,9 @@ export class StreamRestarts {
 
   readonly #check = (): void => {
     const remaining = Number(this.#latest) + MACOS_START_UP - now();
-    // Treat the stream as running again if only a few ms of the start-up time remain. Such a small
-    // remainder is caused by rounding, or by two watches that were opened a moment apart.
+    // Check again later if more than a tenth of the start-up time remains. Otherwise treat the
+    // macOS event stream as restarted. A smaller remainder comes from rounding, or from two watches
+    // that were opened a moment apart.
     if (remaining > MACOS_START_UP / 10) this.#alarm.set(remaining, this.#check);
     else this.#latest = undefined;
     this.#onLive();

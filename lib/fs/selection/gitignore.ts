@@ -54,20 +54,23 @@ export class GitIgnore {
    */
   #settled: Map<string, Level> | undefined;
   /**
-   * The folders whose `.gitignore` has changed since the last `settle`. The keys are the same kind
-   * as in `#levels`, and the values are absolute paths.
+   * The folders whose `.gitignore` has changed since the last call of `settle`. Each key is a
+   * folder's path relative to the top of the repository. The value is that folder's absolute path.
    */
   readonly #changed = new Map<string, string>();
   /** The path segments from the top of the repository to the watched folder. */
   #start: string[] | undefined;
   #isRootIgnored = false;
-  /** The working folder. Outside a git repository, we treat it as the top of the repository. */
+  /**
+   * The script's working folder. If the watched folder is not in a git repository, we look for
+   * `.gitignore` files in its parents up to this folder.
+   */
   readonly #workingFolder = pathKey(workingFolder() ?? '');
   readonly #onChange: () => void;
 
   /**
-   * `onChange` is called when the rules change. The caller should call `settle` a moment after the
-   * last change.
+   * `onChange` is called when the rules change. The old and new rules then both apply, until
+   * `settle` drops the old rules. The caller should call `settle` a moment after the last change.
    */
   constructor(onChange: () => void) {
     this.#onChange = onChange;

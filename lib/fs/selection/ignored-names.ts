@@ -77,11 +77,11 @@ function warnOfIgnored(text: string, part: string): void {
 }
 
 /**
- * Returns the selections to watch for one target, and possibly a name to warn about.
+ * Decides what to watch for one path and its globs. May also return a git-ignored name to warn
+ * about.
  *
- * A glob such as `{.env,.npmrc}` lists files by name, so they are watched even if git ignores them.
- * A glob such as `{dist,src}/**` cannot be treated that way, so its ignored name is returned for a
- * warning.
+ * `{.env,.npmrc}` names its files, so each file is watched even if git ignores it. `{dist,src}/**`
+ * does not name its files. If git ignores `dist`, that name is returned for a warning.
  */
 function splitTarget({ path, globs }: Target, selection: Selection): [Selection[], string?] {
   if (globs === undefined) return [[selection]];
@@ -103,13 +103,15 @@ function splitTarget({ path, globs }: Target, selection: Selection): [Selection[
     .filter((name) => selection.child(name).reports(false))
     .map((name) => new Selection(below(path, name)));
   if (needsOwnSelection) selections.push(selection);
-  // If git ignores the whole folder, the user gets a different warning, so leave out `ignored`.
+  // Return the ignored name too, so that the caller can warn about it. Omit the name if git ignores
+  // the whole watched folder, because that case has its own warning.
   return ignored === undefined || rules.ignoresAll ? [selections] : [selections, ignored];
 }
 
 /**
- * Returns the selections to watch for one of the caller's paths when `gitignore` is on. Warns if a
- * glob asks for a name that git ignores.
+ * Returns what to watch for one path or glob when `gitignore` is on. Files listed by name, as in
+ * `{.env,.npmrc}`, are watched even if git ignores them. Other globs, such as `.env*`, do not
+ * override git, and cause a warning if git ignores the name.
  */
 export function withIgnoredNames(
   { text, targets }: GivenPath,

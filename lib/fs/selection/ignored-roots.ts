@@ -15,16 +15,18 @@ import type { ChangeOptions } from './watch-options.js';
 type Reach = Pick<ChangeOptions, 'recursive' | 'followSymlinks' | 'gitignore'>;
 
 /**
- * If an `ignore` test seems to hide too much of a watched folder, returns a description for the
- * warning.
+ * Detects a RegExp or function in `ignore` that matches the watched folder itself, and also all of
+ * its entries or all of its wanted subfolders. Returns a phrase that says what is hidden, for use
+ * in a warning. Otherwise returns `undefined`.
  */
 function whatIsHidden(test: PathTest, selection: Selection, reach: Reach): string | undefined {
   const { root } = selection;
   // If the watched path is itself a file, patterns do not apply to it.
   if (statIfPresent(root)?.isFile() || !test(root)) return undefined;
   const entries = tryOr(() => fs.readdirSync(root, { withFileTypes: true }), []);
-  // An empty folder has no entries to test, so test a made-up file name. A user's function may
-  // throw because that file does not exist. We then assume that it would ignore the file.
+  // Check whether `test` ignores everything in the folder. If the folder is empty, try a made-up
+  // file name. A user's `ignore` function may throw because no such file exists. In that case,
+  // count the file as ignored.
   const hidesAll =
     entries.length > 0
       ? entries.every(({ name }) => test(join(root, name)))

@@ -35,8 +35,9 @@ function hidesAllIn(folder: string, test: PathTest): boolean {
  */
 function hidesByPlace(test: PathTest, folder: string, roots: string[]): boolean {
   if (!test(folder) && !test(folder + sep)) return false;
-  // Tests the same file name in this folder and in the root of the file system. If only the first
-  // matches, the folder's path must be the cause.
+  // Whether `test` matches a file name inside `folder`, but not the same name in the file system's
+  // root. For example, `/tmp/` matches `/tmp/app/x` but not `/x`. The match must then come from the
+  // folder's path, and not from the name.
   const isHiddenHere = (name: string): boolean =>
     test(join(folder, name)) && !test(join(parse(folder).root, name));
   const inside = roots.filter((root) => restBelow(folder, root));
@@ -57,15 +58,16 @@ function ignoreTestOf(pattern: RegExp, roots: string[]): PathTest {
   const test = testOf(pattern);
   const folder = workingFolder();
   if (folder === undefined || !hidesByPlace(test, folder, roots)) return test;
-  // From here on, the RegExp is tested on relative paths. That guess may be wrong for a RegExp with
-  // a negative lookahead, which is often meant to match nearly everything. So warn the user.
+  // The RegExp would hide the whole working folder, so we assume that it is meant for relative
+  // paths. Warn if it has a negative lookahead, because the assumption may then be wrong. Such a
+  // RegExp is often meant to match nearly everything.
   if (pattern.source.includes('(?!')) {
     warn(
       `In \`ignore\`, ${String(pattern)} matches all that is in the working folder, so it is tested on paths relative to that. If it is meant for absolute paths, use a function.`,
     );
   }
-  // A RegExp such as /\/\./ needs a separator before the first name, so also try the path with one
-  // added.
+  // Unless the RegExp starts with `^`, also test the relative path with a leading separator. For
+  // example, a RegExp that looks for `/.` misses `.git`, but matches `/.git`.
   const maySeekSeparator = !pattern.source.startsWith('^');
   return (path) => {
     const relative = restBelow(folder, path);

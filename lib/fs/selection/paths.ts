@@ -22,7 +22,10 @@ export interface Target {
   globs?: Glob[];
 }
 
-/** One of the paths that the caller gave. Braces can expand it to several targets. @internal */
+/**
+ * A path or glob as the caller wrote it, with the files or folders to watch for it. A glob with
+ * braces, such as `{/app,/lib}/*.js`, can have several such targets. @internal
+ */
 export interface GivenPath {
   text: string;
   targets: Target[];
@@ -35,8 +38,8 @@ export const isNegated = (pattern: unknown): pattern is string =>
   typeof pattern === 'string' && /^!(?!\()/.test(pattern);
 
 /**
- * Whether a path exists, without treating it as a glob. Windows resolves `a/..` even if `a` is
- * missing, so `a` is checked too.
+ * Whether a path exists, without treating it as a glob. For a path such as `a/..`, we also check
+ * that `a` exists, because Windows would resolve the path even if `a` were missing.
  */
 function exists(path: string): boolean {
   const up = withSlashes(path).lastIndexOf('/..');
@@ -44,15 +47,15 @@ function exists(path: string): boolean {
 }
 
 /**
- * Counts the segments at the start of a path that are not globs. A segment is literal if it has no
- * glob syntax, or if a folder with exactly that name exists.
+ * Counts the literal segments at the start of a path. A segment is literal if it has no glob
+ * syntax, or if a folder with exactly that name exists.
  */
 function countLiteral(parts: string[], isGlob: (text: string) => boolean): number {
   const isThere = (_: string, index: number): boolean =>
     index < parts.length - 1 && exists(`${parts.slice(0, index + 1).join('/')}/`);
   let count = parts.findLastIndex(isThere) + 1;
-  // A segment with an unclosed `{` or `@(` counts as a glob, because the bracket may be closed in a
-  // later segment. A segment with an escape, such as `\[`, also counts as a glob.
+  // A segment is plain if it has no glob syntax. An escape such as `\[` counts as glob syntax. So
+  // does an unclosed `{` or `@(`, because a later segment may close it, as in `{a/b,c}`.
   const isPlain = (part: string): boolean =>
     !isGlob(part) && !/\\\W|\{[^}]*$|[@+!]\([^)]*$/.test(part);
   while (count < parts.length - 1 && isPlain(parts[count] as string)) count++;
@@ -92,8 +95,8 @@ function readTargets(name: string, text: string, isUrl: boolean): Target[] {
     else byPath.set(path, [glob]);
   };
   for (const glob of readGlob(name, rest)) add(...toTarget(start, glob));
-  // Also match the text literally, in case a file with braces or backslashes in its name is created
-  // later.
+  // Also match the path as a literal name. For example, `{a,b}.txt` may mean a file with exactly
+  // that name, which has not been created yet. The same goes for a name with backslashes.
   if (/[{\\]/.test(rest)) {
     add(absolutePath(start), {
       parts: namesIn(rest).map(escapeName),

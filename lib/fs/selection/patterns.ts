@@ -93,7 +93,8 @@ function matchersOf(name: string, text: string, roots: string[]): Matcher[] {
     return { globs, inside, absolute };
   };
   return roots.map((root) => {
-    // If the pattern starts with the watched folder's path, do not read that part as a glob.
+    // If the pattern starts with the watched folder's path, parse only the rest as a glob. The
+    // folder's path is literal text, even if it has glob characters, as in `/app/[id]`.
     const rest = restAfter(root, text);
     if (rest !== undefined && !namesIn(rest).includes('..')) {
       return matcherOf(readPatternGlobs(name, rest));
@@ -133,7 +134,10 @@ function readText(name: string, pattern: string, roots: string[]): Matcher[] {
 interface ReadPatterns {
   /** The matchers for each watched folder, in the order of `roots`. */
   byRoot: Patterns[];
-  /** Maps each RegExp or function that the caller gave to its test. */
+  /**
+   * Maps each RegExp or function that the caller gave to a function that returns whether it matches
+   * an absolute path.
+   */
   tests: Map<unknown, PathTest>;
 }
 

@@ -30,8 +30,8 @@ function readExcluded(unwanted: Target[]): (root: string) => Matcher | undefined
       globs.map((glob) => ({ ...glob, parts: [...namesOf(path).map(escapeName), ...glob.parts] })),
     ),
   );
-  // An exclusion that starts with `**` applies to every watched folder, even one outside the
-  // working folder.
+  // Match an exclusion such as `!**/*.log` inside every watched folder. As a relative path, the
+  // exclusion would otherwise apply only inside the working folder.
   const anywhere = withContents(
     unwanted.flatMap(({ path, globs = [] }) =>
       globs.filter(({ parts }) => isWorkingFolder(path) && parts[0] === '**'),

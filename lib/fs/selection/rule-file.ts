@@ -14,9 +14,9 @@ import ignore, { type Ignore } from 'ignore';
 const MOST_TESTS = 10_000;
 
 /**
- * Matches a line of a `.gitignore` that git cannot read as its author meant: one with a NUL byte (a
- * sign of UTF-16), invalid UTF-8, or a CR in the middle. Invalid UTF-8 is harmless in a line that
- * starts with `#`.
+ * Matches a `.gitignore` line that git would misread. Such a line has a NUL byte, a CR in the
+ * middle, or invalid UTF-8. A NUL byte suggests that the file is UTF-16. Invalid UTF-8 is harmless
+ * in a `#` comment, and is not matched there.
  */
 // oxlint-disable-next-line no-control-regex
 const MISREAD = /\0|^(?!#).*\ufffd|\r./;
@@ -74,8 +74,9 @@ export class RuleFile {
     this.text = text;
     this.changedAt = changedAt;
     this.#options = { ignorecase, allowRelativePaths: true };
-    // Like git, drop the rest of a line after a NUL byte. The replacement is `\r` and not nothing,
-    // so that the `ignore` package strips this `\r` and not one that belongs to the rule.
+    // Like git, drop the rest of a line after a NUL byte. Put `\r` in its place, because the
+    // `ignore` package strips one `\r` from the end of each line. Otherwise the package could strip
+    // a `\r` that belongs to the rule.
     const lines = `${text.replace(/^\ufeff/, '').replace(/\0[^\n]*/g, '\r')}\n`;
     this.#rules = ignore(this.#options).add(lines);
   }
@@ -95,8 +96,9 @@ export class RuleFile {
   }
 
   /**
-   * Returns the rules to use for a path at `depth`, changed so that they never ignore its parent
-   * folders. Another `.gitignore` may have re-included such a parent.
+   * Returns this file's rules, plus `!` rules that re-include every parent folder of a path at
+   * `depth`. The `ignore` package would otherwise ignore any path whose parent these rules ignore.
+   * That could be wrong, because another `.gitignore` may have re-included the parent.
    */
   #rulesAt(depth: number): Ignore {
     const above = Array.from({ length: depth - 1 }, (_, level) => `!/${'*/'.repeat(level + 1)}`);

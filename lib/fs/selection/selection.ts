@@ -2,7 +2,8 @@ import type { Matcher } from '../globs/matcher.js';
 import type { Patterns } from './patterns.js';
 
 /**
- * The matchers that decide whether a path is selected. Each has already been advanced to that path.
+ * The matchers that decide whether one path is selected. A matcher reads a path one name at a time,
+ * and each of these matchers has already read all the names in this path.
  */
 export interface Rules {
   /** The matcher for the watched path, if that path is a glob. */
@@ -40,8 +41,8 @@ export class Selection {
   }
 
   /**
-   * A `Selection` says whether one path is watched. This returns the `Selection` for the file or
-   * folder called `name` inside that path.
+   * Returns the `Selection` for the file or folder called `name` in this folder. The result decides
+   * whether that file or folder is watched.
    */
   child(name: string): Selection {
     if (!this.#hasRules) return this;
@@ -58,19 +59,25 @@ export class Selection {
   }
 
   /**
-   * Whether only some files are selected. The scan then asks `readdir` for file types, which saves
-   * a stat for each unwanted file.
+   * Whether a glob or `include` limits which files are selected. If so, the scan asks `readdir` for
+   * file types. It can then tell unwanted files from folders without a `stat` call for each.
    */
   get isNarrow(): boolean {
     return this.#rules.glob !== undefined || this.#rules.include !== undefined;
   }
 
-  /** Whether a segment of the glob other than `**` matches this name. */
+  /**
+   * Whether the glob matches this entry's name with a segment such as `src` or `*.js`, and not only
+   * with `**`.
+   */
   get isNamedByGlob(): boolean {
     return this.#rules.glob?.isNamed === true;
   }
 
-  /** Whether a `!` pattern in `ignore` names this entry specifically, and not only through `**`. */
+  /**
+   * Whether a `!` pattern in `ignore` matches this entry's own name with a segment other than `**`.
+   * For example, `!src/**\/keep` counts for `src/a/keep`, but not for `src/a`.
+   */
   get isNamedByException(): boolean {
     return this.#rules.ignore?.unwanted.isNamed === true;
   }
@@ -87,8 +94,9 @@ export class Selection {
   reports(isFolder: boolean): boolean {
     const { glob, excluded, include } = this.#rules;
     if (excluded?.matches(isFolder)) return false;
-    // This is the watched path itself, to which `ignore` does not apply. It is reported unless it
-    // is only the base folder of a glob or of `include`.
+    // Without a parent, this is the watched path itself, and `ignore` does not apply. Report the
+    // path unless it is only the folder in which a glob or `include` looks for matches, such as
+    // `src` in `src/*.ts`.
     if (this.#parent === undefined) return glob === undefined && !(isFolder && include);
     if (glob?.matches(isFolder) === false || this.isIgnored(isFolder)) return false;
     return !include || (include.wanted.matches(isFolder) && !include.unwanted.matches(isFolder));

@@ -73,7 +73,10 @@ export interface ScanSettings {
   initial: boolean;
   maxEntries: number;
   poll: number | undefined;
-  /** The `debounce` option, or `Infinity` for a wait that delivers no batches. */
+  /**
+   * The `debounce` option, in ms. It is `Infinity` for a wait that does not report batches of
+   * changes, and so has no such option.
+   */
   debounce: number;
 }
 

@@ -31,10 +31,10 @@ export type OnChange = (
 export type CheckReason = 'event' | 'rescan' | 'poll';
 
 /**
- * Right after a write, we are in doubt about a file, because a second write might not change its
- * stat. A `Doubt` records how to detect such a write:
+ * A way to detect a second write that comes so soon after the first that the file's stat does not
+ * change:
  * - A string is a hash of the contents, to compare later.
- * - A number is a deadline. Until then, any event counts as a write.
+ * - A number is a deadline. Until then, every event for the file counts as a write.
  */
 export type Doubt = string | number;
 export const NO_DOUBT = 0;
@@ -59,8 +59,9 @@ export class FileEntry {
     this.#birthtimeMs = stats.birthtimeMs;
     this.#ctimeMs = stats.ctimeMs;
     this.#nlink = stats.nlink;
-    // `doubt` may be a deadline (see `Doubt`). For an unchanged file, never move the deadline
-    // later. On a network share whose clock runs ahead, it would keep moving and never pass.
+    // If the file is unchanged, keep the earlier of its two deadlines. (A numeric `doubt` is the
+    // time until which any event counts as a write.) Otherwise, on a network share whose clock runs
+    // ahead, each check would postpone the deadline, and the deadline would never pass.
     const earlier = this.isLike(previous) ? (previous as FileEntry).#doubt : undefined;
     const areTimes = typeof doubt === 'number' && typeof earlier === 'number';
     this.#doubt = areTimes ? Math.min(doubt, earlier) : doubt;
@@ -90,8 +91,9 @@ export class FileEntry {
     if (this.#ctimeMs !== ctimeMs) {
       // A different birth time means that the file was replaced.
       //
-      // On file systems without birth times, Node reports the ctime instead. Making a hard link
-      // changes the ctime, so we distrust such a birth time if the file has several links.
+      // On file systems without birth times, Node reports the ctime as the birth time. Making a
+      // hard link also changes the ctime. So ignore the birth time if it equals the ctime and the
+      // file has several links.
       const isReborn =
         this.#birthtimeMs !== birthtimeMs && (nlink === 1 || birthtimeMs !== ctimeMs);
       return isReborn || reason === 'event' || (reason === 'poll' && nlink === 1);
@@ -99,8 +101,9 @@ export class FileEntry {
     if (typeof this.#doubt === 'number') {
       return reason === 'event' && ticks.handledUntil < this.#doubt;
     }
-    // The stat is unchanged, and `#doubt` is a hash of the earlier contents, so compare the
-    // contents. We do so even without an event, because macOS can drop events.
+    // The file's size and times are unchanged, so compare its contents. At this point, `#doubt`
+    // holds a hash of the earlier contents. Compare even if no event was received, because macOS
+    // can drop events.
     const isSettled = !isInTick(stats);
     if (digestOf(path, stats) !== this.#doubt) return true;
     if (isSettled) this.#doubt = NO_DOUBT;
@@ -121,8 +124,9 @@ export class FolderEntry {
   identity = '';
   device = 0;
   /**
-   * Whether this is the watched root or the target of a symlink. Such a folder needs a kernel watch
-   * of its own.
+   * Whether this folder is the watched root or the target of a symlink. Such a folder always needs
+   * its own kernel watch. On macOS and Windows, that watch is recursive, so ordinary subfolders
+   * need none.
    */
   isTop = false;
   selection: Selection;
@@ -135,9 +139,11 @@ export class FolderEntry {
    */
   reportSince: number | undefined;
   /**
-   * The names in this folder that git ignores, each with a flag. The flag is `true` if the file is
-   * new and its ignore rule has just been removed. We report such a file once that removal takes
-   * effect.
+   * The names in this folder that git ignores.
+   *
+   * A name maps to `true` if the file was created during the watch, and is ignored only by a rule
+   * that has just been removed. Such a removal takes effect after a delay, and we report the file
+   * then.
    */
   hidden: Map<string, boolean> | undefined;
   /** The watches on the symlinks in this folder that are being followed, by name. */
@@ -174,8 +180,8 @@ export class FolderEntry {
   }
 
   /**
-   * Whether this folder, or any folder through which we reached it, lies inside the given path.
-   * Following a symlink to that path would then cause a loop.
+   * Whether the path `real` is, or contains, this folder or one of its parents in the snapshot. If
+   * so, following a symlink from this folder to `real` would cause a loop.
    */
   isAtOrBelow(real: string): boolean {
     if (this.depth < 0) return false;
@@ -186,7 +192,7 @@ export class FolderEntry {
 /** What the snapshot knows of one path. */
 export type Entry = FileEntry | FolderEntry;
 
-/** What kind of thing an entry stands for. */
+/** Returns `'file'` or `'folder'` for an entry, or `undefined` if there is no entry. */
 export function kindOf(entry: Entry | undefined): Kind | undefined {
   return entry && (entry instanceof FolderEntry ? 'folder' : 'file');
 }

@@ -80,8 +80,9 @@ export class Overlaps {
     const known = this.#knownAt(path);
     const last = kindOf(known.entry);
     if (after === undefined ? isGone(known, entry) : isRepeat(known, reporter, entry)) return;
-    // The first report of a path is passed on as it is. For later reports, the previous state is
-    // whatever we last reported.
+    // Decide what the path was before this change: a file, a folder or missing. If no snapshot has
+    // reported the path yet, use this snapshot's `before`. Otherwise use the kind that we last
+    // passed on.
     const previous = known.reporter === undefined ? before : last;
     known.entry = after && entry;
     known.reporter = reporter;
@@ -98,8 +99,8 @@ export class Overlaps {
 }
 
 /**
- * Whether the deletion of an entry needs no report, because another snapshot has reported that it
- * was deleted or replaced.
+ * Whether another snapshot has already reported `entry` as deleted or replaced. If so, the deletion
+ * needs no second report. `known.entry` is what was last reported at the same path.
  */
 function isGone(known: Known, entry: Entry): boolean {
   return entry instanceof FileEntry ? kindOf(known.entry) !== 'file' : !entry.isLike(known.entry);
@@ -107,8 +108,9 @@ function isGone(known: Known, entry: Entry): boolean {
 
 function isRepeat(known: Known, reporter: object, entry: Entry): boolean {
   if (isLink(known.entry) && kindOf(entry) === 'folder') return true;
-  // Only another snapshot can send a duplicate. If the same snapshot reports an equal stat again,
-  // the file really was rewritten, too quickly for its stat to change.
+  // A change is a repeat only if a different snapshot has already reported the same stats. If one
+  // snapshot reports the same stats twice, the file really was rewritten, too quickly for its stats
+  // to change.
   const isFromAnother = known.reporter !== undefined && known.reporter !== reporter;
   return isFromAnother && entry.isLike(known.entry);
 }

@@ -80,8 +80,8 @@ export class Snapshot {
   /** Compares the watched root itself with the disk. `real` is the path that it resolves to. */
   compareRoot(real: string | undefined, reason: CheckReason): void {
     const stats = real === undefined ? undefined : lstatIfPresent(real);
-    // At the first scan, the watched path itself is not reported as created. The one exception is a
-    // file, if the option `initial` is set.
+    // The first scan normally does not report the watched path itself as created. The path is
+    // reported only if it is a file and the `initial` option is set.
     const isOld = this.isFirstScan && (!this.#settings.initial || stats?.isDirectory());
     const { selection } = this.#top;
     const isHeld = stats !== undefined && (stats.isDirectory() || selection.reports(false));
@@ -123,8 +123,9 @@ export class Snapshot {
     if (parent.removed) return undefined;
     const selection = parent.selection.child(name);
     const holdsFile = selection.reports(false);
-    // The type from `readdir` can save an `lstat`, but may be out of date. So do not rely on it for
-    // a name that is already stored, where a wrong type would drop the entry.
+    // Trust the file type from `readdir` only for a name that is not in the snapshot yet. Using
+    // that type can avoid an `lstat` call. But the type may be out of date, and a wrong type would
+    // remove an existing entry from the snapshot.
     const isFile = type?.isFile() === true && !parent.children.has(name);
     if (!holdsFile && (isFile || !holdsFolder(selection))) return this.forget(parent, name, false);
     const path = parent.pathOf(name);
@@ -213,7 +214,8 @@ export class Snapshot {
       // Fail if we run out of descriptors in the first scan. Skipping the folder would make its
       // files look new later.
       if (this.isFirstScan && meansExhausted(error)) throw error;
-      // EPERM means denied access on Windows and macOS. After the first scan, it may instead mean
+      // Fail if we are denied access to the watched folder itself. Windows and macOS can report
+      // denied access as EPERM. That code counts only in the first scan, because later it may mean
       // that the folder is being deleted.
       const code = codeOf(error);
       const isForbidden = code === 'EACCES' || (code === 'EPERM' && this.isFirstScan);
@@ -252,8 +254,9 @@ export class Snapshot {
   }
 
   /**
-   * Returns the `Doubt` to store with a file. It is `NO_DOUBT` unless the file was written so
-   * recently that another write could leave its timestamps unchanged.
+   * Returns the data with which to detect a later write that leaves the file's timestamps
+   * unchanged: a hash of the contents, or a deadline until which any event counts as a write. Only
+   * a file that was just written needs this. Other files get `NO_DOUBT`.
    */
   #doubtOf(parent: FolderEntry, name: string, { path, stats }: Found): Doubt {
     if (!isInTick(stats)) return NO_DOUBT;

@@ -1,8 +1,9 @@
-// Windows sends events for reads as well as writes, and we must not report a read as a change.
+// This file helps to tell reads from writes. Windows sends events for both, and we must not report
+// a read as a change.
 //
-// A write normally changes the file's stat. But timestamps advance in steps, called ticks, so a
-// second write within one tick may not. Once that tick has ended, an event with an unchanged stat
-// must be a read.
+// Timestamps advance in steps, called ticks. A second write in the same tick can leave the file's
+// stat unchanged. A write after that tick always changes the stat, so a later event with an
+// unchanged stat must be a read.
 import type { Stats } from 'node:fs';
 import type { Scope } from '../../core/scope.js';
 import { Alarm, now } from '../../core/timers/alarm.js';
@@ -13,22 +14,27 @@ export class TickTimer {
   /** Every event that was sent before this time, as measured by `now()`, has been handled. */
   handledUntil = 0;
   /**
-   * The timer that advances `handledUntil`. It exists only on Windows, because only Windows sends
-   * events for reads.
+   * The timer that advances `handledUntil`. That time helps to tell an event for a file write from
+   * an event for a file read. Only Windows sends events for reads, so the timer is `undefined` on
+   * other systems.
    */
   readonly #alarm: Alarm | undefined;
   readonly #catchUp: (done: () => void) => void;
   #latestEnd = 0;
 
-  /** `catchUp` must call `done` once all the events received so far have been handled. */
+  /**
+   * The timer calls `catchUp` before it advances `handledUntil`. `catchUp` must call `done` once
+   * all the file events received so far have been handled.
+   */
   constructor(scope: Scope, catchUp: (done: () => void) => void) {
     this.#alarm = process.platform === 'win32' ? new Alarm(scope) : undefined;
     this.#catchUp = catchUp;
   }
 
   /**
-   * Returns a time by which a new write is certain to change this file's timestamp. It also starts
-   * the timer that advances `handledUntil`. Outside Windows, it returns `Infinity`.
+   * Returns the time after which any write is certain to change this file's timestamp. Also starts
+   * the timer that advances `handledUntil` to that time. Outside Windows, no timer is needed and
+   * the result is `Infinity`.
    */
   endOfTick(stats: Stats): number {
     if (this.#alarm === undefined) return Infinity;

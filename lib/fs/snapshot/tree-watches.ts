@@ -31,8 +31,8 @@ export class TreeWatches {
   readonly #listener: EventListener;
   readonly #isDeep: boolean;
   /**
-   * Whether `debounce` is 16 ms or less. Windows may give two writes that close together the same
-   * timestamp, so we then need a hash to detect the second.
+   * Whether `debounce` is 16 ms or less. On Windows, two writes within 16 ms may get the same
+   * timestamp. With such a short `debounce`, we need a hash of the file to detect the second write.
    */
   readonly #isHasty: boolean;
   readonly #links: LinkCounter;
@@ -101,7 +101,8 @@ export class TreeWatches {
     try {
       return pathWatch.follow();
     } catch {
-      // The symlink leads through a folder that we have no permission to read.
+      // Treat the symlink as having no target. `follow` throws if the symlink leads through a
+      // folder that we have no permission to read.
       return undefined;
     }
   }
@@ -123,8 +124,9 @@ export class TreeWatches {
     // macOS may deliver a late event for a write that we have already seen. The hash keeps us from
     // reporting that write twice.
     if (process.platform === 'darwin') return true;
-    // On Windows, hashing a file can make another program's write fail with EBUSY. So we normally
-    // rely on `TickTimer`, and hash only in the three cases where its timing is not precise enough.
+    // On Windows, hashing a file can make another program's write fail with EBUSY, so we normally
+    // rely on timing (`TickTimer`). Hash only where timing is too imprecise: in the first scan,
+    // with a very short `debounce`, or with whole-second timestamps.
     if (process.platform === 'win32') return isFirstScan || this.#isHasty || hasCoarseTicks(stats);
     // On Linux, hash only during the first scan, and only if another wait had already opened the
     // watch. That watch may still deliver events for writes from before we started.
@@ -134,8 +136,9 @@ export class TreeWatches {
   }
 
   /**
-   * Records an event for `path`, which is relative to `folder` and may have several segments. We
-   * descend through the subfolders that the snapshot knows, and store the event with the last one.
+   * Records an event for `path`, which is relative to `folder` and may have several segments. The
+   * event is stored under the deepest folder of `path` that is in the snapshot. For `a/b/c`, if
+   * only `a` is in the snapshot, that is an event for `b` in `a`.
    */
   #note(folder: FolderEntry, path: string, event: NameEvent): void {
     const end = path.indexOf(sep);

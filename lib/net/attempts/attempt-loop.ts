@@ -24,9 +24,9 @@ export interface Plan {
    */
   mostOpen: number;
   /**
-   * Whether a library such as nock may answer the request. If so, we try a host name even if it did
-   * not resolve. We also give one address a head start, so that the mock does not get a request for
-   * every address.
+   * Whether a mocking library such as nock may answer the request. If so, a host name is tried even
+   * if its DNS lookup failed. The first address is also tried shortly before the others, so that
+   * the mock does not get one request per address.
    */
   mayBeMocked?: boolean;
   /**
@@ -35,8 +35,8 @@ export interface Plan {
    */
   attempt(connection: Connection): void;
   /**
-   * Called after each round with the outcome for each address. If this hook is set, a round starts
-   * only after the previous round has ended.
+   * Called after each round of connection attempts. `outcomes` maps each address to its latest
+   * outcome. If this hook is set, a round starts only after the previous round has ended.
    */
   onRound?: ((outcomes: ReadonlyMap<string, Outcome>) => void) | undefined;
 }
@@ -52,7 +52,10 @@ export class AttemptLoop {
   readonly #headStart: Alarm;
   readonly #lookupLimit: AttemptLimit;
   readonly #limits = new Map<string, AttemptLimit>();
-  /** The latest attempt for each address, while it is within its time limit. */
+  /**
+   * Maps each address to its latest attempt. An attempt is removed from this map when it ends or
+   * exceeds its time limit.
+   */
   readonly #running = new Map<string, Connection>();
   /** Maps each attempt that has not ended to its address, the oldest attempt first. */
   readonly #open = new Map<Connection, string>();

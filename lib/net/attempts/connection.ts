@@ -102,8 +102,9 @@ export class Connection {
     socket.once('connect', () => {
       if (this.#isEnded) return;
       if (isConnectedToItself(socket)) {
-        // Reset the connection, because a normal close could block the port that the awaited server
-        // needs. A TLS socket cannot be reset.
+        // The socket has connected to itself, so it occupies the port that the awaited server
+        // needs. Reset the connection, because a normal close could leave the port blocked in
+        // TIME_WAIT. A TLS socket cannot be reset.
         if (!('encrypted' in socket)) socket.resetAndDestroy();
         return this.end(SELF_CONNECTION);
       }

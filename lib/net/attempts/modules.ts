@@ -1,4 +1,5 @@
-// Only the network waits need these, so each is loaded on its first use.
+// Each function in this file loads one of Node's network modules on first use, because only the
+// network waits need those modules. The imports are for types only.
 import type * as nodeDns from 'node:dns';
 import type * as nodeHttp from 'node:http';
 import type * as nodeHttps from 'node:https';

@@ -7,8 +7,9 @@ import type { WaitOptions } from '../../core/wait-options.js';
 import { AttemptLoop, type Plan } from './attempt-loop.js';
 
 /**
- * The shared implementation of `waitForPort` and `waitForUrl`. `prepare` validates the arguments.
- * It also returns `goal`, a description for messages that contains no secrets.
+ * The shared implementation of `waitForPort` and `waitForUrl`. `prepare` validates the arguments,
+ * and returns the plan for connecting. The plan's `goal` describes the wait in error messages, so
+ * `goal` must not contain secrets.
  */
 export function startAttempts<T>(
   known: KnownOptions,

@@ -42,9 +42,11 @@ function isGlobalAgentActive({ globalAgent, request }: Client): boolean {
 }
 
 /**
- * Creates a request with `client.request`, which is the function that HTTP mocks patch.
- * `global-agent` patches it too, and would send our request to a proxy. In that case we construct
- * `ClientRequest` directly, unless nock has replaced that class.
+ * Creates a request, normally with `client.request`, because HTTP mocks patch that function.
+ *
+ * The `global-agent` package also patches `client.request`, and would send our request to a proxy.
+ * To bypass `global-agent`, we construct `ClientRequest` directly. We skip this bypass if nock has
+ * replaced `ClientRequest` with a subclass.
  */
 function createRequest(client: Client, options: RequestOptions): ClientRequest {
   const { ClientRequest: Class, OutgoingMessage } = http();

@@ -38,7 +38,10 @@ export class Capture implements SharedCapture {
     return captures.get(stream as Readable);
   }
 
-  /** Without a `limit`, only the end of the output is kept. */
+  /**
+   * `limit` is the most bytes of output to keep. If `limit` is `undefined`, the output may be of
+   * any size, but only its last part is kept.
+   */
   constructor(limit: number | undefined) {
     this.#limit = limit;
   }
@@ -94,8 +97,8 @@ export class Capture implements SharedCapture {
 }
 
 /**
- * Returns the chunks that hold the last `size` bytes. `overhead` is added to the size of each
- * chunk, which limits the number of tiny chunks.
+ * Returns the chunks that hold the last `size` bytes. Each chunk counts as `overhead` bytes longer
+ * than it is, so that many tiny chunks use up `size` sooner and fewer are returned.
  */
 export function lastChunks(chunks: readonly Chunk[], size: number, overhead = 0): readonly Chunk[] {
   let room = size;

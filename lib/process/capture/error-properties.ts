@@ -13,7 +13,10 @@ const KEPT_HEADINGS = 2;
 /** Matches a `code` or `status` property with a short, one-line value. These identify an error. */
 const IDENTIFYING = /^(?:code|status): .{0,99}[^[{(+]$/;
 
-/** The range of lines that a list of properties takes up, and the indentation of those lines. */
+/**
+ * The place in printed output where Node has listed an error's properties: a range of lines, and
+ * their indentation.
+ */
 interface List {
   start: number;
   end: number;
@@ -35,8 +38,9 @@ function lastList(lines: string[]): List | undefined {
 }
 
 /**
- * Returns the error's message and stack: the lines from its heading down to its properties. If no
- * heading is found within `room` lines, it returns half that many lines.
+ * Returns the lines above an error's property list, which hold its message and stack. They start at
+ * the error's first line, such as `TypeError: …`. If no such line is within `room` lines of the
+ * list, returns the `room / 2` lines just above the list.
  */
 function linesAbove(lines: string[], { start }: List, room: number): string[] {
   const above = lines.slice(Math.max(0, start - room), start);

@@ -11,8 +11,9 @@ const SEQUENCE = new RegExp(
     // A control string with its terminator, such as one that sets the window title.
     /(?:\x1b\]|\x9d)[^\x07\x1b\x9c\x9d\n]*(?:\x07|\x1b\\|\x9c)/,
     /(?:\x1b[PX^_]|[\x90\x98\x9e\x9f])(?:[^\x1b\x90\x98\x9c\x9e\x9f\n]|\x1b[^\\PX^_\n])*(?:\x1b\\|\x9c)/,
-    // A control string that has no terminator. Only the 7-bit form is matched, since the 8-bit form
-    // is more likely to be text in another encoding.
+    // A control string, such as a window title, that has no terminator. We match it only if it
+    // starts with ESC. The other form starts with a single character such as `\x9d`, which is more
+    // likely to be text in another encoding.
     /\x1b[\]PX^_][^\x1b\n]*/,
     // The next three patterns match a control sequence such as a colour, any other escape sequence,
     // and a single 8-bit control character.

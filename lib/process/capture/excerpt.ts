@@ -29,8 +29,9 @@ export const endOfBytes =
   };
 
 /**
- * When Node prints an error, it lists the error's properties in braces. If the output ends with
- * such a list, we read at least this many bytes back in order to find where the list starts.
+ * How many bytes from the end of the output to search for the start of a property list. Node prints
+ * such a list, in braces, after an error's stack. The search reads in growing steps, so it may go
+ * past this size.
  */
 const LONGEST_LIST = 100_000;
 /** The most bytes of output to examine for an excerpt. */

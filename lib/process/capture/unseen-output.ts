@@ -62,17 +62,20 @@ export class RunExcerpt implements SharedExcerpt {
   }
 
   /**
-   * Registers this excerpt as the one in `error.message`, so that `runMain` can later print a
-   * longer version. For a timeout, `later` is a new excerpt, taken after the command was killed.
+   * Records that `error.message` quotes this excerpt of the output, so that `runMain` can print a
+   * longer version.
+   *
+   * After a timeout, pass a second excerpt as `later`, taken once the command has been killed.
+   * Comparing the two shows whether the command wrote more.
    */
   attachTo(error: Error, later: RunExcerpt = this): void {
     for (const [index, stream] of this.#streams.entries()) {
-      // If the command wrote more while it was being killed, the error's output no longer ends with
-      // this excerpt. Clearing `isKept` makes us print the excerpt as it is, which shows where the
-      // command was stuck.
+      // Clear `isKept` if the command wrote more while it was being killed. `error.stdout` or
+      // `error.stderr` then ends with that later output, so we must not rebuild the excerpt from
+      // there. We print the original excerpt, which shows where the command was stuck.
       stream.isKept &&= stream.section === later.#streams[index]?.section;
-      // Take the same text from the message instead. In V8 a slice shares the memory of its string,
-      // so the text is then stored only once.
+      // Replace `section` with an identical slice of the error's message, to save memory. In V8 a
+      // slice shares the memory of its source string, so the text is stored only once.
       const start = error.message.lastIndexOf(stream.section);
       stream.section = error.message.slice(start, start + stream.section.length);
     }
@@ -106,10 +109,11 @@ export class RunExcerpt implements SharedExcerpt {
   #mayBeData(error: object, { name }: ShownStream, read: ReadEnd): boolean {
     if (name === 'stderr') return isBinary(read(MOST_BYTES).text);
     const [, stderr] = this.#streams;
-    // We know that stderr was empty only if we piped it. Only a piped stream has an `audience`.
+    // If stderr was not piped, we cannot tell whether it was empty. `audience` is set only for a
+    // piped stream, so it serves as the test for piping.
     const isStderrEmpty = stderr.audience !== undefined && stderr.section === '';
-    // If `error.stdout` is not a string, the caller asked for a Buffer, and so probably expects
-    // data.
+    // If `error.stdout` is not a string, the caller asked for a Buffer. Stdout is then probably
+    // data, and not a message for people to read.
     const stdout = stringAt(error, name);
     return !isStderrEmpty || stdout === undefined || isBinary(stdout);
   }

@@ -1,10 +1,15 @@
-// Opens the script's stdin and stdout before a child inherits them. When Node first opens a pipe,
-// it makes the pipe non-blocking for every process that shares it. If that happened while a child
-// was running, the child could fail with EAGAIN. Opening the pipe before the spawn is safe, because
-// spawning makes it blocking again.
+// This file makes Node create `process.stdin` and `process.stdout` before a child inherits their
+// pipes.
+//
+// Node creates each stream on first use, and then makes the pipe non-blocking for every process
+// that shares the pipe. A child that is already running could then fail with EAGAIN. Creating the
+// stream before the spawn is safe, because spawning makes the pipe blocking again.
 import { propertyOf } from '../../core/values/foreign-values.js';
 
-/** Reading the property opens the stream. */
+/**
+ * Opens `process.stdin`, `process.stdout` or `process.stderr`, and returns the stream. Node opens
+ * each of these streams when its property is first read.
+ */
 const open = <Name extends 'stdin' | 'stdout' | 'stderr'>(name: Name): NodeJS.Process[Name] =>
   process[name];
 
@@ -25,7 +30,8 @@ function unblockOnFirstRead(stdin: NodeJS.ReadStream): void {
 
 /**
  * Makes Node initialise `process.stdin`, `process.stdout` and `process.stderr` now, if the child
- * will inherit them. Doing so while the child runs would make its pipes non-blocking.
+ * will inherit them. Node makes a pipe non-blocking when it initialises the stream. If that
+ * happened later, the running child would be affected too, because it shares the pipe.
  */
 export function openInheritedStreams(stdio: unknown[]): void {
   const inherits = (fd: number): boolean =>

@@ -62,14 +62,15 @@ function pump(consumer: Consumer, stream: Readable, stdin: Writable, keep: boole
 }
 
 /**
- * Writes a stream to `stdin`. An error in the stream rejects the consumer. When the consumer is
- * done, the stream is destroyed.
+ * Writes `stream` to the `stdin` of a run. `consumer` settles that run. If the stream fails, the
+ * run rejects. When the run ends, the stream is destroyed.
  */
 function writeStream(consumer: Consumer, stream: Readable, stdin: Writable, keep: boolean): void {
   whenFinished(consumer, stream, (error) => {
-    // Reject if the stream fails, or closes before its end. An early close is fine for another
-    // run's output, which has a `Capture`. A run closes its output on purpose if a background
-    // process holds it open.
+    // Reject if the stream fails, or closes before its end.
+    //
+    // Allow an early close if the stream is another run's output, which `Capture.of` detects. A run
+    // closes its output early on purpose when a background process keeps the pipe open.
     if (error && (stream.errored || !Capture.of(stream))) consumer.reject(error);
     else close();
   });
@@ -86,8 +87,8 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
   const stdout = producer.child?.stdout;
   const close = stdout ? pump(consumer, stdout, stdin, false) : () => stdin.end();
   subscribe(consumer, stdin, 'close', () => cancelInput(producer.promise, consumer));
-  // Close stdin only if the first command has succeeded. If we closed it after a failure, the
-  // second command would believe that its truncated input was complete.
+  // Close the consumer's stdin only if the producer has succeeded. If we closed stdin after a
+  // failure, the consumer would take its truncated input to be complete.
   producer.onEnd(consumer, () => {
     if (stdin.destroyed) return;
     const hasFailed = producer.passFailure(consumer);
@@ -96,9 +97,9 @@ function writeRun(consumer: Consumer, producer: SharedRun, stdin: Writable): voi
 }
 
 /**
- * Validates a stream that was given in `stdio`, and returns a function that pipes it to the child.
- * If the stream is another run's stdout, that run stops buffering its output once the piping
- * starts.
+ * Validates a stream that was given in `stdio`, and returns a function that pipes the stream to the
+ * child. The stream may be another run's stdout. Passing `false` for `keep` then stops that run
+ * from storing the output for its own result.
  */
 export function readInputStream({ name, stream }: InputStream): Input {
   checkIsWhole(name, stream);

@@ -34,7 +34,10 @@ export interface RunOptions
     | undefined;
   /** The command's stdin. It overrides the first entry of `stdio`. */
   stdin?: Extract<StdioOptions, unknown[]>[number];
-  /** Overrides the second entry of `stdio`. `['pipe', 'inherit']` shows and keeps the output. */
+  /**
+   * The command's stdout. It overrides the second entry of `stdio`. Use `stdout: ['pipe',
+   * 'inherit']` to print the output and also keep it in the result.
+   */
   stdout?: RunOptions['stdin'] | readonly ['pipe', 'inherit'] | readonly ['inherit', 'pipe'];
   /** Overrides the third entry of `stdio`. Takes the same values as `stdout`. */
   stderr?: RunOptions['stdout'];
@@ -77,7 +80,9 @@ export interface RunSettings {
   drainFor: number;
   cleanup: boolean;
   kill: KillSettings;
-  /** Whether the caller's `env` has no PATH, and so may be why a command is not found. */
+  /**
+   * Whether the caller's `env` has no PATH. A missing PATH can explain why a command is not found.
+   */
   lacksPath: boolean;
   /** Whether awaitkit set `FORCE_COLOR` for the command, because its output is shown. */
   forcesColours: boolean;

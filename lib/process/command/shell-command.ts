@@ -16,15 +16,22 @@ const ADVICE = {
  */
 const OPENING = /\$[({[]|`|<<|\s=~\s|[<>?*+@!]\(|\$'[^']*\\'/y;
 /**
- * Matches syntax that is special in zsh or fish: the glob flag `(#`, and a backslash before a
- * closing single quote.
+ * Matches syntax that zsh or fish reads differently from sh. In zsh, `(#` starts a glob flag and
+ * not a comment. In fish, `\'` inside single quotes is an escaped quote, and does not end the
+ * string.
  */
 const DIALECT = /\(#|'[^']*\\'/y;
 const PLAIN_SHELL = /(^|\/)(ba|da)?sh$/;
-/** A longer command is not parsed. No system can start it, and parsing could overflow the stack. */
+/**
+ * The length, in characters, of the longest command that we parse. No system can start a longer
+ * command, and parsing one could overflow the stack.
+ */
 const LONGEST_READ = 2 * 1024 * 1024;
 const OPENING_IN_QUOTES = /\$[({[]|`/;
-/** An escaped character, a quoted text, `&&`, or any other character. */
+/**
+ * Matches one token of a shell command. A token is an escaped character, a whole quoted string,
+ * `&&`, or any other single character.
+ */
 const TOKEN = /\\[^]|'[^']*'|"(?:\\[^]|[^"\\])*"|&&|[^]/y;
 const ENDS_WORD = new Set([' ', '\t', '\n', ';', '&', '&&', '|', '(', ')', '<', '>']);
 const TAKES_NEXT_COMMAND = new Set([';', '&&', '|']);
@@ -39,7 +46,8 @@ function matchAt(pattern: RegExp, text: string, index: number): string {
  * the command ends in a newline, after which an appended argument would run as a new command.
  */
 function plainEndingOf(command: string): 'newline' | undefined {
-  // Replace each `\\` with a letter, so that only real escapes remain.
+  // Replace each escaped backslash (`\\`) with a letter. Every backslash that remains then escapes
+  // the character after it.
   const plain = command.replaceAll('\\\\', 'x');
   const code = plain.trimEnd();
   const blank = plain.slice(code.length);
@@ -56,7 +64,10 @@ function badEndingOf(command: string, shell: string | true): keyof typeof ADVICE
   if (command.length > LONGEST_READ) return plainEndingOf(command);
   const openings = shell === true || PLAIN_SHELL.test(shell) ? [OPENING] : [OPENING, DIALECT];
   let previous = ' ';
-  /** The last token that is not whitespace. A newline that ends a command does count as a token. */
+  /**
+   * The last token so far, ignoring spaces and tabs. A newline is ignored only after `;`, `&&` or
+   * `|`, where the shell expects another command. Any other newline is recorded here.
+   */
   let last = '';
   for (let at = 0, token; at < command.length; at += token.length) {
     token = matchAt(TOKEN, command, at);

@@ -20,9 +20,9 @@ export function spawnCommand(settings: RunSettings): ChildProcess {
     explainSpawnError(error as NodeJS.ErrnoException, settings);
   try {
     const child = spawn(settings);
-    // A failed spawn emits `error` a tick later. This listener adds the cause to that error. It
-    // also keeps the event from crashing the script if the run has been cancelled and has stopped
-    // listening.
+    // A failed spawn emits `error` a tick later, and `explain` then adds the reason to the error's
+    // message. The listener also keeps the event from crashing the script if the run has been
+    // cancelled and no longer listens.
     return child.pid === undefined ? child.once('error', explain) : child;
   } catch (error) {
     explain(error);

@@ -1,5 +1,6 @@
-// A run with a `prefix` is told to print colours. If its output is then piped into another run,
-// this file removes the colours again.
+// This file removes colour codes from a command's output when that output is piped into another
+// command. The codes are there because awaitkit sets `FORCE_COLOR` for a command that has the
+// `prefix` option.
 /* oxlint-disable no-control-regex */
 import type { Readable } from 'node:stream';
 
@@ -10,7 +11,10 @@ const BINARY = /[^\x07-\x0d\x1b\x20-\xff]/;
 
 const coloured = new WeakSet<Readable>();
 
-/** Marks a stream whose colours come from our `FORCE_COLOR`. */
+/**
+ * Marks a child's output stream as coloured only because awaitkit set `FORCE_COLOR`.
+ * `ColourRemover` removes colours only from marked streams.
+ */
 export function markColoured(stream: Readable): void {
   coloured.add(stream);
 }
@@ -23,7 +27,10 @@ export class ColourRemover {
   #unfinished = '';
   #isBinary = false;
 
-  /** Returns a remover for a stream, or `undefined` if `markColoured` has not marked the stream. */
+  /**
+   * Returns a `ColourRemover` if we forced the stream's command to print colours, as recorded by
+   * `markColoured`. Returns `undefined` for any other stream.
+   */
   static of(stream: Readable): ColourRemover | undefined {
     return coloured.has(stream) ? new ColourRemover() : undefined;
   }
@@ -38,7 +45,10 @@ export class ColourRemover {
     return Buffer.from(this.#isBinary ? whole : whole.replace(COLOUR, ''), 'latin1');
   }
 
-  /** Returns the final bytes that were held back because they looked like the start of a colour. */
+  /**
+   * Returns any bytes that are still held back when the stream ends. `convert` holds back bytes
+   * that look like the start of an ANSI colour code.
+   */
   end(): Buffer {
     return Buffer.from(this.#unfinished, 'latin1');
   }

@@ -99,7 +99,8 @@ export class OutputRoutes {
     const forwarder = new Forwarder(this.#lifetime, pipe, {
       to: () => stream,
       whenBroken: 'drop',
-      // Prefer the stream's own error, since a later write fails only with a generic one.
+      // Reject with the error that broke the stream, if the stream recorded it. `error` may come
+      // from a write to the already broken stream, and such a write reports only a generic error.
       onBroken: (error) => this.#run.reject(stream.errored ?? error),
     });
     subscribe(this.#lifetime, stream, 'error', ([error]) => forwarder.break(error));

@@ -114,7 +114,10 @@ export class TextStyle {
     if (this.#active !== before || this.#active & this.#changed) this.#writeOpening(bytes);
   }
 
-  /** Applies the codes of one sequence. A missing number counts as 0, which turns everything off. */
+  /**
+   * Updates the active text styles from the numbers in one escape sequence, such as the `1;31` in
+   * `ESC[1;31m`. A missing number counts as 0, which turns all styles off.
+   */
   #apply(bytes: Buffer, first: number, last: number): void {
     for (let at = first; at <= last; at++) {
       const start = at;

@@ -4,5 +4,8 @@
  */
 declare const BUNDLED_GUARDIAN: string;
 
-/** `main.ts` and all that it imports, as one script. */
+/**
+ * The source code of the guardian process, as one script. It is the bundle of the guardian's
+ * `main.ts` and everything that file imports.
+ */
 export const GUARDIAN_CODE: string = BUNDLED_GUARDIAN;

@@ -10,8 +10,9 @@ import type { TreeState } from './tree-state.js';
 
 const PAUSE = 20;
 
-// List processes in the same way as the script did, because /proc and `ps` format start times
-// differently.
+// List processes with the same method, /proc or `ps`, as the script that started this process. We
+// recognise a process by comparing its start time with the one that the script recorded, and the
+// two methods format start times differently.
 const platform = process.argv.at(-1) === ps.listing ? ps : linux;
 const table = platform.list();
 

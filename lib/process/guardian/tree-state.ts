@@ -10,7 +10,8 @@ export interface TreeState {
   kill: KillSettings;
   members: KnownMember[];
   /**
-   * The ids of the run's process groups. An orphan is killed only if it is still in one of them.
+   * The ids of the run's process groups. A descendant whose parent has exited is killed only if it
+   * is still in one of these groups. This spares daemons, which move to a new group.
    */
   groups: number[];
   /** Set once the termination of the tree has begun. */

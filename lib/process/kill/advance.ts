@@ -51,8 +51,8 @@ export function advance(
 }
 
 /**
- * Runs a round of the terminations every `pause` ms, and blocks in between. It returns when all
- * trees have exited, or when `goOn` returns `false`.
+ * Scans the process trees and sends the signals that are due, every `pause` ms. Blocks the thread
+ * in between. Returns when all trees have exited, or when `goOn` returns `false`.
  */
 export function advanceUntilOver(
   terminations: Termination[],

@@ -7,14 +7,14 @@ import type { Termination } from './termination.js';
 const LONGEST_PAUSE = 50;
 
 /**
- * The terminations in progress. Each key is a callback to run after every round of scanning and
- * signalling.
+ * The process trees that are being killed. Each value is the object that kills one tree. Its key is
+ * a callback to run each time the trees have been scanned and signalled.
  */
 const followed = new Map<() => void, Termination>();
 const alarm = new Alarm();
 /**
- * Milliseconds until the next round of scanning and signalling. It is 0 when a termination has just
- * started.
+ * The delay in ms between two rounds of scanning and signalling. The delay drops to 0 when a
+ * termination starts, and then grows with each round.
  */
 let pause = Infinity;
 

@@ -77,8 +77,8 @@ export class PosixTermination extends Termination {
       this.#send(member, this.#isForcing ? 'SIGKILL' : this.settings.killSignal);
       member.signalled = true;
     }
-    // Resume the processes that `choose` paused. Children go first, so that a shell never sees its
-    // child paused.
+    // Resume the processes that `choose` paused. Resume each child before its parent, so that a
+    // parent shell never sees that its child was paused.
     if (!this.#isForcing && this.settings.tree) {
       // Some parents, such as runuser, pause themselves when their child is paused. They must be
       // resumed too.
@@ -112,20 +112,21 @@ export class PosixTermination extends Termination {
   }
 
   /**
-   * Whether `entry` is the shell in which npm runs a script, and has swallowed a SIGINT. npm
-   * forwards the signal only to that shell, which does not pass it on. We then signal the shell's
-   * children without waiting for the grace period.
+   * Whether `entry` is a shell that runs an npm script and has not passed a SIGINT on to its
+   * children. npm forwards SIGINT only to that shell, so the signal gets stuck there. The caller
+   * then signals the shell's children without waiting for the grace period.
    */
   #isStuckShell(entry: ProcessEntry, parent: Member, table: ProcessTable): boolean {
     const { killSignal } = this.settings;
     const isSigint = killSignal === 'SIGINT' || killSignal === os().constants.signals.SIGINT;
-    // We assume that a shell which traps SIGTERM traps SIGINT too and forwards it, so it is not
-    // stuck.
+    // A shell that has a SIGTERM handler is not considered stuck. We assume that such a shell also
+    // has a SIGINT handler, which forwards the signal to the shell's children.
     if (!isSigint || entry.catchesTerm) return false;
     if (!isShell(entry, table) || !isScriptRunner(parent.entry, table)) return false;
     if (this.#hasSignal(parent)) return true;
-    // The parent is npm, and we have not signalled it ourselves, but its own parent may forward the
-    // signal. Wait until a quarter of the grace period has passed before we assume so.
+    // `parent` is npm, and we have not signalled npm ourselves. The process that started npm may
+    // still forward the signal to npm. Allow a quarter of the grace period for that, before
+    // assuming that npm has received the signal.
     const hasHadTime = now() >= this.schedule.graceEnd - 0.75 * graceOf(this.settings);
     return hasHadTime && this.#mayHaveSignal(parent, table);
   }
@@ -142,8 +143,9 @@ export class PosixTermination extends Termination {
   }
 
   /**
-   * Whether we may pause a process with SIGSTOP. We may not if its parent is outside the tree and
-   * could react. A shell, for example, would take back the terminal.
+   * Whether we may pause a process with SIGSTOP. Pausing is unsafe if the process has a parent
+   * outside the tree that could react to the pause. For example, an interactive shell would treat
+   * it like Ctrl-Z and take back the terminal.
    */
   #mayStop({ entry: { pid, parent } }: Member): boolean {
     const isOurs = this.#root.isReaped !== undefined || parent === process.pid || parent === 1;

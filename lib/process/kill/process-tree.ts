@@ -8,8 +8,8 @@ export interface Root {
   /** On Windows, whether the root is detached from the script's console and so gets no Ctrl-C. */
   isOffConsole?: boolean;
   /**
-   * Returns whether the root has exited, after which its pid may be reused. It is set only for our
-   * own children.
+   * Returns whether the root process has exited. After the exit, another process may reuse the pid.
+   * This function is provided only if the root is a child of this script.
    */
   isReaped?: () => boolean;
   /**
@@ -137,12 +137,13 @@ export class ProcessTree {
   #groupMembers(table: ProcessTable): ProcessEntry[] {
     if (this.#group === undefined) return [];
     const entries = table.groupOf(this.#group);
-    // If the group's leader is not in our tree, the group's id has been reused by an unrelated
-    // process.
+    // Detect a reused group id. A group's id is the pid of its leader. If the process with that pid
+    // is not in our tree, the id now belongs to an unrelated process.
     const isForeign = ({ pid }: ProcessEntry): boolean =>
       pid === this.#group && !this.members.has(pid);
-    // If this script is in the group, spare the script and its other children. If the script is
-    // outside the group, every process in the group is killed.
+    // Choose which members of the group to kill. If this script is in the group, leave out the
+    // script and its direct children, except the child that we were asked to kill. Otherwise,
+    // choose every member.
     const hasCaller = entries.some(({ pid }) => pid === process.pid);
     const others = hasCaller ? entries.filter((entry) => !this.#isCallers(entry)) : entries;
     if (others.length > 0 && !others.some(isForeign)) return others;

@@ -4,7 +4,10 @@ import type { Root } from './process-tree.js';
 import type { Termination } from './termination.js';
 import { WindowsTermination } from './windows-termination.js';
 
-/** Creates the termination of a tree for this OS. No signal is sent until `advance` is called. */
+/**
+ * Creates the object that kills a process tree on this OS. No signal is sent until that object is
+ * passed to `advance`.
+ */
 export function startTermination(root: Root, settings: KillSettings): Termination {
   if (process.platform === 'win32') return new WindowsTermination(root, settings);
   return new PosixTermination(root, settings);

@@ -8,8 +8,8 @@ export interface Schedule {
   /** When the remaining processes are killed with SIGKILL. */
   deadline: number;
   /**
-   * The end of the grace period, during which a parent may forward the signal to its children
-   * itself.
+   * The end of the grace period. Until then, we may hold back the kill signal from a child process,
+   * to give its parent time to forward the signal.
    */
   graceEnd: number;
   /** Until this time, processes in `ctrlCGroup` are not signalled: they already got a Ctrl-C. */
@@ -30,8 +30,8 @@ export abstract class Termination {
   #failure: { error: unknown } | undefined;
   #onRound: (() => void) | undefined;
   /**
-   * An upper limit for the end of the grace period. A second, more urgent request to kill the tree
-   * lowers it.
+   * The latest time at which the grace period may end. A second, more urgent request to kill the
+   * tree moves this time earlier.
    */
   #latestGraceEnd = Infinity;
 
@@ -106,8 +106,9 @@ export abstract class Termination {
   }
 
   /**
-   * Scans the tree, and selects the processes to signal. The caller repeats this until it returns
-   * `true`.
+   * Scans the tree, and selects the processes to signal. Returns `true` when they are ready for
+   * `act`. On POSIX they must pause first, which takes a moment, so the caller repeats the call
+   * until they are ready.
    */
   abstract choose(table: ProcessTable, withGroup: boolean): boolean;
 

@@ -50,15 +50,17 @@ export class WindowsTermination extends Termination {
       killTrees(parts.trees, (outcome) => this.#finish(parts, outcome));
     if (!this.settings.tree) this.#finish(whole, { succeeded: false });
     else if (isExiting) this.#finish(whole, killTreesSync(whole.trees));
-    // `isReaped` is set only for our own children, whose trees are safe to kill whole. Any other
-    // tree might contain this process.
+    // Only our own children have an `isReaped` function, and their trees are safe to kill whole.
+    // Any other root might be an ancestor of this process, so killing its whole tree could kill us
+    // too.
     else if (this.#root.isReaped) kill(whole);
     else findParts(this.#root.pid, kill);
   }
 
   /**
-   * Finishes the work after taskkill, by killing the processes in `singles` directly. If taskkill
-   * has failed, it also kills the root directly.
+   * Sends SIGKILL to the processes that taskkill did not handle. `singles` are the script's
+   * ancestors, which must be killed without their children. If taskkill failed or was not used, the
+   * root process gets SIGKILL too.
    */
   #finish({ singles }: Parts, { succeeded, error: startError }: Outcome): void {
     const { pid, isReaped } = this.#root;

@@ -39,7 +39,10 @@ export class LineFeed implements Feed<string> {
   readonly #splitters: LineSplitter[];
   readonly #holds: ((isFull: boolean) => void)[] = [];
   #waiting = 0;
-  /** The block that lines are being taken from. `#offset` is the start of its next line. */
+  /**
+   * The text that `take` is reading from: one or more whole lines that arrived together. `#offset`
+   * is where the next line starts in this text.
+   */
   #block = '';
   #offset = 0;
 

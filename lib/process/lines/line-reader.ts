@@ -15,8 +15,8 @@ const CAPACITY = 1024 * 1024;
 const LONGEST_LINE = CAPACITY / 2;
 const OVERLAP = 1024;
 /**
- * Each block counts as this many extra characters, so that `CAPACITY` also limits the number of
- * tiny blocks.
+ * Lines that arrive together are stored as one block. Each block counts towards `CAPACITY` as its
+ * length plus this many characters. So `CAPACITY` also limits the number of tiny blocks.
  */
 const BLOCK_COST = 64;
 /** How many recent characters to keep for error messages. */

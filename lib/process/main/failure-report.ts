@@ -56,8 +56,9 @@ function framesOf({ message, stack }: Error, excerpt = ''): string[] {
  * a logger gets its fields.
  */
 function printTimeout(error: Error, excerpt: SharedExcerpt, share: number): void {
-  // If the excerpt is no longer in the message, the script has edited it, perhaps to hide a secret.
-  // In that case, print a copy of the error that has none of the command's output.
+  // Check whether `error.message` still contains the excerpt of the command's output. If not, the
+  // script has edited the message, perhaps to hide a secret. In that case, print a copy of the
+  // error without any of the output.
   const shown = error.message.includes(excerpt.text) ? error : withoutOutput(error, excerpt.text);
   const report = util.inspect(shown);
   const expanded = excerpt.expand(error, report, share);

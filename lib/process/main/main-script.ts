@@ -33,8 +33,10 @@ type Cause = { signal: NodeJS.Signals } | { error: unknown; exitCode: number };
  */
 export class MainScript<T> {
   /**
-   * `#result` and `#limits` are created before waits are tracked, so that a shutdown does not
-   * cancel them.
+   * Settles the promise that `runMain` returns.
+   *
+   * A shutdown cancels the waits that `#tracker` has recorded. `#result` and `#limits` must not be
+   * cancelled, so both are created before the tracking starts.
    */
   readonly #result: CompletionSource<T>;
   /** Enforces the caller's `timeout` and `signal`, until the job returns or the script stops. */

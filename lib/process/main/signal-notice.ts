@@ -1,13 +1,15 @@
-// `runMain` ignores a signal that has another listener. If a package has added that listener, this
-// file prints a message that names the package. The package is guessed from the stack trace.
+// `runMain` does not handle a signal if other code also listens for that signal. When such a signal
+// arrives and the listener belongs to a package, this file prints a message that names the package.
+// The package is guessed from the stack trace.
 import { type CallSite, captureSite, framesOf } from '../../core/diagnostics/call-site.js';
 import { mainRealm } from '../../core/host/realms.js';
 import type { Scope } from '../../core/scope.js';
 import { listenFirst, otherListeners } from '../shutdown/exit-hook.js';
 
 /**
- * Matches a stack frame of the npm package signal-exit. No message is printed for that package,
- * because its listener never takes over a signal.
+ * Matches a stack frame of the npm package signal-exit. We normally print a notice when a package's
+ * listener handles a signal in place of `runMain`. The listener of signal-exit never does so, and
+ * needs no notice.
  */
 const SIGNAL_EXIT = /signal-?exit/i;
 
@@ -17,8 +19,9 @@ function packageOf(frame: string): string | undefined {
 }
 
 /**
- * Call this from a `newListener` handler to capture the stack of the code that is adding the
- * listener. The stack leaves out `process.emit`, since packages patch that method.
+ * Captures the stack of the code that is adding a listener. Call this from a `newListener` handler.
+ * The stack starts below `process.emit`, because a package that has patched that method would
+ * otherwise seem to have added the listener.
  */
 const siteOfListening = (): CallSite => captureSite(Reflect.get(mainRealm().process, 'emit'));
 
@@ -37,9 +40,11 @@ export class SignalNotice {
 
   constructor(scope: Scope) {
     const host = mainRealm().process;
-    // Record the stack of this `runMain` call in the same way as we do for listeners, from a
-    // `newListener` event. Adding the second listener triggers `noteSite`. A package that wraps
-    // `process.on` then appears in both stacks, and so is not blamed.
+    // Record the stack of this `runMain` call. `noteSite` runs as soon as `#onNewListener` is
+    // added.
+    //
+    // The stacks of signal listeners also come from `newListener` events. So a package that only
+    // wraps `process.on` appears in this stack too, and is not blamed for adding a signal listener.
     const noteSite = (): unknown => (this.#mainSite = siteOfListening());
     host.on('newListener', noteSite).on('newListener', this.#onNewListener);
     host.off('newListener', noteSite);

@@ -18,8 +18,9 @@ interface Stop {
    */
   waits: [wait: object, number: number][];
   /**
-   * The entries of `WaitTracker.#holds` that affect these waits. Some may have ended since they
-   * were copied here.
+   * The user's clean-ups that delay the cancelling of `waits`, copied from `WaitTracker.#holds`.
+   * Each clean-up protects the waits whose sequence number is `from` or higher. A clean-up may have
+   * finished since it was copied here.
    */
   holds: [hold: object, from: number][];
 }
@@ -37,14 +38,17 @@ export class WaitTracker implements SharedTracker {
    */
   readonly #waits = new Map<object, number>();
   /**
-   * The user's clean-ups that are running. We call each one a hold, because it holds back the
-   * cancelling of newer waits, which may be part of the clean-up. The value is a sequence number:
-   * waits with that number or a higher one are held back.
+   * The user's clean-ups that are running, called holds. Each maps to a sequence number. A wait
+   * with that number or a higher one may be part of the clean-up, so the wait is not cancelled
+   * until the clean-up has finished.
    */
   readonly #holds = new Map<object, number>();
   readonly #spared = new WeakSet<object>();
   readonly #parts = new WeakMap<object, () => unknown[]>();
-  /** The waits that were already cleaning up when the script began to stop. */
+  /**
+   * The waits that the script's shutdown did not cancel, because they had already ended and were
+   * cleaning up. `stopReasonFor` returns the reason for the shutdown only for these waits.
+   */
   readonly #overtaken = new WeakSet<object>();
   #stop: Stop | undefined;
   #onEmpty: (() => void) | undefined;
@@ -65,8 +69,9 @@ export class WaitTracker implements SharedTracker {
   hold(from: number): () => void {
     const hold = {};
     this.#holds.set(hold, from);
-    // The script may already have begun to stop, and listed some of this clean-up's waits for
-    // cancelling. If so, add the hold to that list too, so that those waits are held back.
+    // This hold protects the waits numbered `from` or higher from being cancelled. If the script is
+    // already stopping, some of those waits may be queued for cancelling in `stop.waits`. Add the
+    // hold to `stop.holds`, so that the queued waits are protected too.
     const stop = this.#stop;
     if (stop && from <= (stop.waits[0]?.[1] ?? -1)) {
       stop.holds.push([hold, from]);
@@ -76,8 +81,9 @@ export class WaitTracker implements SharedTracker {
   }
 
   noteCleanup(wait: object): void {
-    // Add a hold only for a wait that is still pending. The hold is removed when the wait settles,
-    // so for a settled wait it would stay for ever.
+    // Record the clean-up in `#holds`, which delays the cancelling of newer waits. Do so only if
+    // `wait` is still pending. The entry is removed when `wait` settles, so an entry for a settled
+    // wait would stay for ever.
     if (this.#waits.has(wait) && !this.#holds.has(wait)) this.#holds.set(wait, this.count);
   }
 
@@ -113,8 +119,9 @@ export class WaitTracker implements SharedTracker {
   }
 
   /**
-   * Cancels the waits that are pending now. A wait that started during a clean-up is cancelled only
-   * after that clean-up has finished.
+   * Cancels the waits that are currently pending, most of them at once. If one of the user's
+   * clean-ups is running, waits that started after it began may be part of it. Those waits are
+   * cancelled only after that clean-up has finished.
    */
   cancelAll(reason: unknown): void {
     this.#stop = {
@@ -142,8 +149,9 @@ export class WaitTracker implements SharedTracker {
     holds.length = holds.findLastIndex(([hold]) => this.#holds.has(hold)) + 1;
     const firstHeld = holds.at(-1)?.[1] ?? Infinity;
     const unheld = waits.splice(waits.findLastIndex(([, number]) => number >= firstHeld) + 1);
-    // The list has the newest wait first. That order matters for iterators: a pending `next()` must
-    // be cancelled before its older iterator, which could otherwise still deliver a value.
+    // Cancel the waits in `unheld`, newest first. The order matters for an iterator and its pending
+    // `next()`, which is newer. If the iterator were cancelled first, `next()` could still deliver
+    // a value.
     for (const [wait] of unheld.filter(([each]) => this.#waits.has(each))) {
       if (cleanupOf(wait) !== undefined) this.#overtaken.add(wait);
       else if (!this.#spared.has(wait)) (wait as Wait).cancel(stop.reason);

@@ -50,9 +50,11 @@ export function hasDiedOfGroupSignal({ signalCode, exitCode }: ChildProcess): bo
 }
 
 /**
- * Under `runMain`, delays `callback` briefly. Ctrl-C reaches the script and its child together, but
- * we may see the child's exit first. Without the delay, the script would begin its clean-up, and
- * the signal would then arrive and cancel that clean-up.
+ * Delays `callback` briefly if `runMain` is running, in case a signal is about to arrive.
+ *
+ * Ctrl-C reaches the script and its child together, but we may see the child's exit first. The
+ * script would then begin its clean-up. When the signal arrived, `runMain` would cancel that
+ * clean-up.
  */
 function afterOwnSignal(scope: Scope, child: ChildProcess, callback: () => void): void {
   if (mainScope.tracker === undefined || mainScope.tracker.isStopping) return callback();
@@ -78,7 +80,8 @@ export function followChild(
   });
   subscribe(scope, child, 'exit', onExit);
   rejectOnUnhandledError(scope, child);
-  // A child blocks if nobody reads its pipes and they fill up, so keep making room in them. We poll
-  // for this, because a `data` or `readable` listener would change how the stream flows.
+  // Keep raising the buffer limit of any full pipe that nobody reads. Otherwise the child would
+  // block when it writes. We check the pipes on a timer, because a `data` or `readable` listener
+  // would change how the stream flows.
   poll(scope, 16, 64, () => relieveUnreadPipes(child));
 }

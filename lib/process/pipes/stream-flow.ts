@@ -23,9 +23,9 @@ export interface Audience {
 /**
  * Returns listeners that call `onClosed` when a readline interface on `stream` is closed.
  *
- * The stream has no event for that, so we watch for what readline does as it closes. It pauses the
- * stream, and then removes listeners for input, for `error` and finally for `end`. The `error` step
- * is what distinguishes it from `unpipe`.
+ * The stream has no event for that, so we watch for readline's closing steps. Readline pauses the
+ * stream. It then removes its `data` or `keypress` listener, its `error` listener, and finally its
+ * `end` listener. `unpipe` acts similarly, but removes no `error` listener.
  */
 function listenersForReadline(
   stream: Readable,
@@ -53,9 +53,9 @@ function listenersForReadline(
 }
 
 /**
- * Controls the flow of one stream for all of awaitkit's readers, so that it flows at the pace of
- * the slowest reader. If other code pauses the stream and then stops reading it, this class resumes
- * the stream.
+ * Pauses and resumes one stream on behalf of all of awaitkit's readers, so that the slowest reader
+ * sets the pace. This class also resumes a stream that other code has left paused, as readline does
+ * when it closes.
  */
 export class StreamFlow {
   readonly audience: Audience = { hasReader: false };
@@ -112,8 +112,8 @@ export class StreamFlow {
       if (isHeld) setFull(true);
       onData(chunk as Buffer | string);
     });
-    // Closing a readline interface leaves the stream paused, so resume it when that happens. If one
-    // of our readers is too slow, it will pause the stream again.
+    // Resume the stream when a readline interface on the stream closes, because readline leaves its
+    // input paused. Any of our readers that is too slow will pause the stream again.
     const resume = (): unknown => scope.state === 'pending' && stream.resume();
     for (const [event, listener] of listenersForReadline(stream, resume)) {
       subscribe(scope, stream, event, ([first]) => listener(first));
@@ -146,9 +146,11 @@ export class StreamFlow {
       stream.pause();
       return;
     }
-    // The stream had never been started. Return it to that state, so that a later `data` listener
-    // starts it again, which would not happen after `pause()`. Emit `pause` by hand, because stdin
-    // stops reading only on that event. If the state cannot be reset, fall back to `pause()`.
+    // The stream had never been started, so reset `readableFlowing` to `null`. A later `data`
+    // listener then starts the stream, but would not start a paused one.
+    //
+    // Emit `pause` by hand, because stdin stops reading only on that event. If the reset fails,
+    // call `pause()` instead.
     Reflect.set(stream, 'readableFlowing', null);
     if (stream.readableFlowing === null) stream.emit('pause');
     else stream.pause();

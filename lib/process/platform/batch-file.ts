@@ -13,7 +13,8 @@ let lastUncFolder: string | undefined;
  * from starting a variable name.
  */
 export function quoteForCmd(text: string): string {
-  // Double the backslashes before a quote, as Windows programs expect when they parse their
+  // Double each quote, and any backslashes that come before a quote or at the end of the text,
+  // where the closing quote will go. Windows programs expect this escaping when they parse their
   // arguments.
   const doubled = text.replace(/(\\*)("|$)/g, '$1$1$2$2');
   return `"${doubled.replaceAll('%', '%%cd:~,%')}"`;

@@ -43,7 +43,8 @@ function parseStat(pid: number, text: string | undefined): ProcessEntry[] {
       started: field(22),
       running: field(3) === 'R',
       stopped: field(3) === 'T',
-      // Field 34 has a bit for each signal with a handler, and SIGTERM is number 15.
+      // Field 34 of `/proc/PID/stat` is a bit mask of the signals that the process handles. Signal
+      // 1 is bit 0, so SIGTERM (signal 15) is bit 14.
       catchesTerm: (Number(field(34)) & (1 << 14)) !== 0,
       leadsSession: Number(field(6)) === pid,
       parent: Number(field(4)),
@@ -75,7 +76,10 @@ function readEntry(pid: number): ProcessEntry | undefined {
   return opaqueEntry(pid);
 }
 
-/** Kernels built without CONFIG_PROC_CHILDREN have no lists of children. */
+/**
+ * Whether `/proc` has `children` files, which list the children of each process. Kernels built
+ * without CONFIG_PROC_CHILDREN lack these files.
+ */
 const hasLists = (): boolean =>
   unlessGone(() => fs.existsSync('/proc/thread-self/children')) === true;
 

@@ -42,8 +42,8 @@ export interface Outcome {
 export function killTrees(pids: number[], done: (outcome: Outcome) => void): void {
   if (pids.length === 0) return done({ succeeded: true });
   runSystemProgram('taskkill.exe', argumentsFor(pids), (error) => {
-    // `codeOf` returns a code only if taskkill could not start. After a failed run, `error.code` is
-    // a number.
+    // If taskkill could not start, `error.code` is a string such as `'ENOENT'`. If taskkill started
+    // and then failed, `error.code` is a number. `codeOf` returns only string codes.
     const couldNotStart = codeOf(error) !== undefined;
     done({ succeeded: !error, error: couldNotStart ? (error as Error) : undefined });
   });
@@ -91,9 +91,9 @@ function splitAroundCaller(root: number, listing: string): Parts {
 }
 
 /**
- * Splits the tree of `root` into `Parts` that can be killed without killing this script, which may
- * be inside that tree. It uses a list of processes from PowerShell. Without that list, the only
- * ancestor that we can recognise is the script's direct parent.
+ * Splits the tree of `root` into `Parts` that can be killed without killing this script. PowerShell
+ * lists the processes, to show whether the script is inside the tree. If PowerShell fails, we can
+ * detect that only when `root` is the script's direct parent.
  */
 export function findParts(root: number, done: (parts: Parts) => void): void {
   const args = ['-NoProfile', '-NonInteractive', '-Command', LIST_PROCESSES];

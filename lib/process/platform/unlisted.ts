@@ -10,16 +10,18 @@ export function opaqueTable(): ProcessTable {
 }
 
 /**
- * Like `opaqueTable`, but it also lists the process group of a detached child, so that the group
- * can be killed. The group appears as one process whose pid is the negated group id, because a
- * signal to that pid goes to the whole group.
+ * A table for when processes cannot be listed, like `opaqueTable`. This table also lets us kill the
+ * process group of a detached child. Group 123 appears as one process with pid -123, because a
+ * signal to -123 goes to the whole group.
  */
 export function opaqueTableWithGroups(): ProcessTable {
   const get = (pid: number): ProcessEntry | undefined => {
     const entry = opaqueEntry(pid);
     return entry && pid < 0 ? { ...entry, parent: -pid } : entry;
   };
-  // Exclude group 1. Its negated id is -1, and a signal to -1 would go to every process.
+  // Represent a group as one process whose pid is the negated group id, because a signal to that
+  // pid reaches the whole group. Leave out group 1, because a signal to pid -1 would reach every
+  // process.
   const groupOf = (id: number): ProcessEntry[] => [id > 1 ? (get(-id) ?? []) : []].flat();
   return { ...opaqueTable(), get, groupOf };
 }

@@ -22,7 +22,10 @@ export function isOffConsole({ detached, windowsHide, stdio }: SpawnOptions): bo
   return Boolean(detached) || (windowsHide === true && [stdio].flat().every(isOwn));
 }
 
-/** The platform for Windows, where we can only check whether a pid exists. */
+/**
+ * The process listing for Windows. We cannot list processes there, so `list` returns a table that
+ * can only tell whether a given pid exists.
+ */
 export const windows: Platform = {
   list: opaqueTable,
 };

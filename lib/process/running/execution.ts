@@ -26,7 +26,10 @@ import { OwnedChild } from './owned-child.js';
 type Result = RunResult<string | Buffer>;
 type Outcome = PromiseSettledResult<unknown> | undefined;
 
-/** One call of `run`: turns what its child does into the result or the error. */
+/**
+ * Carries out one call of `run`. It follows the child process, and produces the run's result or
+ * error.
+ */
 export class Execution {
   /** The command and its arguments, as they would be typed in a shell. */
   readonly command: string;
@@ -79,8 +82,9 @@ export class Execution {
     followChild(source, child, () => this.#owned.whenForwarded(conclude), drainFor);
     if (child.pid !== undefined) this.#read(child);
     for (const [index, input] of inputs) {
-      // If the spawn failed for lack of descriptors, there is no pipe. Use a dummy stream, so that
-      // the input is still closed.
+      // Connect the input to the child's pipe. If the spawn ran out of file descriptors, there is
+      // no pipe, so use a dummy stream. Connecting also registers the clean-up that closes the
+      // input, such as a file stream, so we must not skip it.
       const pipe = child.stdio?.[index] as Writable | undefined;
       input(source, pipe ?? new (streams().Writable)({ write: ignore }));
     }

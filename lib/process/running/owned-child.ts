@@ -85,7 +85,10 @@ export class OwnedChild implements OwnedRun {
     else callback();
   }
 
-  /** Kills the process tree, with the options of `terminate` in place of the run's own. */
+  /**
+   * Kills the process tree when the user calls `terminate()` on this run. Any setting in `options`
+   * overrides the same setting given to `run()`.
+   */
   terminateWith(scope: Scope, options: KillOptions, onGone: () => void): void {
     const { tree, started: child } = this;
     const kill = readKillOptions(options, this.#settings.kill);

@@ -38,12 +38,15 @@ const runs = new Set<OwnedRun>();
 let main: MainListener | undefined;
 /** Whether a signal has arrived that is about to end the script. */
 let isShuttingDown = false;
-/** The time of the last Ctrl-C that made any installed copy of awaitkit send SIGKILL. */
+/**
+ * When a repeated Ctrl-C last made awaitkit kill child processes at once, with SIGKILL. All
+ * installed copies of awaitkit share this time.
+ */
 const forced = shared('forcedAt', () => ({ at: -Infinity }));
 /**
- * The signals whose listener was removed in this tick. Node removes a `once` listener just before
- * calling it, so a signal may seem to have no listener while one is handling it. We treat the
- * signals in this set as having a listener.
+ * The signals that lost a listener in this tick. We treat these signals as still having a listener.
+ * The reason is that Node removes a `once` listener just before calling it, so a signal that is
+ * being handled can appear to have no listener.
  */
 const justHandled = new Set<unknown>();
 const listening = new Set<string>();
@@ -57,8 +60,9 @@ const isIdle = (): boolean => runs.size === 0 && main === undefined;
 const isInit = (): boolean => process.pid === 1;
 
 /**
- * Counts the listeners of the npm package signal-exit. That package does nothing while our listener
- * exists, so its listeners do not count as handling a signal.
+ * Returns how many listeners the npm package signal-exit has added for a signal. We leave these
+ * listeners out when we check whether the script handles the signal itself, because signal-exit
+ * does nothing while our own listener exists.
  */
 function signalExitListeners(): number {
   const emitters = [
@@ -93,11 +97,13 @@ export function endScript(signal: NodeJS.Signals, isUrgent: boolean): void {
   stopListening(listening);
   leaveRawMode();
   isShuttingDown = false;
-  // Emit the signal again, for listeners such as signal-exit's that ignored it while ours was
-  // attached. One of them may end the process.
+  // Emit the signal again, now that our listener is removed. Some listeners, such as the one from
+  // signal-exit, ignore a signal while another listener exists. Such a listener may now end the
+  // process.
   (host() as EventEmitter).emit(signal, signal, os().constants.signals[signal]);
   if (host().listenerCount(signal) > 0) return;
-  // Windows cannot send SIGHUP, so use SIGINT there.
+  // Send the signal to this process again. On Windows, always send SIGINT, because `signal` may be
+  // SIGHUP, which Windows cannot send.
   process.kill(process.pid, process.platform === 'win32' ? 'SIGINT' : signal);
   // The kernel does not deliver a signal to process 1 unless it has a handler, so exit explicitly.
   if (isInit()) host().exit(exitCodeFor(signal));
@@ -189,8 +195,9 @@ function lastingEvents(): string[] {
 }
 
 /**
- * Removes our signal listeners if nothing needs them. Node drops a pending signal when its last
- * listener is removed. So this waits until just after the event loop has checked for signals.
+ * Removes our signal listeners if nothing needs them. The removal is delayed until just after the
+ * event loop has checked for signals. Otherwise a signal that had arrived but not been emitted
+ * would be lost, because Node drops it when its last listener is removed.
  */
 function removeHookIfIdle(): Promise<void> {
   return startPart('the exit hook to be removed', (source) => {

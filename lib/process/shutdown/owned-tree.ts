@@ -24,8 +24,9 @@ const GUARD_AFTER = 1000;
 export const GUARD_TERMINATION_AFTER = 250;
 
 /**
- * Whether to start the guardian at once, because no exit hook will run. That is so in a worker, and
- * while the script is already exiting.
+ * Whether to start the guardian at once. The guardian is a helper process that kills leftover
+ * commands after the script has exited. We need it at once in a worker thread, or if the script is
+ * already exiting, because no exit hook will run then.
  */
 function needsGuardianAtOnce(): boolean {
   return !isMainThread() || Reflect.get(process, '_exiting') === true;
@@ -61,9 +62,9 @@ export class OwnedTree implements GuardedTree {
   }
 
   /**
-   * Whether a signal to the script would change which orphans are killed. With `reject: false`, the
-   * orphans of a failed command are normally left running, but they are killed if the script is
-   * being stopped by a signal.
+   * Whether more orphaned processes would be killed if the script received a signal now. When a
+   * command fails with `reject: false` (`'tolerated'`), its orphans are normally left running.
+   * After a signal, the orphans are killed, as they are for a run that rejected (`'failed'`).
    */
   get wouldSignalKillOrphans(): boolean {
     const count = (how: RunEnding['how']): number => this.#verdict(how, this.#kill).killed.length;

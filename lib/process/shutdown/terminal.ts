@@ -27,9 +27,9 @@ export function interruptibly(action: () => void): boolean {
 }
 
 /**
- * Calls the signal listener of tsx, which tsx hides from `process.listeners()`. That listener tells
- * tsx's parent process that the signal has arrived. Without that message, the parent kills the
- * script after 60 ms.
+ * Calls tsx's signal listener, which tsx hides from `process.listeners()`. The listener tells tsx's
+ * parent process that the script has received the signal. If the parent is not told within 60 ms,
+ * it kills the script.
  */
 export function remindLauncher(signal: NodeJS.Signals): void {
   const host = mainRealm().process;

@@ -37,7 +37,10 @@ const trees = new Map<Tree, { started: number; due: number }>();
 const alarm = new Alarm();
 let alarmAt = Infinity;
 let restEnd = 0;
-/** Present while `ps` is running. */
+/**
+ * A handle to stop the `ps` call that is listing the processes. It is `undefined` while `ps` is not
+ * running.
+ */
 let listing: { stop(): void } | undefined;
 
 function wakeBy(time: number): void {

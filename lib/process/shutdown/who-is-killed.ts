@@ -45,7 +45,8 @@ export interface Verdict {
 }
 
 function killsOrphans({ how, isAfterSignal }: RunEnding): boolean {
-  // With `reject: false`, orphans are left running, unless a signal such as Ctrl-C has just killed
+  // `'tolerated'` means that the command failed, but `reject: false` let the run resolve. Processes
+  // that the command left behind then keep running, unless a signal such as Ctrl-C has just killed
   // the command.
   if (how === 'tolerated') return isAfterSignal;
   return how !== 'succeeded';

@@ -12,13 +12,14 @@ export interface ResetEvent {
   /** Returns the state after a wait has ended without being released. */
   leave(word: bigint): bigint;
   /**
-   * Called when a released wait is discarded, as after a lost race. It lets another wait be
-   * released in its place.
+   * Returns the state after a wait was released but its result went unused, for example because the
+   * wait lost a `race`. Another wait can then be released in its place.
    */
   giveBack(word: bigint): bigint;
   /**
-   * Tries to release a wait. `entered` is the state from when that wait started. Returns the new
-   * state, or `undefined` if the wait must continue.
+   * Checks whether a pending wait may finish. `word` is the handle's current state, and `entered`
+   * was its state when the wait started. Returns the handle's new state if the wait may finish, and
+   * otherwise `undefined`.
    */
   release(word: bigint, entered: bigint): bigint | undefined;
 }
@@ -44,8 +45,8 @@ const waitersIn = (word: bigint): bigint => word / WAITER;
 
 /**
  * The state holds two counters:
- * - The high 32 bits count the waiters: the pending waits of all threads.
- * - The low 32 bits count the turns: permits that `set` hands out, and that each release one wait.
+ * - The high 32 bits count the waiters, which are the pending waits of all threads.
+ * - The low 32 bits count the turns. A turn is a permit to release one wait, and `set` adds turns.
  *
  * The handle is set while there are more turns than waiters. Any waiter may use any turn, so no
  * turn is lost if a waiting thread is terminated.

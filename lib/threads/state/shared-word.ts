@@ -10,7 +10,10 @@ const SIZE = 24;
 const MANUAL = 0x617761_69746b4dn;
 const AUTO = 0x617761_69746b41n;
 
-/** TypeScript declares `waitAsync` only from ES2024 on. */
+/**
+ * The type of `Atomics.waitAsync`. We declare it ourselves, because TypeScript includes it only
+ * from ES2024 on.
+ */
 interface AsyncAtomics {
   waitAsync(cells: BigInt64Array, index: number, value: bigint): { value: unknown };
 }

@@ -20,7 +20,10 @@ export class WaitQueue implements SharedWaitQueue {
   readonly #keepAlive = new Alarm();
   #sleeping = false;
 
-  /** Releases as many of this thread's waits on a handle as the handle's state allows. */
+  /**
+   * Resolves this thread's pending waits on the `WaitHandle` whose state is in `word`. The state
+   * decides how many of the waits can resolve.
+   */
   static serve(word: SharedWord): void {
     queues.get(word.id)?.serve();
   }
@@ -86,7 +89,8 @@ export class WaitQueue implements SharedWaitQueue {
     if (this.#waiters.size > 0) return;
     queues.delete(this.#word.id);
     this.#keepAlive.clear();
-    // `Atomics.waitAsync` cannot be cancelled, so end ours by waking all sleepers.
+    // End our pending `Atomics.waitAsync` call. It cannot be cancelled, so we wake everything that
+    // is waiting on this shared memory.
     if (this.#sleeping) this.#word.wakeAll();
   }
 
