@@ -10,7 +10,9 @@ import type { Task } from './task-list.js';
 /** The default `grace` of `whileRunning` and `mapAll`, in milliseconds. */
 export const DEFAULT_GRACE = 5000;
 
-/** The signal that jobs are given, and whether any job has received it. */
+/**
+ * The signal that jobs are given, and whether any job has declared a parameter for it or read it.
+ */
 interface JobSignal {
   readonly signal: AbortSignal;
   readonly isSignalTaken: boolean;

@@ -4,10 +4,10 @@ import { isError } from '../../core/host/realms.js';
 import { hasMethod } from '../../core/values/foreign-values.js';
 
 /**
- * Returns a failed task's error. If the user's own code threw the error, we flag it so that the
- * code awaiting the task group is later added to its stack trace.
+ * Returns a failed task's error. If the user's own code threw it, `extendWithCaller` arranges for
+ * the stack trace to also show who awaited the task group.
  *
- * An abort reason is not flagged, because other code may use the same error object.
+ * An abort reason is left unchanged, because other code may use the same error object.
  */
 export function errorOfTask(task: unknown, error: unknown): unknown {
   const isJobsOwn = !hasMethod(task, 'cancel') && isError(error) && !isAbortError(error);

@@ -7,9 +7,8 @@ import type { Scope } from '../../core/scope.js';
 import { listenFirst, otherListeners } from '../shutdown/exit-hook.js';
 
 /**
- * Matches a stack frame of the npm package signal-exit. We normally print a notice when a package's
- * listener handles a signal in place of `runMain`. The listener of signal-exit never does so, and
- * needs no notice.
+ * Matches a stack frame of the npm package signal-exit. That package's listener does not keep
+ * `runMain` from handling a signal, so we print no notice about it.
  */
 const SIGNAL_EXIT = /signal-?exit/i;
 
